@@ -1,0 +1,21 @@
+"""The ways in which work on a model ends early."""
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the cause and the mend, and is shown as it is."""
+
+
+class ModelError(InputError):
+    """A model that contradicts itself. `table` and `key` let a reader point at the line."""
+
+    def __init__(self, message: str, table: str = "", key: str = "") -> None:
+        super().__init__(message)
+        self.table, self.key = table, key
+
+
+class NotDerived(Exception):
+    """A result does not apply to this model, or was not reached. The message says why."""
+
+
+class OverBudget(NotDerived):
+    """A computation stopped at its budget of terms or steps."""

@@ -1,0 +1,1 @@
+"""Exact arithmetic on formulas: values at points, and rational functions."""

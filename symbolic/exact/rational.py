@@ -1,0 +1,211 @@
+"""Formulas as rational functions over FLINT's multivariate polynomials.
+
+The variables are the plain symbols, the terms that stay closed, and any part that is not rational
+(a root, an exponential), taken whole. Sizes are budgets that count monomials, so that a computation
+gives up at the same point on every machine.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import reduce
+from operator import add, mul
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from sympy import Add, Expr, Mul, Rational, S, Symbol, default_sort_key
+
+from symbolic.errors import OverBudget
+from symbolic.exact.point import to_sympy
+from symbolic.formula import Term, terms
+
+Opens = Callable[[Term], bool]
+BUDGET = 200_000  # monomials in one polynomial
+
+
+def every_term(term: Term) -> bool:
+    return True
+
+
+def no_term(term: Term) -> bool:
+    return False
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """A quotient of polynomials in lowest terms, with a monic denominator."""
+
+    top: fmpq_mpoly
+    bottom: fmpq_mpoly
+    budget: int
+
+    def _times(self, a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
+        if len(a) * len(b) > 50 * self.budget or len(product := a * b) > self.budget:
+            raise OverBudget(f"a polynomial grew past {self.budget:,} terms")
+        return product
+
+    def __add__(self, other: Ratio) -> Ratio:
+        shared = self.bottom.gcd(other.bottom)
+        mine, theirs = self.bottom / shared, other.bottom / shared
+        top = self._times(self.top, theirs) + self._times(other.top, mine)
+        common = top.gcd(shared)
+        return self._made(top / common, self._times(mine, other.bottom / common))
+
+    def __mul__(self, other: Ratio) -> Ratio:
+        a, b = self.top.gcd(other.bottom), other.top.gcd(self.bottom)
+        top = self._times(self.top / a, other.top / b)
+        return self._made(top, self._times(self.bottom / b, other.bottom / a))
+
+    def __neg__(self) -> Ratio:
+        return Ratio(-self.top, self.bottom, self.budget)
+
+    def __sub__(self, other: Ratio) -> Ratio:
+        return self + -other
+
+    def __truediv__(self, other: Ratio) -> Ratio:
+        return self * other**-1
+
+    def __pow__(self, power: int) -> Ratio:
+        if power < 0:
+            if self.top.is_zero():
+                raise ZeroDivisionError("a formula divides by an expression that is always zero")
+            return self._made(self.bottom, self.top) ** -power
+        one = self.bottom**0
+        top, bottom = (reduce(self._times, [part] * power, one) for part in (self.top, self.bottom))
+        return Ratio(top, bottom, self.budget)
+
+    def __bool__(self) -> bool:
+        return not self.top.is_zero()
+
+    def _made(self, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Ratio:
+        if top.is_zero():
+            return Ratio(top, bottom**0, self.budget)
+        lead = bottom.leading_coefficient()
+        return Ratio(top / lead, bottom / lead, self.budget)
+
+
+class Field:
+    """The rational functions in which `formulas` can be written, with the terms that `opens` picks open."""
+
+    def __init__(self, formulas: Iterable[Expr], opens: Opens = every_term, budget: int = BUDGET) -> None:
+        self.opens, self.budget = opens, budget
+        found, seen, stack = set(), set(), list(formulas)
+        while stack:
+            if (expr := stack.pop()) in seen or expr.is_Rational:
+                continue
+            seen.add(expr)
+            if isinstance(expr, Term) and opens(expr):
+                stack.append(expr.definition)
+            elif expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+                stack.extend(expr.args)
+            else:
+                found.add(expr)
+        self.variables: list[Expr] = sorted(found, key=default_sort_key)
+        self.context = fmpq_mpoly_ctx.get(("x", max(1, len(found))), "lex")
+        self.one = self.context.constant(1)
+        self._index = {variable: i for i, variable in enumerate(self.variables)}
+        self._known = {variable: self.ratio(self.context.gen(i)) for variable, i in self._index.items()}
+        self._open = seen
+
+    def ratio(self, polynomial: fmpq_mpoly) -> Ratio:
+        return Ratio(polynomial, self.one, self.budget)
+
+    def __call__(self, formula: Expr) -> Ratio:
+        if any(isinstance(s, Term) and s.depth > 20 and s not in self._known for s in formula.free_symbols):
+            for term in terms(formula):  # bottom up, so that a long chain needs no deep recursion
+                if term in self._open:
+                    self._convert(term)
+        return self._convert(formula)
+
+    def _convert(self, expr: Any) -> Ratio:
+        if (known := self._known.get(expr)) is None:
+            if expr.is_Rational:
+                known = self.ratio(self.context.constant(fmpq(expr.p, expr.q)))
+            elif isinstance(expr, Term):
+                known = self._convert(expr.definition)
+            elif expr.is_Pow:
+                known = self._convert(expr.base) ** int(expr.exp)
+            elif expr.is_Add or expr.is_Mul:
+                known = reduce(add if expr.is_Add else mul, map(self._convert, expr.args))
+            else:
+                raise KeyError(f"{expr} is not in this field")
+            self._known[expr] = known
+        return known
+
+    def index(self, variable: Expr) -> int | None:
+        return self._index.get(variable)
+
+    def coefficients(self, polynomial: fmpq_mpoly, variable: Expr) -> list[fmpq_mpoly]:
+        """The coefficients of the powers of one variable, the constant first."""
+        if (index := self.index(variable)) is None or polynomial.is_zero():
+            return [polynomial]
+        found = []
+        while not polynomial.is_zero():
+            found.append(polynomial.subs({index: 0}))
+            polynomial = (polynomial - found[-1]) / self.context.gen(index)
+        return found
+
+    def expanded(self, polynomial: fmpq_mpoly) -> Expr:
+        return Add(
+            *(
+                Mul(
+                    to_sympy(number),
+                    *(x ** int(k) for x, k in zip(self.variables, powers, strict=False) if k),
+                )
+                for powers, number in polynomial.terms()
+            )
+        )
+
+    def nested(self, polynomial: fmpq_mpoly) -> Expr:
+        """The polynomial factored, with each factor grouped on its commonest variables."""
+        if len(polynomial) <= 1:
+            return self.expanded(polynomial)
+        number, factors = polynomial.factor()
+        parts = []
+        for factor, power in factors:
+            if 2 * sum(c < 0 for c in factor.coeffs()) > len(factor) or _constant_is_negative(factor):
+                factor, number = -factor, number * (-1) ** power
+            parts.append(self._grouped(factor) ** int(power))
+        return Mul(to_sympy(number), *parts)
+
+    def _grouped(self, polynomial: fmpq_mpoly) -> Expr:
+        counts = [sum(map(bool, column)) for column in zip(*polynomial.monoms(), strict=True)]
+        if max(counts) < 2:
+            return self.expanded(polynomial)
+        rest = polynomial.subs({counts.index(max(counts)): 0})
+        return self.nested(polynomial - rest) + self.nested(rest)
+
+    def formula(self, ratio: Ratio) -> Expr:
+        return self.nested(ratio.top) / self.nested(ratio.bottom)
+
+
+def _constant_is_negative(polynomial: fmpq_mpoly) -> bool:
+    """True for p - 1, which reads better as 1 - p."""
+    return len(polynomial) == 2 and not any(polynomial.monoms()[-1]) and polynomial.coeffs()[-1] < 0
+
+
+def size(formula: Expr) -> int:
+    """The number of names and numbers in a formula, with each term counted as one."""
+    return sum(map(size, formula.args)) if formula.args else int(formula is not S.NegativeOne)
+
+
+def tidy(formula: Expr, opens: Opens = no_term, budget: int = 300) -> Expr:
+    """The formula cancelled and factored, if that is shorter and within the budget."""
+    if formula.is_Atom and not isinstance(formula, Term):
+        return formula
+    try:
+        field = Field([formula], opens, budget)
+        return min(formula, field.formula(field(formula)), key=size)
+    except (OverBudget, ZeroDivisionError):
+        return formula
+
+
+def vanishes(formula: Expr, budget: int = BUDGET) -> bool:
+    """True if a formula is zero as a rational function; False also where the budget cannot tell."""
+    if isinstance(formula, Rational) or type(formula) is Symbol:
+        return bool(formula == 0)
+    try:
+        return not Field([formula], every_term, budget)(formula)
+    except (OverBudget, ZeroDivisionError):
+        return False

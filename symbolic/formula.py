@@ -1,0 +1,114 @@
+"""Formulas as short lists of named terms.
+
+A formula is an ordinary sympy expression in which some symbols are `Term`s: names that carry their own
+definitions. Nothing is expanded until someone asks, so a formula whose expansion has 360,000 monomials
+stays a page long. sympy treats a term as a constant: use `substitute`, `inline` and
+`symbolic.calculus.derivative` in place of `subs`, `expand` and `diff`.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from sympy import Basic, Expr, Symbol, sympify
+
+Notation = tuple[str | Symbol, ...]
+"""LaTeX for a name: strings are LaTeX, and symbols stand for their own notation. `("k_{", E, "}")`."""
+
+
+class Term(Symbol):
+    """A name with a definition. Terms are equal when name, definition and description are."""
+
+    __slots__ = ("children", "definition", "depth", "description", "digest", "inputs", "notation")
+
+    definition: Expr
+    description: str
+    notation: Notation
+    children: tuple[Term, ...]  # the terms that the definition names
+    inputs: frozenset[Symbol]  # the plain symbols beneath it, at any depth
+    depth: int
+    digest: str
+
+    def __new__(cls, name: str, definition: Any, description: str = "", notation: Notation = ()) -> Term:
+        term: Term = Symbol.__xnew__(cls, name)
+        term.definition = sympify(definition, strict=True)
+        term.description, term.notation = description, tuple(notation)
+        term.children = tuple(_direct_terms([term.definition]))
+        term.inputs = inputs(term.definition)
+        term.depth = 1 + max((child.depth for child in term.children), default=0)
+        text = f"{name}|{description}|{term.notation}|{_fingerprint(term.definition)}"
+        term.digest = hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
+        return term
+
+    def _hashable_content(self) -> tuple[str, str]:
+        return (self.name, self.digest)
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        return Term, (self.name, self.definition, self.description, self.notation)
+
+    def sort_key(self, order: Any = None) -> tuple[Any, ...]:
+        _, _, exponent, coefficient = super().sort_key(order)
+        return Symbol.class_key(), (1, (f"{self.name} {self.digest}",)), exponent, coefficient
+
+
+def _fingerprint(expr: Basic) -> str:
+    if isinstance(expr, Term):
+        return expr.digest
+    if not expr.args:
+        return expr.name if isinstance(expr, Symbol) else str(expr)
+    return f"{type(expr).__name__}({','.join(map(_fingerprint, expr.args))})"
+
+
+def _direct_terms(formulas: Iterable[Basic]) -> list[Term]:
+    found = {s for formula in formulas for s in formula.free_symbols if isinstance(s, Term)}
+    return sorted(found, key=lambda term: (term.name, term.digest))
+
+
+def named(name: str, value: Expr, description: str = "", notation: Notation = ()) -> Expr:
+    """`value` under a name, unless it is a number or a name already."""
+    value = sympify(value, strict=True)
+    return value if value.is_Atom or (-value).is_Atom else Term(name, value, description, notation)
+
+
+def inputs(formula: Basic) -> frozenset[Symbol]:
+    """The states, parameters and time on which a formula depends, looking through its terms."""
+    return frozenset().union(*(s.inputs if isinstance(s, Term) else (s,) for s in formula.free_symbols))
+
+
+def terms(*formulas: Basic) -> list[Term]:
+    """Every term beneath the formulas (or matrices), each after those that its definition uses."""
+    ordered: dict[Term, None] = {}
+    stack = [(term, False) for formula in formulas[::-1] for term in _direct_terms([formula])[::-1]]
+    while stack:
+        term, ready = stack.pop()
+        if ready:
+            ordered[term] = None
+        elif term not in ordered:
+            stack.append((term, True))
+            stack.extend((child, False) for child in term.children[::-1])
+    return list(ordered)
+
+
+def inline(formula: Any, which: Callable[[Term], bool] = lambda term: True) -> Any:
+    """Write out the terms that `which` picks. A term that stays keeps its whole definition."""
+    written: dict[Term, Expr] = {}
+    for term in terms(formula):
+        if which(term):
+            written[term] = term.definition.xreplace(written)
+    return formula.xreplace(written)
+
+
+def substitute(formula: Any, values: Mapping[Symbol, Any], suffix: str = "", mark: str = "") -> Any:
+    """Put `values` for symbols or terms, inside the definitions of terms too.
+
+    A term that changes gets `suffix` on its name and `mark` as a superscript: N becomes N_0, written N^0.
+    To substitute in several formulas at once, pass a matrix or a `sympy.Tuple`.
+    """
+    changed = {symbol: sympify(value, strict=True) for symbol, value in values.items()}
+    for term in terms(formula):
+        if term not in changed and (definition := term.definition.xreplace(changed)) != term.definition:
+            notation = ("{", term, "}^{" + mark + "}") if mark else term.notation
+            changed[term] = named(term.name + suffix, definition, term.description, notation)
+    return formula.xreplace(changed)

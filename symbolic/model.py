@@ -1,0 +1,302 @@
+"""A compartmental model: states, equations, parameters and their domains."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+from sympy import Basic, Expr, Float, Rational, S, Symbol, oo, sympify
+from sympy.core.relational import Relational
+
+from symbolic.errors import ModelError
+from symbolic.formula import Term, inline, inputs
+
+if TYPE_CHECKING:
+    from symbolic.claims import Claim
+
+TIME = Symbol("t")
+_MODEL_NAME = re.compile(r"[^\W_][\w-]{0,99}")
+
+
+def exact(value: Any) -> Any:
+    """A number or expression with decimals as exact rationals, and symbols without assumptions."""
+    if isinstance(value, str):
+        try:
+            return Rational(Fraction(value))
+        except (ValueError, ZeroDivisionError):
+            raise ModelError(f'"{value}" is not a number. Write formulas as sympy expressions.') from None
+    if isinstance(value, Real) and not isinstance(value, Basic | int | Fraction):
+        return Rational(repr(float(value))) if abs(float(value)) < float("inf") else sympify(float(value))
+    expr = sympify(value, strict=True)
+    plain = {s: Symbol(s.name) for s in expr.free_symbols if type(s) is Symbol and s != Symbol(s.name)}
+    return expr.xreplace(plain | {x: Rational(repr(float(x))) for x in expr.atoms(Float)})
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter is positive unless `domain` gives a closed interval. `range` is for sampling."""
+
+    value: Any = None
+    domain: tuple[Any, Any] | None = None
+    range: tuple[Any, Any] | None = None
+    description: str = ""
+
+    def __post_init__(self) -> None:
+        if self.value is not None:
+            object.__setattr__(self, "value", exact(self.value))
+        if self.value == 0 and self.domain is None:
+            object.__setattr__(self, "domain", (0, oo))
+        for field in ("domain", "range"):
+            if (ends := getattr(self, field)) is not None:
+                object.__setattr__(self, field, tuple(exact(end) for end in ends))
+
+    def admits(self, value: Expr) -> bool:
+        return bool(value > 0 if self.domain is None else self.domain[0] <= value <= self.domain[1])
+
+
+def _symbol(name: Symbol | str) -> Symbol:
+    return Symbol(name if isinstance(name, str) else name.name)
+
+
+def _table(entries: Mapping[Any, Any] | None) -> dict[Symbol, Expr]:
+    return {_symbol(name): exact(value) for name, value in (entries or {}).items()}
+
+
+class Model:
+    """A system of ordinary differential equations, with the states that carry infection marked.
+
+    Keys are sympy symbols or their names. Without `parameters`, every other name in the equations is a
+    positive parameter with no value. `parameter_sets` holds named changes to the defaults, which may also
+    change initial values; `descriptions` and `notation` (LaTeX) describe any name.
+
+    `written` has the equations as given, with each definition as a named term; `equations` has them
+    written out in states, parameters and `t`.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        equations: Mapping[Any, Any],
+        infected: Iterable[Symbol | str] = (),
+        *,
+        title: str = "",
+        definitions: Mapping[Any, Any] | None = None,
+        parameters: Mapping[Any, Any] | None = None,
+        constraints: Iterable[Relational] = (),
+        initial: Mapping[Any, Any] | None = None,
+        new_infections: Mapping[Any, Any] | None = None,
+        disease_free: Mapping[Any, Any] | None = None,
+        parameter_sets: Mapping[str, Mapping[Any, Any]] | None = None,
+        descriptions: Mapping[Any, str] | None = None,
+        notation: Mapping[Any, str] | None = None,
+        claims: Sequence[Claim] = (),
+    ) -> None:
+        self.name, self.title, self.claims = name, title, tuple(claims)
+        self.descriptions = {_symbol(key): text for key, text in (descriptions or {}).items()}
+        self.notation = {_symbol(key): text for key, text in (notation or {}).items()}
+        self.definitions = self._define(_table(definitions))
+        self.written = self._formulas(equations)
+        self.states = tuple(self.written)
+        self.infected = tuple(_symbol(state) for state in infected)
+        self.constraints = tuple(exact(c).xreplace(self.definitions) for c in constraints)
+        self.initial = dict.fromkeys(self.states, S.Zero) | self._formulas(initial)
+        self.new_infections = self._formulas(new_infections)
+        self.disease_free = self._formulas(disease_free)
+        self.parameter_sets = {label: _table(values) for label, values in (parameter_sets or {}).items()}
+        if parameters is None:
+            used = [*self.written.values(), *self.initial.values(), *self.disease_free.values()]
+            names = frozenset().union(*map(inputs, used)) - {*self.states, TIME}
+            parameters = dict.fromkeys(sorted(names, key=str))
+        self.parameters = {
+            _symbol(key): value if isinstance(value, Parameter) else Parameter(value)
+            for key, value in parameters.items()
+        }
+        self._check_names()
+        self._check_formulas()
+        self._check_values()
+
+    def _define(self, definitions: dict[Symbol, Expr]) -> dict[Symbol, Term]:
+        uses = {name: sorted(v.free_symbols & definitions.keys(), key=str) for name, v in definitions.items()}
+        try:
+            order = list(TopologicalSorter(uses).static_order())
+        except CycleError as error:
+            cycle = [name.name for name in error.args[1][::-1]]
+            message = f"the definitions are circular: {' uses '.join(cycle)}. Write one of them out."
+            raise ModelError(message, "definitions", cycle[0]) from None
+        made: dict[Symbol, Term] = {}
+        for name in order:
+            made[name] = Term(name.name, definitions[name].xreplace(made), self.descriptions.get(name, ""))
+        return {name: made[name] for name in definitions}
+
+    def _formulas(self, entries: Mapping[Any, Any] | None) -> dict[Symbol, Expr]:
+        return {name: value.xreplace(self.definitions) for name, value in _table(entries).items()}
+
+    def _check_names(self) -> None:
+        if not _MODEL_NAME.fullmatch(self.name):
+            raise ModelError(
+                f'the name "{self.name}" cannot name a file. Use up to 100 letters, digits, "_" and "-".',
+                key="name",
+            )
+        if not self.states:
+            raise ModelError("the model has no equations. Give one for each state.", "equations")
+        taken = {TIME: "the time"}
+        for table, kind, names in (
+            ("equations", "a state", self.states),
+            ("definitions", "a definition", self.definitions),
+            ("parameters", "a parameter", self.parameters),
+        ):
+            for name in names:
+                if name in taken:
+                    raise ModelError(f'"{name}" is {taken[name]} and {kind}. Rename one.', table, name.name)
+                if not name.name.isidentifier():
+                    raise ModelError(
+                        f'"{name}" is not a name. Use letters, digits and "_".', table, name.name
+                    )
+                taken[name] = kind
+        for state in self.infected:
+            if state not in self.states or self.infected.count(state) > 1:
+                fault = "twice" if state in self.states else "but has no equation"
+                states = ", ".join(map(str, self.states))
+                raise ModelError(
+                    f'"{state}" is listed as infected {fault}. States: {states}.', key="infected"
+                )
+        for table, given, allowed, kind in (
+            ("initial", self.initial, self.states, "a state"),
+            ("new_infections", self.new_infections, self.infected, "an infected state"),
+            ("disease_free", self.disease_free, self.states, "a state"),
+        ):
+            for name in given:
+                if name not in allowed:
+                    choices = ", ".join(map(str, allowed))
+                    raise ModelError(f'"{name}" is not {kind}. Use one of: {choices}.', table, name.name)
+
+    def _check_formulas(self) -> None:
+        constant = frozenset(self.parameters)
+        anything = constant | {*self.states, TIME}
+        for table, formulas, allowed in (
+            ("definitions", self.definitions, anything),
+            ("equations", self.written, anything),
+            ("new_infections", self.new_infections, anything),
+            ("initial", self.initial, constant),
+            ("disease_free", self.disease_free, constant),
+            ("constraints", {c: c for c in self.constraints}, constant),
+        ):
+            for key, formula in formulas.items():
+                for name in sorted(inputs(formula) - allowed, key=str):
+                    fault = "may use parameters only" if name in anything else "that name is not declared"
+                    raise ModelError(f'{key} in {table} uses "{name}", but {fault}.', table, str(key))
+                if (formula.definition if isinstance(formula, Term) else formula).has(
+                    S.NaN, S.ComplexInfinity
+                ):
+                    raise ModelError(f"{key} in {table} divides by zero.", table, str(key))
+        for constraint in self.constraints:
+            if not isinstance(constraint, Relational) or constraint.rel_op not in ("<", "<=", ">", ">="):
+                message = (
+                    f"the constraint {constraint} is not an inequality between parameters, like mu < gamma."
+                )
+                raise ModelError(message, key="constraints")
+
+    def _check_values(self) -> None:
+        for name, parameter in self.parameters.items():
+            for ends in (parameter.domain, parameter.range):
+                if ends is not None and not (len(ends) == 2 and S.NaN not in ends and ends[0] < ends[1]):
+                    raise ModelError(f"an interval for {name} must be [low, high].", "parameters", name.name)
+        for label, values in {"": self.defaults, **self.parameter_sets}.items():
+            table, where = ("parameter_sets", f' in the set "{label}"') if label else ("parameters", "")
+            for name, value in values.items():
+                if name not in self.parameters and name not in self.states:
+                    raise ModelError(f'"{name}"{where} is not a parameter or a state.', table, name.name)
+                if not (value.is_number and value.is_real):
+                    message = f"{name}{where} must be a finite number. Put formulas under definitions."
+                    raise ModelError(message, table, name.name)
+                if name in self.parameters and not self.parameters[name].admits(value):
+                    raise ModelError(
+                        f"{name} = {float(value):g}{where} lies outside its domain. Parameters are positive "
+                        "unless they have `domain = [low, high]`.",
+                        table,
+                        name.name,
+                    )
+        for constraint in self.constraints:
+            if inline(constraint).xreplace(self.defaults) is S.false:
+                message = f"the default values break the constraint {constraint}. Change one or the other."
+                raise ModelError(message, key="constraints")
+
+    @cached_property
+    def equations(self) -> dict[Symbol, Expr]:
+        return {state: inline(rate) for state, rate in self.written.items()}
+
+    @cached_property
+    def uninfected(self) -> tuple[Symbol, ...]:
+        return tuple(state for state in self.states if state not in self.infected)
+
+    @cached_property
+    def defaults(self) -> dict[Symbol, Expr]:
+        """The values of those parameters that have one."""
+        return {name: p.value for name, p in self.parameters.items() if p.value is not None}
+
+    def values(self, parameter_set: str = "") -> dict[Symbol, Expr]:
+        """The defaults, changed by a named set."""
+        changes = self.parameter_sets[parameter_set] if parameter_set else {}
+        return self.defaults | {name: value for name, value in changes.items() if name in self.parameters}
+
+    def fresh(self, name: str) -> str:
+        """`name`, lengthened until it is none of the model's own."""
+        while any(Symbol(name) in names for names in (self.written, self.parameters, self.definitions)):
+            name += "_"
+        return name
+
+    def arguments(self) -> dict[str, Any]:
+        """The arguments that make this model again."""
+
+        def plain(formula: Any) -> Any:
+            return formula.xreplace({term: name for name, term in self.definitions.items()})
+
+        tables = {"equations": self.written, "new_infections": self.new_infections}
+        tables |= {"initial": self.initial, "disease_free": self.disease_free}
+        kept = (
+            "name",
+            "infected",
+            "title",
+            "parameters",
+            "parameter_sets",
+            "descriptions",
+            "notation",
+            "claims",
+        )
+        return {
+            **{key: getattr(self, key) for key in kept},
+            **{key: {name: plain(value) for name, value in table.items()} for key, table in tables.items()},
+            "definitions": {name: plain(term.definition) for name, term in self.definitions.items()},
+            "constraints": tuple(map(plain, self.constraints)),
+        }
+
+    def changed(self, **arguments: Any) -> Model:
+        """A copy with some arguments replaced: `model.changed(infected=[E, I])`."""
+        return Model(**(self.arguments() | arguments))
+
+    def with_values(self, values: Mapping[Any, Any]) -> Model:
+        """A copy with other default values of parameters."""
+        given = _table(values)
+        for name in given:
+            if name not in self.parameters:
+                raise ModelError(f'"{name}" is not a parameter of {self.name}.', "parameters", name.name)
+        parameters = {x: replace(p, value=given.get(x, p.value)) for x, p in self.parameters.items()}
+        return self.changed(parameters=parameters)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Model):
+            return NotImplemented
+        same_order = (self.states, tuple(self.parameters)) == (other.states, tuple(other.parameters))
+        return same_order and self.arguments() == other.arguments()
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.states))
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: {len(self.states)} states, {len(self.parameters)} parameters>"
