@@ -1,0 +1,1 @@
+"""Azokpota et al. (2024): COVID-19 with vaccination in ten African countries."""
