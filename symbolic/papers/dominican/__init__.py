@@ -1,0 +1,1 @@
+"""COVID-19 with isolation, treatment and vaccination in the Dominican Republic."""
