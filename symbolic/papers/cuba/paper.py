@@ -1,0 +1,27 @@
+"""The publication, how it is read, and its claims."""
+
+from symbolic.paper import Paper
+from symbolic.papers.cuba.model import LINEAR, NONLINEAR
+
+READINGS = (
+    "The formulas were model-transcribed from text extracted from the PDF, and some damage in that text is "
+    "the extraction's. A claim says so where damage may explain a mismatch. The reference is always the "
+    "paper's own systems (2)-(4) and (5)-(7).",
+    "A formula that names an earlier quantity is judged with the true value of that quantity, so each error "
+    "counts once.",
+    "Both systems keep the imported cases c P_f, with c between 0 and 1. A statement that is true only for "
+    "c = 0 fails, and that condition is given with it.",
+    "The eigenvalues at E_1 and E_2 are judged with the true Jacobian, evaluated at the points as printed.",
+    "H only accumulates, so equilibria, Jacobians and eigenvalues are those of S and I.",
+    "The linear model has no contact between susceptible and infected people, so R0 does not apply to it.",
+    "The paper prints no parameter values or initial states. The defaults here are illustrative.",
+)
+
+PAPER = Paper(
+    "cuba",
+    "Qualitative Analysis for Mathematical Models that Describe the Transmission Dynamics of COVID 19",
+    (LINEAR, NONLINEAR),
+    citation="V. Medina Rodríguez, W. Morales Lezca and A. Marrero Severo (2024). Forthcoming article "
+    "45M99-06-24-01.",
+    readings=READINGS,
+)
