@@ -1,0 +1,61 @@
+"""Readers of users' files. Each gives the same `Model` that Python code would."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from symbolic.errors import ModelError
+from symbolic.model import Model
+from symbolic.paper import Paper
+from symbolic.readers import limits
+from symbolic.readers.python import read_python
+from symbolic.readers.source import Source
+from symbolic.readers.toml import read_toml
+
+__all__ = ["read"]
+
+SUFFIXES = (".toml", ".py")
+
+
+def read(path: str | PathLike[str], infected: Sequence[str] | None = None) -> Paper:
+    """The models in a file, with their claims. `infected` takes the place of the file's own list."""
+    source = Source.read(Path(path))
+    suffix = source.path.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise source.error(f"this kind of file cannot be read. A model file ends in {' or '.join(SUFFIXES)}.")
+    try:
+        if suffix == ".toml":
+            paper = Paper.of(read_toml(source, infected))
+        else:
+            paper = with_infected(read_python(source), infected)
+    except ModelError as error:
+        raise source.error(str(error)) from None
+    except RecursionError:
+        raise source.error("the formulas are nested too deeply. Write some definitions out.") from None
+    for model in paper.models:
+        _check(model, source)
+    return paper
+
+
+def with_infected(paper: Paper, infected: Sequence[str] | None) -> Paper:
+    if infected is None:
+        return paper
+    return replace(paper, models=tuple(model.changed(infected=infected) for model in paper.models))
+
+
+def _check(model: Model, source: Source) -> None:
+    if len(model.states) > limits.STATES:
+        raise source.error(f"{model.name} has more than {limits.STATES} states. Merge some.")
+    if not model.infected:
+        states = ", ".join(map(str, model.states))
+        raise source.error(
+            f"{model.name} does not say which states are infected. "
+            f"List them as infected = [...], or pass --infected. States: {states}."
+        )
+    ids = [claim.id for claim in model.claims]
+    for label in ids:
+        if ids.count(label) > 1:
+            raise source.error(f'two claims have the id "{label}". Give each claim its own id.')

@@ -1,0 +1,212 @@
+"""Formulas as text, read by a strict grammar that runs no code and gives no name a meaning of its own.
+
+sum     = product {("+" | "-") product}
+product = signed {("*" | "/") signed}
+signed  = ("+" | "-") signed | atom [("**" | "^") signed]
+atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from sympy import Abs, Add, Expr, Max, Min, Mul, Rel, S, Symbol, cos, exp, log, sin, sqrt
+
+from symbolic.errors import InputError
+from symbolic.model import TIME, Model
+from symbolic.readers import limits, numbers
+from symbolic.readers.source import closest, quote
+
+Names = Mapping[str, Expr] | Iterable[Symbol | str]
+
+FUNCTIONS = {"sqrt": sqrt, "exp": exp, "log": log, "sin": sin, "cos": cos, "abs": Abs, "min": Min, "max": Max}
+_COMPARISONS = ("<", "<=", ">", ">=")
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
+    r"|(?P<name>[^\W\d][\w\u0300-\u036f]*)|(?P<sign>\*\*|[<>]=?|[-+*/^(),])|(?P<other>\S)"
+)
+_GRAMMAR = f"use + - * / ^, round brackets and {', '.join(FUNCTIONS)}"
+_MENDS = {
+    **dict.fromkeys("\u2212\u2013\u2014", 'write "-"'),
+    **dict.fromkeys("\u00d7\u00b7\u22c5", 'write "*"'),
+    **dict.fromkeys("[]{}", "use round brackets"),
+    "\u2264": 'write "<="',
+    "\u2265": 'write ">="',
+    "\\": "write plain text, like beta*S/N, not LaTeX",
+    "=": "give one side of the equation only",
+    ",": 'write decimals with ".", and thousands with no separator',
+}
+
+
+class FormulaError(InputError):
+    """A fault at `text[start:end]`. `fault` completes a sentence whose subject is the formula."""
+
+    def __init__(self, fault: str, mend: str, text: str, start: int, end: int) -> None:
+        self.fault, self.mend, self.text, self.start, self.end = fault, mend, text, start, end
+        super().__init__(f"the formula {fault}.\n{quote(text, start, end, mend)}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FormulaError, (self.fault, self.mend, self.text, self.start, self.end)
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+    end: int
+
+
+def parse(text: str, names: Names) -> Expr:
+    """Read a formula. `names` lists the symbols that it may use, or maps names to what they stand for."""
+    parser = _Parser(text, names)
+    formula = parser.sum()
+    parser.finish()
+    return formula
+
+
+def parse_inequalities(text: str, names: Names) -> list[Rel]:
+    """Read `a < b`, or a chain such as `a < b <= 1`."""
+    parser = _Parser(text, names)
+    left, found = parser.sum(), []
+    while comparison := parser.take(*_COMPARISONS):
+        right = parser.sum()
+        found.append(parser.build(Rel, left, right, comparison.text, start=0))
+        left = right
+    if not found:
+        raise FormulaError("is not an inequality", "use < <= > or >=, as in mu < gamma", text, 0, len(text))
+    parser.finish()
+    return found
+
+
+def printed_names(model: Model) -> dict[str, Expr]:
+    """What a formula about the model may name. `R0` is the reproduction number, unless the model has one."""
+    symbols = (Symbol("R0"), TIME, *model.states, *model.parameters, *model.definitions)
+    return {symbol.name: symbol for symbol in symbols}
+
+
+def names_in(text: str) -> set[str]:
+    return {match["name"] for match in _TOKEN.finditer(text) if match["name"]}
+
+
+class _Parser:
+    def __init__(self, text: str, names: Names) -> None:
+        if not isinstance(names, Mapping):
+            symbols = (Symbol(name) if isinstance(name, str) else name for name in names)
+            names = {symbol.name: symbol for symbol in symbols}
+        self.text, self.names = text, names
+        self.tokens = [_Token(m.lastgroup or "", m[0], *m.span()) for m in _TOKEN.finditer(text)]
+        self.tokens.append(_Token("end", "", len(text.rstrip()), len(text.rstrip()) + 1))
+        self.position = self.depth = 0
+
+    @property
+    def next(self) -> _Token:
+        return self.tokens[self.position]
+
+    def take(self, *signs: str) -> _Token | None:
+        token = self.next
+        if token.text not in signs:
+            return None
+        self.position += 1
+        return token
+
+    def error(self, token: _Token, fault: str, mend: str) -> FormulaError:
+        return FormulaError(fault, mend, self.text, token.start, token.end)
+
+    def build(self, make: Callable[..., Any], *parts: Any, start: int) -> Any:
+        """`make(*parts)`, with any fault in the arithmetic laid at the text read since `start`."""
+        span = self.text, start, self.tokens[self.position - 1].end
+        try:
+            return numbers.checked(make, *parts)
+        except numbers.NumberError as error:
+            raise FormulaError(error.fault, error.mend, *span) from None
+
+    def finish(self) -> None:
+        token = self.next
+        if token.kind in ("name", "number") or token.text == "(":
+            raise self.error(token, f'has no operator before "{token.text}"', 'write "*" for a product')
+        if token.text == ")":
+            raise self.error(token, "closes a bracket that is not open", 'remove it, or add its "("')
+        if token.kind != "end":
+            raise self.error(token, f'cannot hold "{token.text}" here', _MENDS.get(token.text, _GRAMMAR))
+
+    def close(self, bracket: _Token) -> None:
+        if not self.take(")"):
+            self.finish()
+            raise self.error(bracket, "opens a bracket that is never closed", 'add its ")"')
+
+    def sum(self) -> Expr:
+        start, parts = self.next.start, [self.product()]
+        while sign := self.take("+", "-"):
+            parts.append(self.product(negated=sign.text == "-"))
+        return self.build(Add, *parts, start=start)
+
+    def product(self, negated: bool = False) -> Expr:
+        # From left to right, as Python does, so that a file and sympy code give the same expression.
+        start, value = self.next.start, self.signed()
+        while sign := self.take("*", "/"):
+            factor = self.signed()
+            if sign.text == "/":
+                factor = self.build(numbers.power, factor, S.NegativeOne, start=sign.start)
+            value = self.build(Mul, value, factor, start=start)
+        return -value if negated else value
+
+    def signed(self) -> Expr:
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise self.error(self.next, f"nests more than {limits.NESTING} deep", "name parts as definitions")
+        if sign := self.take("+", "-"):
+            value = self.signed() if sign.text == "+" else -self.signed()
+        else:
+            start, value = self.next.start, self.atom()
+            if self.take("**", "^"):
+                value = self.build(numbers.power, value, self.signed(), start=start)
+        self.depth -= 1
+        return value
+
+    def atom(self) -> Expr:
+        token = self.next
+        if token.kind == "end":
+            fault = "ends too early" if self.position else "is empty"
+            raise self.error(token, fault, "add a name or a number")
+        self.position += 1
+        if token.kind == "number":
+            return self.build(numbers.decimal, token.text, start=token.start)
+        if token.kind == "name":
+            return self.call(token) if self.next.text == "(" else self.name(token)
+        if token.text != "(":
+            fault = f'has "{token.text}" where a name or a number belongs'
+            raise self.error(token, fault, _MENDS.get(token.text, _GRAMMAR))
+        value = self.sum()
+        self.close(token)
+        return value
+
+    def name(self, token: _Token) -> Expr:
+        if token.text in self.names:
+            return self.names[token.text]
+        if token.text in FUNCTIONS:
+            mend = f"write {token.text}(...) for the function"
+        elif token.text == "pi":
+            mend = "declare it under [parameters]: no constant is built in"
+        else:
+            mend = closest(token.text, self.names) or "declare it under [parameters] or [definitions]"
+        raise self.error(token, f'uses "{token.text}", which is not a state, parameter or definition', mend)
+
+    def call(self, token: _Token) -> Expr:
+        if token.text not in FUNCTIONS:
+            mend = closest(token.text.replace("ln", "log"), FUNCTIONS) or _GRAMMAR
+            if token.text in self.names:
+                mend = f"write {token.text} alone, or {token.text}*(...) for a product"
+            raise self.error(token, f'calls "{token.text}", which is not a function', mend)
+        bracket = self.next
+        self.position += 1
+        arguments = [self.sum()]
+        while self.take(","):
+            arguments.append(self.sum())
+        self.close(bracket)
+        several = token.text in ("min", "max")
+        if several != (len(arguments) > 1):
+            mend = "give it two or more" if several else "give it one"
+            raise self.error(token, f"gives {token.text} the wrong number of arguments", mend)
+        return self.build(FUNCTIONS[token.text], *arguments, start=token.start)

@@ -1,0 +1,79 @@
+"""Exact arithmetic on what a user typed. sympy works out 9^9^9 eagerly, so sizes are checked beforehand."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+from functools import lru_cache
+from typing import Any
+
+from sympy import Add, Basic, Expr, Rational, S, exp, log
+
+from symbolic.formula import Term
+from symbolic.readers import limits
+
+_LARGEST = 10**limits.DIGITS
+_ROOT_BITS = 1_000_000  # sympy takes c^(p/q) through c^p
+
+
+class NumberError(Exception):
+    """`fault` completes a sentence whose subject is the formula."""
+
+    def __init__(self, fault: str, mend: str) -> None:
+        super().__init__(fault)
+        self.fault, self.mend = fault, mend
+
+
+def _too_long() -> NumberError:
+    return NumberError(f"holds a number of more than {limits.DIGITS} digits", "rescale it, or round it")
+
+
+def decimal(text: str) -> Rational:
+    try:
+        value = Decimal(text)
+    except InvalidOperation:
+        raise _too_long() from None
+    if max(abs(value.adjusted()), len(value.as_tuple().digits)) > limits.DIGITS:
+        raise _too_long()
+    return Rational(*value.as_integer_ratio())
+
+
+@lru_cache(maxsize=4096)
+def nested_exponent(formula: Basic) -> Any:
+    """The largest product of the exponents of powers within powers, looking through named terms."""
+    if isinstance(formula, Term):
+        return nested_exponent(formula.definition)
+    inner = max(map(nested_exponent, formula.args), default=1)
+    return inner * max(abs(formula.exp), 1) if formula.is_Pow and formula.exp.is_Rational else inner
+
+
+def _check_power(base: Expr, exponent: Expr) -> None:
+    if not exponent.is_Rational:
+        return
+    if abs(exponent) > 1 and abs(exponent) * nested_exponent(base) > limits.EXPONENT:
+        raise NumberError(f"has an exponent above {limits.EXPONENT}", "use a smaller one")
+    coefficient = base.as_coeff_Mul(rational=True)[0]
+    if (max(abs(coefficient.p), coefficient.q).bit_length() - 1) * abs(exponent.p) > _ROOT_BITS:
+        raise NumberError("raises a number to an exponent with too many digits", "make it a parameter")
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    _check_power(base, exponent)
+    return base**exponent
+
+
+def checked(make: Callable[..., Any], *parts: Any) -> Any:
+    """`make(*parts)`, if its numbers are finite, real and of bounded size."""
+    if make is exp:  # exp(n*log(x)) becomes x^n
+        for term in Add.make_args(parts[0]):
+            for logarithm in term.atoms(log):
+                _check_power(logarithm.args[0], term.as_coeff_Mul()[0])
+    value = make(*parts)
+    factors = [factor for term in Add.make_args(value) for factor in (term, *term.args)]
+    if any(factor in (S.NaN, S.ComplexInfinity) for factor in factors):
+        raise NumberError("divides by zero, or takes its logarithm", "this has no value")
+    if S.ImaginaryUnit in factors or any(x.is_Pow and x.is_number and x.is_real is False for x in factors):
+        raise NumberError("is not a real number", "check the sign under the root or logarithm")
+    if any(factor.is_Rational and max(abs(factor.p), factor.q) > _LARGEST for factor in factors):
+        raise _too_long()
+    return value

@@ -1,0 +1,151 @@
+"""Model files in TOML. They run no code, and give the same `Model` as Python does."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from sympy import Expr, ImmutableMatrix, Symbol
+
+from symbolic.claims import Identity
+from symbolic.errors import ModelError
+from symbolic.model import TIME, Model, Parameter
+from symbolic.readers import limits
+from symbolic.readers.expression import parse_inequalities, printed_names
+from symbolic.readers.numbers import nested_exponent
+from symbolic.readers.source import Source
+from symbolic.readers.toml_entry import Entry
+
+_HEAD = ("name", "title", "infected", "constraints")
+_FORMULA_TABLES = ("equations", "definitions", "initial", "new_infections", "disease_free")
+_TEXT_TABLES = ("descriptions",)
+_KEYS = (*_HEAD, *_FORMULA_TABLES, *_TEXT_TABLES, "parameters", "parameter_sets", "claims")
+_CLAIM_TEXTS = ("where", "what", "note")
+
+
+def read_toml(source: Source, infected: Sequence[str] | None = None) -> Model:
+    """`infected` takes the place of the file's own list."""
+    document = Entry.load(source)
+    _check_head_comes_first(document)
+    entries = document.table(_KEYS, needed=["equations"])
+    arguments = _arguments(entries)
+    arguments.setdefault("name", source.path.stem)
+    try:
+        model = Model(**arguments)
+    except ModelError as error:
+        raise _blame(document, error).error(str(error), at_key=True) from None
+    _check_powers(model, entries)
+    if infected is not None:
+        model = model.changed(infected=infected)
+    return model.changed(claims=_claims(entries["claims"], model)) if "claims" in entries else model
+
+
+def _check_head_comes_first(document: Entry) -> None:
+    """TOML puts a key that follows a header into that header's table."""
+    for table in document.table().values():
+        if isinstance(table.value, dict):
+            for name, entry in table.table().items():
+                if name in _HEAD and isinstance(entry.value, list):
+                    cause = f'"{name}" stands under [{table.key[0]}].'
+                    raise entry.error(cause, "move it above the first table", at_key=True)
+
+
+def _arguments(entries: dict[str, Entry]) -> dict[str, Any]:
+    def table(name: str) -> dict[str, Entry]:
+        return entries[name].table() if name in entries else {}
+
+    def items(name: str) -> list[Entry]:
+        return entries[name].items() if name in entries else []
+
+    if len(table("equations")) > limits.STATES:
+        raise entries["equations"].error(f"the model has more than {limits.STATES} states.", "merge some")
+    declared = [*table("equations"), *table("definitions"), *table("parameters"), TIME.name]
+    names = {name: Symbol(name) for name in declared}
+    return {
+        **{key: entries[key].text() for key in ("name", "title") if key in entries},
+        **{key: {x: entry.formula(names) for x, entry in table(key).items()} for key in _FORMULA_TABLES},
+        "infected": [entry.text() for entry in items("infected")],
+        "constraints": [
+            c for entry in items("constraints") for c in entry.formula(names, parse_inequalities)
+        ],
+        "parameters": {name: _parameter(entry) for name, entry in table("parameters").items()},
+        "parameter_sets": {
+            label: {name: entry.number() for name, entry in values.table().items()}
+            for label, values in table("parameter_sets").items()
+        },
+        "descriptions": {
+            name: entry.text()
+            for name, entry in (entries["descriptions"].table(names) if table("descriptions") else {}).items()
+        },
+    }
+
+
+def _parameter(entry: Entry) -> Parameter:
+    if not isinstance(entry.value, dict):
+        return Parameter(entry.number())
+    fields = entry.table(("value", "domain", "range", "description"))
+    return Parameter(
+        value=fields["value"].number() if "value" in fields else None,
+        domain=_interval(fields["domain"], infinite=True) if "domain" in fields else None,
+        range=_interval(fields["range"], infinite=False) if "range" in fields else None,
+        description=fields["description"].text() if "description" in fields else "",
+    )
+
+
+def _interval(entry: Entry, infinite: bool) -> tuple[Expr, Expr]:
+    ends = [end.number(infinite) for end in entry.items()]
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise entry.error(f"{entry.subject} is not an interval.", "write [low, high]")
+    return ends[0], ends[1]
+
+
+def _blame(document: Entry, error: ModelError) -> Entry:
+    """The innermost entry that a `ModelError` names."""
+    entry = document
+    for name in filter(None, (error.table, error.key)):
+        if not isinstance(entry.value, dict):
+            break
+        inner = entry.table()
+        if entry.key == ("parameter_sets",):
+            named = [values for label, values in inner.items() if f'set "{label}"' in str(error)]
+            inner = named[0].table() if named else {}
+        entry = inner.get(name, entry)
+    return entry
+
+
+def _check_powers(model: Model, entries: dict[str, Entry]) -> None:
+    """Powers that are small one by one may still pile up through definitions."""
+    by_depth = dict(sorted(model.definitions.items(), key=lambda item: item[1].depth))
+    for table, formulas in (("definitions", by_depth), ("equations", model.written)):
+        for name, formula in formulas.items():
+            if nested_exponent(formula) > limits.EXPONENT:
+                entry = entries[table].table()[name.name]
+                raise entry.error(f"{entry.subject} has an exponent above {limits.EXPONENT}.", "lower it")
+
+
+def _claims(entries: Entry, model: Model) -> list[Identity]:
+    names = printed_names(model)
+    claims: dict[str, Identity] = {}
+    for entry in entries.items():
+        fields = entry.table(("id", "quantity", "printed", *_CLAIM_TEXTS), ("id", "quantity", "printed"))
+        label, quantity = fields["id"].text(), fields["quantity"].text()
+        if label in claims or not label.strip():
+            raise fields["id"].error(f'the id "{label}" is taken or empty.', "give each claim its own id")
+        texts = {key: fields[key].text() for key in _CLAIM_TEXTS if key in fields}
+        claims[label] = Identity(label, quantity, _printed(fields["printed"], names), **texts)
+    return list(claims.values())
+
+
+def _printed(entry: Entry, names: dict[str, Expr]) -> Any:
+    """A formula, a list of formulas, or a matrix as a list of rows."""
+    if not isinstance(entry.value, list):
+        return entry.formula(names)
+    rows = entry.items()
+    if not rows:
+        raise entry.error(f"{entry.subject} is empty.", "give a formula for each entry")
+    if not isinstance(rows[0].value, list):
+        return [row.formula(names) for row in rows]
+    for row in rows:
+        if not row.items() or len(row.items()) != len(rows[0].value):
+            raise row.error(f"{entry.subject} has a row that is empty, or unlike the first.", "fill each row")
+    return ImmutableMatrix([[cell.formula(names) for cell in row.items()] for row in rows])

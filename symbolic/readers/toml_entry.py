@@ -1,0 +1,138 @@
+"""Values of a TOML file that know their places, so that every complaint can quote its line."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Expr, oo
+
+from symbolic.errors import InputError
+from symbolic.readers.expression import FUNCTIONS, FormulaError, Names, names_in, parse
+from symbolic.readers.source import Source, closest
+from symbolic.readers.toml_places import Key, places
+
+_SUBJECTS = {
+    "equations": "the equation for {}",
+    "definitions": "the definition of {}",
+    "parameters": "the parameter {}",
+    "initial": "the initial value of {}",
+    "new_infections": "the rate of new infection into {}",
+    "disease_free": "the disease-free value of {}",
+    "parameter_sets": "the parameter set {}",
+    "descriptions": "the description of {}",
+    "notation": "the notation for {}",
+    "constraints": "constraint {}",
+    "claims": "claim {}",
+}
+_SYNTAX_MENDS = {
+    "Cannot overwrite": "give each key once",
+    "Cannot declare": "give each table once",
+    "Illegal character": "close the quotes on this line",
+    "Unescaped": "put text with backslashes in 'single quotes'",
+    "Invalid value": 'put formulas and text in "quotes"; write numbers like 0.5',
+    "Expected newline": 'put formulas and fractions in "quotes"',
+    "Expected '='": 'write name = value, with the name in "quotes" unless it is plain letters and digits',
+}
+
+
+@dataclass(frozen=True)
+class _Decimal:
+    """A TOML float as it was typed, never rounded."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    source: Source
+    key: Key
+    value: Any
+
+    @classmethod
+    def load(cls, source: Source) -> Entry:
+        try:
+            return cls(source, (), tomllib.loads(source.text, parse_float=_Decimal))
+        except tomllib.TOMLDecodeError as error:
+            cause, _, place = str(error).rpartition(" (at ")
+            line_and_column = [*map(int, re.findall(r"\d+", place))] or [source.text.rstrip().count("\n") + 1]
+            mend = next((mend for start, mend in _SYNTAX_MENDS.items() if cause.startswith(start)), "")
+            cause = f"this is not valid TOML: {cause[0].lower()}{cause[1:]}."
+            raise source.error(cause, source.at(*line_and_column), mend) from None
+        except (RecursionError, ValueError):
+            raise source.error("a list is nested too deeply, or a number is too long. Shorten it.") from None
+
+    @property
+    def subject(self) -> str:
+        """What to call the entry in a sentence."""
+        if not self.key:
+            return "the file"
+        table, *inner = self.key
+        if not inner or table not in _SUBJECTS:
+            return f'an entry of "{table}"' if inner else f'"{table}"'
+        name, *fields = inner
+        subject = _SUBJECTS[str(table)].format(name + 1 if isinstance(name, int) else name)
+        return f'"{fields[0]}" of {subject}' if fields else subject
+
+    def error(self, cause: str, mend: str = "", *, at_key: bool = False) -> InputError:
+        place = places(self.source.text).get(self.key)
+        return self.source.error(cause, place and (place.key if at_key else place.value), mend)
+
+    def _expect(self, kind: Any, what: str, mend: str) -> Any:
+        if not isinstance(self.value, kind) or isinstance(self.value, bool):
+            raise self.error(f"{self.subject} must be {what}.", mend)
+        return self.value
+
+    def text(self) -> str:
+        return self._expect(str, "text", 'put it in "quotes"')
+
+    def items(self) -> list[Entry]:
+        mend = "head each with [[claims]]" if self.key == ("claims",) else "write [first, second]"
+        values = self._expect(list, "a list", mend)
+        return [Entry(self.source, (*self.key, index), value) for index, value in enumerate(values)]
+
+    def table(self, allowed: Collection[str] | None = None, needed: Collection[str] = ()) -> dict[str, Entry]:
+        values = self._expect(dict, "a table", "write one name = value a line, under a [header]")
+        entries = {name: Entry(self.source, (*self.key, name), value) for name, value in values.items()}
+        for name, entry in entries.items():
+            if allowed is not None and name not in allowed:
+                mend = closest(name, allowed) or f"use one of: {', '.join(allowed)}"
+                raise entry.error(f'{self.subject} has the unknown key "{name}".', mend, at_key=True)
+        for name in needed:
+            if name not in entries:
+                raise self.error(f'{self.subject} has no "{name}".', "add it.", at_key=True)
+        return entries
+
+    def formula(self, names: Names, read: Callable[[str, Names], Any] = parse) -> Any:
+        value = self._expect(str | int | _Decimal, "a number or a formula", 'write it like 0.5 or "1/7"')
+        if isinstance(value, _Decimal):
+            value = value.text.replace("_", "")
+            if value.endswith(("inf", "nan")):
+                raise self.error(f"{self.subject} must be finite.", "give a number")
+        try:
+            return read(str(value), names)
+        except FormulaError as error:
+            raise self._within(error) from None
+
+    def number(self, infinite: bool = False) -> Expr:
+        text = self.value.text if isinstance(self.value, _Decimal) else self.value
+        if infinite and text in ("inf", "+inf", "-inf"):
+            return -oo if text == "-inf" else oo
+        return self.formula((), _parse_number)
+
+    def _within(self, error: FormulaError) -> InputError:
+        """Point into the formula; at all of it if escapes make it differ from the file's text."""
+        start, end = places(self.source.text)[self.key].value
+        if (found := self.source.text.find(error.text, start, end)) >= 0:
+            start, end = found + error.start, found + error.end
+        return self.source.error(f"{self.subject} {error.fault}.", (start, end), error.mend)
+
+
+def _parse_number(text: str, names: Names) -> Expr:
+    if names_in(text) - FUNCTIONS.keys():
+        mend = "give a number, or move the formula to [definitions]"
+        raise FormulaError("must be a number", mend, text, 0, len(text))
+    return parse(text, names)

@@ -1,0 +1,55 @@
+"""Fixtures that share models and their derivations, so that each result is worked out once a process."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from symbolic import papers
+from symbolic.readers import read
+
+MODELS = Path(__file__).parent / "models"
+TEXTBOOK = sorted(path.stem for path in MODELS.glob("*.toml"))
+
+
+@cache
+def _model(name):
+    return papers.load_model(name) if name in papers.MODELS else read(MODELS / f"{name}.toml").models[0]
+
+
+@cache
+def _derivation(name):
+    from symbolic.derivation import Derivation
+
+    return Derivation(_model(name))
+
+
+@pytest.fixture(scope="session")
+def model_named():
+    """`model_named(name)`: a built-in model, or one of tests/models with its claims."""
+    return _model
+
+
+@pytest.fixture(scope="session")
+def derivation_of():
+    """`derivation_of(name)`: the shared derivation of `model_named(name)`."""
+    return _derivation
+
+
+@pytest.fixture(scope="session")
+def expected_of():
+    """`expected_of(name)`: the results computed numerically for a model of tests/models."""
+    return lambda name: json.loads((MODELS / f"{name}.expected.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture(scope="session")
+def model_file():
+    """`model_file(name)`: the path of a model of tests/models."""
+    return lambda name: MODELS / f"{name}.toml"
+
+
+@pytest.fixture(params=TEXTBOOK)
+def textbook(request):
+    """The name of each model of tests/models in turn."""
+    return request.param
