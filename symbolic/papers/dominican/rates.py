@@ -1,0 +1,39 @@
+"""The exit rates k_1 to k_8, under both readings.
+
+They are defined above (3.5). Section 4 uses k_5 for T, k_6 for V and k_8 for R, as if they had been
+numbered in another order. A claim keeps the definitions; where the other order changes its verdict, a
+second claim gives that reading.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from symbolic.claims import Identity
+from symbolic.formula import Term, substitute
+from symbolic.papers.dominican.model import a, b, c_S, d, e, f, g, i, j, l, m, n, q_V, r, w, y, z
+
+k_1 = Term("k_1", z + r + a + c_S)
+k_2 = Term("k_2", m + a + d + y)
+k_3 = Term("k_3", f + a + e)
+k_4 = Term("k_4", g + a + b)
+k_5 = Term("k_5", a + j)
+k_6 = Term("k_6", i + a + b)
+k_7 = Term("k_7", a + n + l)
+k_8 = Term("k_8", q_V + a + w)
+
+PERMUTED = {k: Term(k.name, meant.definition) for k, meant in ((k_5, k_6), (k_6, k_8), (k_8, k_5))}
+
+
+def both_readings(claim: Identity, quantity: Any = None, also: str = "") -> tuple[Identity, Identity]:
+    """The claim, and the same with the rates permuted. The second may have another `quantity`."""
+    second = replace(
+        claim,
+        id=f"{claim.id}-second-reading",
+        quantity=claim.quantity if quantity is None else quantity,
+        printed=substitute(claim.printed, PERMUTED),
+        what=f"{claim.what}, second reading",
+        uses=(),
+        note=f"Here k_5 is the rate of leaving T and k_6 that of leaving V. {also}".strip(),
+    )
+    pointer = f"The rates k_i are as defined above (3.5); see also {second.id}."
+    return replace(claim, note=f"{claim.note} {pointer}".strip()), second

@@ -1,0 +1,22 @@
+"""The paper: its model, its claims, and how its text was read."""
+
+from symbolic.paper import Paper
+from symbolic.papers.philippines import analysis, control, stability
+from symbolic.papers.philippines.model import MODEL
+
+PAPER = Paper(
+    "philippines",
+    "Qualitative analysis of a mathematical model of COVID-19 with intervention strategies "
+    "in the Philippines",
+    (MODEL.changed(claims=analysis.CLAIMS + stability.CLAIMS + control.CLAIMS),),
+    citation="R. N. Apdo and R. N. Paluga, Jambura Journal of Biomathematics 4(1), 46-54, 2023. "
+    "doi:10.34312/jjbm.v4i1.18990",
+    readings=(
+        "N in the births is a constant, 110.5 million, the value used in the proof of Theorem 6. Only in "
+        "the proof of Theorem 2, which differentiates it, is N read as the sum of the states.",
+        "The default values are those of Table 2. The paper prints no initial values, so those used here "
+        "are illustrative.",
+        "In the extracted text F lacks one row, and both submatrices J1 have one column of zeros too many. "
+        "These are taken for damage in extraction, and the remaining entries are judged.",
+    ),
+)

@@ -1,0 +1,25 @@
+"""The paper: its two models, their claims, and how its text was read."""
+
+from symbolic.paper import Paper
+from symbolic.papers.sliar import basic, equilibria, stability
+from symbolic.papers.sliar.model import BASIC, SYMPTOMS
+
+PAPER = Paper(
+    "sliar",
+    "Mathematical analysis of a symptom-structured epidemic model",
+    (BASIC.changed(claims=basic.CLAIMS), SYMPTOMS.changed(claims=equilibria.CLAIMS + stability.CLAIMS)),
+    citation="P. I. Pesantes-Grados and R. López-Cruz, Selecciones Matemáticas 8(2), 295-315, 2021. "
+    "doi:10.17268/sel.mat.2021.02.07",
+    readings=(
+        "The fractions of latent cases that develop mild and severe symptoms, p_1 and p_2, are taken to add "
+        "up to at most 1. The paper does not say so, but the flow into A would otherwise be negative.",
+        "The paper gives two meanings to each of A, F, p, kappa, eta and delta. Each has the meaning of the "
+        "section in which it stands.",
+        "Every state of system (2.1) without infection is an equilibrium. The one analysed has S = S_0, "
+        "which is a parameter here. The values are those of Table 4.1.",
+        "For system (3.1), Table 4.2 gives a value for xi and only ranges for the other parameters. The "
+        "default values are an illustrative point within those ranges, and are not the authors'.",
+        "Sampling, as for partial rank correlations, draws each parameter independently and uniformly from "
+        "its range in Table 4.2, and xi from 0.4 to 0.6 as in section 4.2.",
+    ),
+)
