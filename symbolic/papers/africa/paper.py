@@ -1,6 +1,7 @@
 """The publication, how it is read, and its claims."""
 
 from symbolic.paper import Paper
+from symbolic.papers.africa import elasticity, reproduction, sensitivity, stability, system
 from symbolic.papers.africa.model import AFRICA
 
 READINGS = (
@@ -32,10 +33,12 @@ READINGS = (
     "text. These start at 0, as the other vaccinated states do in the paper.",
 )
 
+CLAIMS = (*system.CLAIMS, *reproduction.CLAIMS, *stability.CLAIMS, *sensitivity.CLAIMS, *elasticity.CLAIMS)
+
 PAPER = Paper(
     "africa",
     "Mathematical Analysis of the Dynamics of COVID-19 in the Face of Vaccination in African Countries",
-    (AFRICA,),
+    (AFRICA.changed(claims=CLAIMS),),
     citation="P. Azokpota, R. Nalwanga, Y. Montcho, K. Traoré, J. T. Doumatè and R. Glèlè Kakaï (2024). "
     "Contemporary Mathematics 5(3). doi:10.37256/cm.5320243404",
     readings=READINGS,

@@ -1,6 +1,7 @@
 """The publication, how it is read, and its claims."""
 
 from symbolic.paper import Paper
+from symbolic.papers.cuba import linear, nonlinear, planar
 from symbolic.papers.cuba.model import LINEAR, NONLINEAR
 
 READINGS = (
@@ -20,7 +21,7 @@ READINGS = (
 PAPER = Paper(
     "cuba",
     "Qualitative Analysis for Mathematical Models that Describe the Transmission Dynamics of COVID 19",
-    (LINEAR, NONLINEAR),
+    (LINEAR.changed(claims=planar.CLAIMS + linear.CLAIMS), NONLINEAR.changed(claims=nonlinear.CLAIMS)),
     citation="V. Medina Rodríguez, W. Morales Lezca and A. Marrero Severo (2024). Forthcoming article "
     "45M99-06-24-01.",
     readings=READINGS,

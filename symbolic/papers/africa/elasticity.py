@@ -1,0 +1,149 @@
+"""Section 3.2.1, equations (27)-(34): what each part of R_c adds to its elasticities.
+
+Most printed shares are a printed derivative times nu / R_c, whatever the parameter, and are entered so.
+"""
+
+from collections.abc import Iterator
+
+from sympy import Add, Expr, Symbol
+
+from symbolic.claims import Identity, Unreadable, true
+from symbolic.formula import Term
+from symbolic.papers.africa import sensitivity
+from symbolic.papers.africa.model import (
+    alpha_e,
+    alpha_p,
+    b_vu,
+    b_vv,
+    nu,
+    psi_u,
+    psi_v,
+    rho_2,
+    theta_av,
+    theta_cv,
+    theta_pv,
+    theta_sv,
+)  # fmt: skip  # isort: skip
+from symbolic.papers.africa.quantities import (
+    DETECTED_V,
+    Rc,
+    Rc1,
+    Rc1V,
+    Rc2,
+    Rc2Av,
+    Rc2Cv,
+    Rc2Pv,
+    Rc2Sv,
+    Rc3,
+    a_0,
+    a_6,
+    a_7,
+    a_8,
+    a_9,
+    d,
+    named_claims,
+    tag,
+)  # fmt: skip  # isort: skip
+from symbolic.papers.africa.sensitivity import WHERE, gap, radical, turnover
+
+DEFINITION = (
+    "The paper's definition of elasticity is absent from the extracted text. The share of a part X in the "
+    "elasticity in p is taken to be (p / R_c) dX/dp."
+)
+NOTES = {
+    (Rc2Sv, nu): "A factor theta_2 in the extracted text is read as rho_2.",
+    (Rc2Cv, nu): "A factor q_52 in the extracted text is read as q_s2.",
+    (Rc3, nu): "The extraction damaged the label and the leading factor, which is read as nu / R_c.",
+    (Rc2, b_vv): "The factors theta_2v and theta_4v in the extracted text are read as theta_av and theta_cv.",
+}
+
+
+def _share(part: Term, by: Symbol) -> Term:
+    return Term(f"E_{by.name}_{part.name}", by / Rc * d(part, by), notation=("E_{", by, r"\,", part, "}"))
+
+
+def _label(part: Term, by: Symbol) -> str:
+    return f"E-{tag(by)}-{part.name}"
+
+
+def _times_nu(derivatives: dict[Term, Expr], parts: tuple[Term, ...] = (Rc1, Rc2, Rc3)) -> dict[Term, Expr]:
+    return {part: nu / Rc * derivatives[part] for part in parts}
+
+
+def _shares(by: Symbol, parts: dict[Term, Expr], where: str) -> Iterator[Identity]:
+    for part, printed in parts.items():
+        yield Identity(
+            _label(part, by),
+            _share(part, by),
+            printed,
+            where=where,
+            what=f"Share of {part.name} in the elasticity of R_c in {by}",
+            note=f"{DEFINITION} {NOTES.get((part, by), '')}".strip() if printed != 0 else "",
+            uses=named_claims(printed),
+        )
+
+
+def _sum(label: str, number: int, by: Symbol, subscripts: tuple[Symbol, ...], note: str = "") -> Identity:
+    shares = list(zip((Rc1, Rc2, Rc3), subscripts, strict=True))
+    return Identity(
+        label,
+        true.elasticity(by),
+        Add(*(_share(*share) for share in shares)),
+        where=f"({number})",
+        what=f"Elasticity of R_c in {by} as a sum of shares",
+        note=note,
+        uses=tuple(_label(*share) for share in shares),
+    )
+
+
+def _equation(number: int, by: Symbol, parts: dict[Term, Expr]) -> Iterator[Identity]:
+    yield from _shares(by, parts, f"{WHERE}, below ({number})")
+    yield _sum(f"eq-{number}", number, by, (by, by, by))
+
+
+BY_B_VU = {
+    Rc1: 0,
+    Rc2: 0,
+    Rc3: nu / Rc * (d(Rc1V, b_vu) + (d(Rc1V, b_vu) * gap + 2 * d(Rc1V, b_vu)) / radical),
+}
+
+BY_B_VV = {
+    Rc1: 0,
+    Rc2: alpha_e * nu * theta_pv * (1 - psi_v) / (2 * a_6 * a_7 * turnover)
+    + alpha_e * alpha_p * nu * rho_2 * theta_sv * (1 - psi_v) / (2 * a_6 * a_7 * a_9 * turnover)
+    + alpha_e * alpha_p * nu * theta_av * (psi_v - 1) * (rho_2 - 1) / (2 * a_6 * a_7 * a_8 * turnover)
+    - alpha_e * nu * theta_cv * (psi_v - 1) * DETECTED_V / (2 * a_0 * a_6 * a_7 * a_8 * a_9 * turnover),
+    Rc3: -d(Rc2, b_vv) * gap / radical,
+}
+
+CLAIMS = (
+    Unreadable(
+        "E-nu-Rc1",
+        "The definition of elasticity and these shares are absent from the extracted text.",
+        where=WHERE,
+        what="Shares of the components of Rc1 in the elasticity of R_c in nu",
+    ),
+    *_shares(nu, _times_nu(sensitivity.BY_NU, (Rc2Pv, Rc2Av, Rc2Sv, Rc2Cv, Rc3)), f"{WHERE}, above (27)"),
+    *_equation(27, psi_u, _times_nu(sensitivity.BY_PSI_U)),
+    *_shares(psi_v, _times_nu(sensitivity.BY_PSI_V), f"{WHERE}, below (28)"),
+    _sum(
+        "eq-28",
+        28,
+        psi_v,
+        (psi_u, psi_u, psi_v),
+        "The first two shares carry the subscript psi_u, which may be the extraction's doing.",
+    ),
+    _sum(
+        "eq-28-psiv",
+        28,
+        psi_v,
+        (psi_v, psi_v, psi_v),
+        "A second reading, with psi_v in every subscript, as in the shares defined below the equation.",
+    ),
+    *_equation(29, theta_pv, _times_nu(sensitivity.BY_THETA_PV)),
+    *_equation(30, theta_av, _times_nu(sensitivity.BY_THETA_AV)),
+    *_equation(31, theta_sv, _times_nu(sensitivity.BY_THETA_SV)),
+    *_equation(32, theta_cv, _times_nu(sensitivity.BY_THETA_CV)),
+    *_equation(33, b_vu, BY_B_VU),
+    *_equation(34, b_vv, BY_B_VV),
+)

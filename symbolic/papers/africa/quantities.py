@@ -1,0 +1,136 @@
+"""The paper's names for quantities. Its named components of R_c stand here for their true values."""
+
+from sympy import Expr, Symbol, sympify
+
+from symbolic.claims import true
+from symbolic.formula import Term
+from symbolic.papers.africa.model import (
+    C_u,
+    C_v,
+    E_u,
+    E_v,
+    I_Au,
+    I_Av,
+    I_Pu,
+    I_Pv,
+    I_Su,
+    I_Sv,
+    S_u,
+    S_v,
+    alpha_e,
+    alpha_p,
+    b_uu,
+    b_uv,
+    b_vu,
+    b_vv,
+    delta_c1,
+    delta_c2,
+    delta_s1,
+    delta_s2,
+    gamma_a1,
+    gamma_a2,
+    gamma_c1,
+    gamma_c2,
+    gamma_s1,
+    gamma_s2,
+    mu,
+    nu,
+    psi_u,
+    psi_v,
+    q_a1,
+    q_a2,
+    q_p1,
+    q_p2,
+    q_s1,
+    q_s2,
+    rho_2,
+    theta_av,
+    theta_cv,
+    theta_pv,
+    theta_sv,
+)  # fmt: skip  # isort: skip
+
+a_1 = Term("a_1", alpha_e + nu + mu)
+a_2 = Term("a_2", alpha_p + nu + mu + q_p1)
+a_3 = Term("a_3", gamma_a1 + nu + mu + q_a1)
+a_4 = Term("a_4", delta_s1 + gamma_s1 + mu + q_s1)
+a_5 = Term("a_5", delta_c1 + gamma_c1 + mu)
+a_6 = Term("a_6", alpha_e + mu)
+a_7 = Term("a_7", alpha_p + mu + q_p2)
+a_8 = Term("a_8", gamma_a2 + mu + q_a2)
+a_9 = Term("a_9", delta_s2 + gamma_s2 + mu + q_s2)
+a_0 = Term("a_0", gamma_c2 + delta_c2 + mu)
+
+m_1 = Term("m_1", b_uv / b_uu)
+m_2 = Term("m_2", b_vv / b_vu)
+
+# A bracket that recurs in the formulas for C_v and its derivatives.
+DETECTED_V = a_8 * (a_9 * q_p2 + alpha_p * q_s2 * rho_2) + a_9 * alpha_p * q_a2 * (1 - rho_2)
+
+S_u0 = Term("S_u0", true.dfe(S_u), notation=("S_u^0",))
+S_v0 = Term("S_v0", true.dfe(S_v), notation=("S_v^0",))
+N_0 = Term("N_0", S_u0 + S_v0, notation=("N^0",))
+
+UNVACCINATED = (I_Pu, I_Au, I_Su, C_u)
+VACCINATED = (I_Pv, I_Av, I_Sv, C_v)
+
+
+def component(name: str, value: Expr) -> Term:
+    """Rc1Pu is written R_{c_{1Pu}}, and R0c1 is written R_{0c_{1}}."""
+    stem, _, part = name.removeprefix("R").partition("c")
+    return Term(name, value, notation=(f"R_{{{stem}c_{{{part}}}}}",))
+
+
+def _half_route(name: str, group: Symbol, by: Symbol) -> Term:
+    return component(name, true.route(into=group, by=by, entering=group) / 2)
+
+
+Rc1Pu = _half_route("Rc1Pu", E_u, I_Pu)
+Rc1Au = _half_route("Rc1Au", E_u, I_Au)
+Rc1Su = _half_route("Rc1Su", E_u, I_Su)
+Rc1Cu = _half_route("Rc1Cu", E_u, C_u)
+Rc2Pv = _half_route("Rc2Pv", E_v, I_Pv)
+Rc2Av = _half_route("Rc2Av", E_v, I_Av)
+Rc2Sv = _half_route("Rc2Sv", E_v, I_Sv)
+Rc2Cv = _half_route("Rc2Cv", E_v, C_v)
+Rc1Pv = _half_route("Rc1Pv", E_u, I_Pv)
+Rc1Av = _half_route("Rc1Av", E_u, I_Av)
+Rc1Sv = _half_route("Rc1Sv", E_u, I_Sv)
+Rc1Cv = _half_route("Rc1Cv", E_u, C_v)
+
+# The totals come from K and not from the components, so that the printed sums can be judged.
+Rc = Term("R_c", true.R0)
+Rc1 = component("Rc1", true.entry(true.at(true.K, {b_vu: 0}), E_u, E_u) / 2)
+Rc2 = component("Rc2", true.entry(true.K, E_v, E_v) / 2)
+Rc1V = component("Rc1V", true.entry(true.at(true.K, {b_uu: 0}), E_u, E_u) / 2)
+Rc3 = component("Rc3", Rc - Rc1 - Rc2)
+
+
+def d(part: Term, by: Symbol) -> Term:
+    """The true derivative of a part of R_c."""
+    notation = (r"\partial_{", by, "}{", part, "}")
+    return Term(f"d{part.name}_d{by.name}", true.derivative(part, by), notation=notation)
+
+
+def tag(parameter: Symbol) -> str:
+    """A parameter as it is spelt in the ids of claims."""
+    return parameter.name.replace("_", "")
+
+
+_STATED_IN = {Rc: "eq-10", Rc1: "eq-11", Rc2: "eq-12", Rc1V: "Rc1V"} | {
+    d(part, by): f"d{part.name}-d{tag(by)}"
+    for parts, parameters in (
+        ((Rc1, Rc2, Rc3), (nu, psi_u, psi_v, theta_pv, theta_av, theta_sv, theta_cv)),
+        ((Rc1V,), (nu, psi_v, theta_pv, theta_av, theta_sv, theta_cv)),
+        ((Rc1Pv, Rc1Av, Rc1Sv, Rc1Cv), (nu, psi_v)),
+        ((Rc1Pu, Rc1Au, Rc1Su, Rc1Cu, Rc2Pv, Rc2Av, Rc2Sv, Rc2Cv), (nu,)),
+    )
+    for part in parts
+    for by in parameters
+}
+
+
+def named_claims(printed: Expr) -> tuple[str, ...]:
+    """The ids of the claims that state the totals and derivatives which a printed formula names."""
+    names = sympify(printed).free_symbols
+    return tuple(label for term, label in _STATED_IN.items() if term in names)
