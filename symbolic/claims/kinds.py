@@ -42,6 +42,7 @@ class Identity(Claim):
     is a column. Any other symbol stands for every real number.
 
     `given` holds the conditions under which the claim is stated: inequalities, or `Eq(parameter, value)`.
+    `holds_if` suggests further ones; if the claim fails, the verdict says whether it holds under them.
 
     `states` says what a state means on either side. By default it is its "endemic" value if the quantity
     concerns an endemic equilibrium, its "dfe" value if it concerns the disease-free one (as R0, F and V do),
@@ -52,6 +53,7 @@ class Identity(Claim):
     printed: Any
     _: KW_ONLY
     given: tuple[Basic, ...] = ()
+    holds_if: tuple[Basic, ...] = ()
     states: Literal["general", "dfe", "endemic"] | None = None
 
     def __post_init__(self) -> None:
@@ -71,6 +73,7 @@ class Equilibrium(Claim):
     point: Mapping[Symbol, Any]
     _: KW_ONLY
     given: tuple[Basic, ...] = ()
+    holds_if: tuple[Basic, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,79 @@
+"""Rational functions with square roots and other functions adjoined."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from flint import fmpq_mpoly
+from sympy import Expr, Piecewise, Pow, S
+from sympy.core.relational import Relational
+
+from symbolic.exact.rational import Field, Opens, Ratio
+
+
+def is_square_root(expr: Expr) -> bool:
+    """True for an odd power of a square root too."""
+    return bool(expr.is_Pow and expr.exp.is_Rational and expr.exp.q == 2)
+
+
+def _root_of(expr: Expr) -> Expr:
+    return Pow(expr.base, S.Half, evaluate=False)
+
+
+class Extension(Field):
+    """A field that also holds the arguments of its functions, and knows the squares of its roots."""
+
+    def __init__(self, formulas: Iterable[Expr], opens: Opens, budget: int) -> None:
+        formulas, examined = list(formulas), set()
+        while True:
+            super().__init__(formulas, opens, budget)
+            if not (new := [x for x in self.variables if x.args and x not in examined]):
+                break
+            examined.update(new)
+            formulas += [part for x in new for part in self.parts(x)]
+        for function in examined:
+            del self._known[function]
+        self.radicands: dict[Expr, Ratio] = {}  # by root; each after the roots that it contains
+
+    def parts(self, function: Expr) -> list[Expr]:
+        """What the field must hold in order to express a function."""
+        if is_square_root(function):
+            return [function.base, _root_of(function)]
+        if isinstance(function, Piecewise):
+            sides = [side for relation in function.atoms(Relational) for side in relation.args]
+            return [*sides, *(value for value, _ in function.args)]
+        return [argument for argument in function.args if isinstance(argument, Expr)]
+
+    def variable(self, expr: Expr) -> Ratio:
+        return self.ratio(self.context.gen(self._index[expr]))
+
+    def _convert(self, expr: Any) -> Ratio:
+        if expr not in self._known and expr in self._index:
+            if not is_square_root(expr):
+                self._known[expr] = self.function(expr)
+            elif expr.exp == S.Half:
+                self._known[expr] = self.root(expr)
+            else:
+                self._known[expr] = self._convert(_root_of(expr)) ** expr.exp.p
+        return super()._convert(expr)
+
+    def function(self, expr: Expr) -> Ratio:
+        return self.variable(expr)
+
+    def root(self, expr: Expr) -> Ratio:
+        radicand = self._convert(expr.base)
+        self.radicands[expr] = radicand
+        return self.variable(expr)
+
+    def outer_root(self, polynomial: fmpq_mpoly) -> Expr | None:
+        """A root in the polynomial that none of its other roots contains."""
+        degrees = polynomial.degrees()
+        return next((root for root in reversed(self.radicands) if degrees[self._index[root]] > 0), None)
+
+    def split(self, polynomial: fmpq_mpoly, root: Expr) -> tuple[Ratio, Ratio]:
+        """A and B, free of the root, such that the polynomial is A + B*root."""
+        parts = [self.ratio(0 * self.one)] * 2
+        for k, coefficient in enumerate(self.coefficients(polynomial, root)):
+            parts[k % 2] += self.ratio(coefficient) * self.radicands[root] ** (k // 2)
+        return parts[0], parts[1]
