@@ -1,0 +1,61 @@
+"""Runs of prose, with their formulas, as LaTeX."""
+
+from __future__ import annotations
+
+import hashlib
+
+from sympy import Basic
+
+from codegen.latex.breaking import lines
+from codegen.latex.escape import escape
+from codegen.latex.measure import text_width, width
+from codegen.latex.printer import Printer, number
+from codegen.report.document import Badge, Code, Inline, Link, Math, Strong, Text
+
+LINE = 45  # the width of the text, in ems
+_COLOURS = {"holds": "holds", "fails": "fails", "same-threshold": "fails"}
+
+
+def anchor(name: str) -> str:
+    """Any text as the name of a link's target."""
+    return hashlib.blake2b(name.encode(errors="replace"), digest_size=6).hexdigest()
+
+
+def mathematics(formula: Math | Basic, printer: Printer) -> str:
+    parts = formula.parts if isinstance(formula, Math) else (formula,)
+    return "".join(
+        part if isinstance(part, str) else number(part) if isinstance(part, float) else f" {printer(part)}"
+        for part in parts
+    ).strip()
+
+
+def prose(text: Text, printer: Printer, room: float = LINE / 2) -> str:
+    """A formula wider than `room` is split into parts, between which a line may end."""
+    return "".join(_inline(part, printer, room) for part in text)
+
+
+def _inline(part: Inline, printer: Printer, room: float) -> str:
+    match part:
+        case Math():
+            first, *rest = lines(mathematics(part, printer), room)
+            return " ".join([f"${first}$", *(f"${{}}{line}$" for line in rest)])
+        case Code(text):
+            return rf"\texttt{{{escape(text)}}}".replace(r"\_", r"\char95{}")
+        case Strong(text):
+            return rf"\textbf{{{escape(text)}}}"
+        case Link(text, target):
+            return rf"\hyperlink{{{anchor(target)}}}{{{escape(text)}}}"
+        case Badge(verdict):
+            return rf"\verdict{{{_COLOURS.get(verdict, 'open')}}}{{{escape(verdict)}}}"
+    return escape(part)
+
+
+def prose_width(text: Text, printer: Printer) -> float:
+    def measured(part: Inline) -> float:
+        if isinstance(part, Math):
+            return width(mathematics(part, printer))
+        words = part if isinstance(part, str) else part.verdict if isinstance(part, Badge) else part.text
+        bold = 1 if isinstance(part, str | Link) else 1.16
+        return bold * text_width(words) + 4.5 * escape(words).count("[U+")
+
+    return sum(map(measured, text))

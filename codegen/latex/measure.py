@@ -1,0 +1,165 @@
+"""The structure of a line of LaTeX mathematics, and its width in ems of 10-point Computer Modern.
+
+Working on LaTeX, and not on sympy expressions, lets one method serve our printer, a model's own notation
+and latexify's output. Widths err on the wide side.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import zip_longest
+
+_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|[\d.]+|\S")
+_WIDTHS = {
+    token: width
+    for width, tokens in {
+        0.0: r"\mathopen \mathclose \displaystyle \allowbreak",
+        0.17: r"\,",
+        0.3: r"| [ ] ' \;",
+        0.42: r"( ) i j l t \iota \epsilon \ell",
+        0.53: r"a b c e g o r s z / * \{ \} \xi \rho \zeta \varepsilon \theta \eta",
+        0.9: r"m A B C D G K Q R U V X \Omega \Pi \Delta \Theta",
+        1.1: r"H M N W \infty \quad",
+        1.7: r"\exp \log \sin \cos \tan",
+        2.3: r"\max \min \sinh \cosh \tanh \det",
+        3.2: r"\arctan",
+    }.items()
+    for token in tokens.split()
+}
+_OPERATORS = dict.fromkeys(("+", "-", r"\times"), 1.23) | {r"\cdot": 0.73, ",": 0.45}
+_OPERATORS |= dict.fromkeys(("=", "<", ">", r"\le", r"\ge", r"\ne", r"\approx"), 1.34)
+_WRAPPERS = re.compile(r"\\(math(?!open|close)\w+|text\w*|operatorname|(wide)?(hat|tilde)|bar|dot|overline)")
+_SCRIPT = 0.82  # the small fonts are wider than their size suggests
+
+
+@dataclass(frozen=True)
+class Box:
+    """`parts` are the rows inside a fraction, root or fence. `scripts` follow it, and are part of `tex`."""
+
+    tex: str
+    width: float
+    kind: str = "atom"
+    parts: tuple[Row, ...] = ()
+    ends: tuple[str, str] = ("", "")
+    scripts: str = ""
+
+
+Row = tuple[Box, ...]
+
+
+def total(row: Row) -> float:
+    return sum(box.width for box in row)
+
+
+def source(row: Row) -> str:
+    return " ".join(box.tex for box in row)
+
+
+@lru_cache(maxsize=4096)
+def parse(tex: str) -> Row:
+    return _Parser(tex).row(())
+
+
+def width(tex: str) -> float:
+    return total(parse(tex))
+
+
+def text_width(text: str) -> float:
+    """The width of plain text in the roman font."""
+    return sum(0.34 if c in " .,;:'ijlftr()-" else 0.8 if c.isupper() or c in "mw" else 0.54 for c in text)
+
+
+class _Parser:
+    def __init__(self, tex: str) -> None:
+        self.tex, self.tokens, self.at = tex, list(_TOKEN.finditer(tex)), 0
+
+    def peek(self) -> str:
+        return self.tokens[self.at][0] if self.at < len(self.tokens) else ""
+
+    def take(self) -> str:
+        token = self.peek()
+        self.at += bool(token)
+        return token
+
+    def since(self, start: int) -> str:
+        return (
+            self.tex[self.tokens[start].start() : self.tokens[self.at - 1].end()] if start < self.at else ""
+        )
+
+    def row(self, until: tuple[str, ...]) -> Row:
+        boxes = []
+        while (token := self.peek()) and token not in until and not token.startswith(r"\end"):
+            boxes.append(self.scripted())
+        return tuple(box for box in boxes if box.tex not in (r"\mathopen{}", r"\mathclose{}"))
+
+    def argument(self) -> Row:
+        if self.peek() != "{":
+            return (self.box(),)
+        self.take()
+        row = self.row(("}",))
+        self.take()
+        return row
+
+    def scripted(self) -> Box:
+        start = self.at
+        box = self.box()
+        bare, widths = self.at, [0.0]
+        while self.peek() in ("_", "^"):
+            self.take()
+            row = self.argument()
+            widths.append(
+                0.05 + _SCRIPT * sum(min(b.width, 0.8) if b.kind == "operator" else b.width for b in row)
+            )
+        return replace(box, tex=self.since(start), width=box.width + max(widths), scripts=self.since(bare))
+
+    def box(self) -> Box:
+        if self.peek() == "{":
+            return Box("", total(self.argument()))
+        token = self.take()
+        if token in (r"\mathopen", r"\mathclose"):
+            return Box("", total(self.argument()))
+        if token == r"\frac":
+            parts = (self.argument(), self.argument())
+            return Box("", max(map(total, parts)) + 0.25, "fraction", parts)
+        if token == r"\sqrt":
+            inner = self.argument()
+            return Box("", total(inner) + 1.05, "root", (inner,))
+        if token in (r"\left", "("):
+            return self.fence(token)
+        if token.startswith(r"\begin"):
+            return self.array()
+        if _WRAPPERS.fullmatch(token):
+            return Box("", total(self.argument()))
+        if token in _OPERATORS:
+            return Box(token, _OPERATORS[token], "operator")
+        if token[:1].isdigit():
+            return Box(token, 0.5 * len(token))
+        return Box(token, _WIDTHS.get(token, 0.8 if token.isupper() else 0.66))
+
+    def fence(self, token: str) -> Box:
+        left = self.take() if token == r"\left" else token
+        inner = self.row((r"\right", "}") if token == r"\left" else (")", "}"))
+        right = self.take() if self.peek() != "}" else ""
+        if right == r"\right":
+            right = self.take()
+            if self.peek() == r"\mathclose":
+                self.box()
+        grown = token == r"\left" and re.search(r"\\frac|\\sqrt|\\begin", source(inner))
+        return Box(
+            "",
+            total(inner) + (1.9 if grown else 0.95 if token != "(" else 0.8),
+            "fence",
+            (inner,),
+            (left, right),
+        )
+
+    def array(self) -> Box:
+        rows: list[list[float]] = [[]]
+        while True:
+            rows[-1].append(total(self.row(("&", r"\\"))))
+            if (token := self.take()) == r"\\":
+                rows.append([])
+            elif token != "&":
+                return Box("", 1 + sum(1 + max(column) for column in zip_longest(*rows, fillvalue=0.0)))

@@ -1,0 +1,107 @@
+"""The notation of each symbol and named term. No two of a model's names look alike."""
+
+from __future__ import annotations
+
+import re
+from itertools import count
+
+from sympy import Symbol
+
+from codegen.latex.escape import GREEK, escape
+from symbolic.formula import Term
+from symbolic.model import Model
+
+_LETTERS = {command[1:]: command for command in GREEK.values() if len(command) > 1}
+_LETTERS |= {"lam": r"\lambda", "lamda": r"\lambda", "Lam": r"\Lambda", "eps": r"\varepsilon"}
+_LETTERS |= {"ell": r"\ell", "varrho": r"\varrho", "varpi": r"\varpi"}
+_ACCENTS = ("hat", "bar", "tilde", "dot")
+_FONTS = ("mathcal", "mathrm", "mathbf", "mathit", "mathsf", "mathbb", "mathfrak", "text", "boldsymbol")
+_ALLOWED = {*_LETTERS.values(), *(f"\\{c}" for c in (*_ACCENTS, *_FONTS, ","))}
+_ALLOWED |= {r"\overline", r"\widehat", r"\widetilde", r"\ast", r"\star", r"\prime", r"\infty", r"\max"}
+_GREEK_WORD = "|".join(sorted(_LETTERS, key=lambda word: (-len(word), word)))
+_STEM = re.compile(rf"({_GREEK_WORD}|[\u0391-\u03c9])([A-Z0-9]\w*|[a-z])|([a-z])([A-Z]\w?)|(\D+)(\d+)")
+
+
+def is_symbolic(name: str) -> bool:
+    """Whether a name reads as a symbol (beta, I_u, k1), and could not be a word of a sentence."""
+    return len(name) == 1 or name in _LETTERS or not name.isalpha() or not name.isascii()
+
+
+def from_name(name: str) -> str:
+    """beta_1 and beta1 have a subscript, S_star a star and x_hat a hat; other words are set whole."""
+    if name == "R0":
+        return r"\mathcal{R}_{0}"
+    stem, *scripts = [part for part in name.split("_") if part] or [name]
+    if stem not in _LETTERS and (match := _STEM.fullmatch(stem)):
+        stem, script = filter(None, match.groups())
+        scripts.insert(0, script)
+    tex = _word(stem, "mathit")
+    if scripts and scripts[-1] in _ACCENTS:
+        tex = f"\\{scripts.pop()}{{{tex}}}"
+    star = "^{*}" if scripts and scripts[-1] == "star" and scripts.pop() else ""
+    below = ",".join(_word(script, "mathrm" if len(script) > 2 else "") for script in scripts)
+    return tex + (f"_{{{below}}}" if below else "") + star
+
+
+def _word(word: str, font: str) -> str:
+    if word in _LETTERS or word in GREEK:
+        return _LETTERS.get(word) or GREEK[word]
+    if not (word.isascii() and word.isalnum()):
+        return rf"\textit{{{escape(word)}}}"
+    return f"\\{font}{{{word}}}" if font and len(word) > 1 and not word.isdigit() else word
+
+
+def has_superscript(tex: str) -> bool:
+    while (outer := re.sub(r"(?<=.)\{[^{}]*\}", "", tex)) != tex:
+        tex = outer
+    return "^" in tex or "'" in tex
+
+
+def _is_notation(tex: str) -> bool:
+    """A model's own LaTeX is used only if it does nothing but draw a symbol."""
+    if not set(re.findall(r"\\(?:[A-Za-z]+|.?)", tex)) <= _ALLOWED or "^^" in tex:
+        return False
+    while (outer := re.sub(r"\{([^{}]*)\}", r"(\1)", tex)) != tex:
+        tex = outer
+    return re.fullmatch(r"[\w\\^'*+,.() -]*[A-Za-z0-9'*)]", tex, re.ASCII) is not None
+
+
+class Names:
+    """Gives each name its notation at first use. A later name that would look the same gets primes."""
+
+    def __init__(self, model: Model | None) -> None:
+        self._own = {x.name: tex for x, tex in model.notation.items() if _is_notation(tex)} if model else {}
+        self._given: dict[Symbol, str] = {}
+        self._taken: set[str] = set()
+        for name in (*model.states, *model.parameters, *model.definitions.values()) if model else ():
+            self(name)
+
+    def __call__(self, name: Symbol) -> str:
+        if name not in self._given:
+            tex = self._wanted(name)
+            if _look(tex) in self._taken and not isinstance(name, Term):
+                tex = rf"\textit{{{escape(name.name)}}}"
+            base = f"{{{tex}}}" if has_superscript(tex) else tex
+            marks = count(1)
+            while _look(tex) in self._taken:
+                tex = base + ("'" * n if (n := next(marks)) < 3 else f"^{{({n})}}")
+            self._given[name] = tex
+            self._taken.add(_look(tex))
+        return self._given[name]
+
+    def _wanted(self, name: Symbol) -> str:
+        if not (isinstance(name, Term) and name.notation):
+            return self._own.get(name.name) or from_name(name.name)
+        parts = [part if isinstance(part, str) else self(part) for part in name.notation]
+        if (
+            len(parts) == 3
+            and parts[0] == "{"
+            and parts[2].startswith("}^")
+            and not has_superscript(parts[1])
+        ):
+            return parts[1] + parts[2][1:]  # stack the mark over a subscript
+        return "".join(parts)
+
+
+def _look(tex: str) -> str:
+    return re.sub(r"[{} ]", "", tex)

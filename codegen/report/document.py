@@ -1,0 +1,133 @@
+"""What a report says, free of any format: a tree of frozen blocks that a renderer walks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sympy import Basic, ImmutableMatrix
+
+from symbolic.formula import Term
+from symbolic.model import Model
+
+
+@dataclass(frozen=True)
+class Math:
+    """Mathematics in a line. Strings are LaTeX of our own, never a user's; a float is shown rounded."""
+
+    parts: tuple[str | Basic | float, ...]
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True)
+class Strong:
+    text: str
+
+
+@dataclass(frozen=True)
+class Link:
+    """`text`, leading to the section or claim whose anchor is `target`."""
+
+    text: str
+    target: str
+
+
+@dataclass(frozen=True)
+class Badge:
+    verdict: str
+
+
+Inline = str | Math | Code | Strong | Link | Badge
+Text = tuple[Inline, ...]
+"""A run of prose. Its strings are plain text, which the renderer escapes."""
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Text
+
+
+@dataclass(frozen=True)
+class Items:
+    items: tuple[Text, ...]
+
+
+@dataclass(frozen=True)
+class Equation:
+    """`left = right`, then its value and a note. `defines` is the named term that it introduces."""
+
+    left: Math
+    right: Basic | Math
+    value: float | None = None
+    note: Text = ()
+    relation: str = "="
+    defines: Term | None = None
+
+
+@dataclass(frozen=True)
+class Equations:
+    """Equations aligned at their relations."""
+
+    rows: tuple[Equation, ...]
+
+
+@dataclass(frozen=True)
+class Definitions(Equations):
+    """The named terms that the block before is the first to use."""
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """`labels` name the rows and the columns, so that a wide matrix can be given entry by entry."""
+
+    name: Math
+    entries: ImmutableMatrix
+    labels: tuple[Basic, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """`align` has "l" or "r" for each column."""
+
+    header: tuple[Text, ...]
+    rows: tuple[tuple[Text, ...], ...]
+    align: str
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One claim with its verdict. `source` says where it is printed."""
+
+    id: str
+    verdict: str
+    source: Text
+    blocks: tuple[Block, ...]
+    anchor: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """A section with a `model` prints formulas in that model's notation, as do the sections inside it."""
+
+    title: str
+    blocks: tuple[Block, ...]
+    anchor: str = ""
+    model: Model | None = None
+
+
+Block = Section | Paragraph | Items | Equations | Matrix | Table | Finding
+
+
+@dataclass(frozen=True)
+class Document:
+    """`summary` comes before the contents, `sections` after them."""
+
+    name: str
+    title: str
+    citation: str
+    summary: tuple[Block, ...]
+    sections: tuple[Section, ...]
+    appendices: tuple[Section, ...] = ()

@@ -1,0 +1,109 @@
+"""The phrases from which the sections of a report are written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sympy import Basic, Expr, Symbol
+
+from codegen.latex.names import is_symbolic
+from codegen.report.document import Equation, Inline, Math, Paragraph, Table, Text
+from symbolic.exact.point import Point
+from symbolic.formula import Term
+from symbolic.model import Model
+
+R0 = Math((r"\mathcal{R}_{0}",))
+NO_VALUE = "\u2013"
+
+
+def math(*parts: str | Basic | float | Math) -> Math:
+    return Math(tuple(p for part in parts for p in (part.parts if isinstance(part, Math) else (part,))))
+
+
+def text(*parts: Any) -> Text:
+    """Prose from strings, formulas, floats, other prose, and None for a value that is missing."""
+    run: list[Inline] = []
+    for part in parts:
+        if isinstance(part, tuple):
+            run += text(*part)
+        else:
+            run.append(NO_VALUE if part is None else math(part) if isinstance(part, Basic | float) else part)
+    return tuple(part for part in run if part != "")
+
+
+def say(*parts: Any) -> Paragraph:
+    return Paragraph(text(*parts))
+
+
+def listed(items: Iterable[Any], last: str = " and ") -> Text:
+    """a, b and c."""
+    *others, final = [*items] or ["none"]
+    return text(*(p for item in others for p in (", ", item)), last, final)[1:]
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number or 'no'} {noun if number == 1 else plural or noun + 's'}"
+
+
+def sentence(words: str, *models: Model) -> Text:
+    """`words` with a capital, unless it starts with a symbol, and a full stop."""
+    words = words.strip()
+    parts = marked(words if not words or words[-1] in ".?!" else words + ".", *models)
+    if parts and isinstance(first := parts[0], str):
+        return (first[0].upper() + first[1:], *parts[1:])
+    return parts
+
+
+def marked(words: str, *models: Model) -> Text:
+    """Plain text in which the models' symbols, and R0, are set as mathematics."""
+    names = {x.name: x for m in models for x in (*m.states, *m.parameters, *m.definitions.values())}
+    parts: list[Any] = re.split(r"(?<![\w'\u2019])(\w+)(?!['\u2019]\w|\w|\.\w)", words)
+    for i in range(1, len(parts), 2):
+        word, opens = parts[i], (i == 1 and not parts[0]) or parts[i - 1].endswith(". ")
+        article = word == "a" or (word == "A" and opens)
+        if article and parts[i + 1] == " " and i + 2 < len(parts):
+            continue
+        if word in names and is_symbolic(word):
+            parts[i] = math(names[word])
+        elif word == "R0":
+            parts[i] = R0
+    run: list[Inline] = []
+    for part in text(*parts):
+        if run and isinstance(part, str) and isinstance(run[-1], str):
+            run[-1] += part
+        else:
+            run.append(part)
+    return tuple(run)
+
+
+def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], align: str) -> Table:
+    """A table without those of its columns that say nothing."""
+    cells = [[text(cell) for cell in row] for row in rows]
+    kept = [i for i in range(len(header)) if i == 0 or any(row[i] not in ((), (NO_VALUE,)) for row in cells)]
+    return Table(
+        tuple(text(header[i]) for i in kept),
+        tuple(tuple(row[i] for i in kept) for row in cells),
+        "".join(align[i] for i in kept),
+    )
+
+
+def opened(formula: Any) -> Any:
+    """The definition of a formula that is only a name."""
+    while isinstance(formula, Term):
+        formula = formula.definition
+    return formula
+
+
+def stated(left: Math, formula: Expr, point: Point | None = None, note: Text = ()) -> Equation:
+    return Equation(left, formula, point.float(formula) if point else None, note)
+
+
+def defined(term: Term, model: Model, point: Point | None = None) -> Equation:
+    value = point.float(term) if point else None
+    return Equation(math(term), term.definition, value, marked(term.description, model), defines=term)
+
+
+def starred(state: Symbol, mark: str) -> Math:
+    return math(Term(f"{state.name}_{mark}", state, notation=("{", state, "}^{" + mark + "}")))
