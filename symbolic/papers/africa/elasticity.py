@@ -3,7 +3,7 @@
 Most printed shares are a printed derivative times nu / R_c, whatever the parameter, and are entered so.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator  # noqa: I001
 
 from sympy import Add, Expr, Symbol
 
@@ -11,39 +11,12 @@ from symbolic.claims import Identity, Unreadable, true
 from symbolic.formula import Term
 from symbolic.papers.africa import sensitivity
 from symbolic.papers.africa.model import (
-    alpha_e,
-    alpha_p,
-    b_vu,
-    b_vv,
-    nu,
-    psi_u,
-    psi_v,
-    rho_2,
-    theta_av,
-    theta_cv,
-    theta_pv,
-    theta_sv,
-)  # fmt: skip  # isort: skip
+    alpha_e, alpha_p, b_vu, b_vv, nu, psi_u, psi_v, rho_2, theta_av, theta_cv, theta_pv, theta_sv,
+)  # fmt: skip
 from symbolic.papers.africa.quantities import (
-    DETECTED_V,
-    Rc,
-    Rc1,
-    Rc1V,
-    Rc2,
-    Rc2Av,
-    Rc2Cv,
-    Rc2Pv,
-    Rc2Sv,
-    Rc3,
-    a_0,
-    a_6,
-    a_7,
-    a_8,
-    a_9,
-    d,
-    named_claims,
+    DETECTED_V, Rc, Rc1, Rc1V, Rc2, Rc2Av, Rc2Cv, Rc2Pv, Rc2Sv, Rc3, a_0, a_6, a_7, a_8, a_9, d, named_claims,
     tag,
-)  # fmt: skip  # isort: skip
+)  # fmt: skip
 from symbolic.papers.africa.sensitivity import WHERE, gap, radical, turnover
 
 DEFINITION = (

@@ -1,54 +1,14 @@
 """The paper's names for quantities. Its named components of R_c stand here for their true values."""
 
-from sympy import Expr, Symbol, sympify
+from sympy import Expr, Symbol, sympify  # noqa: I001
 
 from symbolic.claims import true
 from symbolic.formula import Term
 from symbolic.papers.africa.model import (
-    C_u,
-    C_v,
-    E_u,
-    E_v,
-    I_Au,
-    I_Av,
-    I_Pu,
-    I_Pv,
-    I_Su,
-    I_Sv,
-    S_u,
-    S_v,
-    alpha_e,
-    alpha_p,
-    b_uu,
-    b_uv,
-    b_vu,
-    b_vv,
-    delta_c1,
-    delta_c2,
-    delta_s1,
-    delta_s2,
-    gamma_a1,
-    gamma_a2,
-    gamma_c1,
-    gamma_c2,
-    gamma_s1,
-    gamma_s2,
-    mu,
-    nu,
-    psi_u,
-    psi_v,
-    q_a1,
-    q_a2,
-    q_p1,
-    q_p2,
-    q_s1,
-    q_s2,
-    rho_2,
-    theta_av,
-    theta_cv,
-    theta_pv,
-    theta_sv,
-)  # fmt: skip  # isort: skip
+    C_u, C_v, E_u, E_v, I_Au, I_Av, I_Pu, I_Pv, I_Su, I_Sv, S_u, S_v, alpha_e, alpha_p, b_uu, b_uv, b_vu,
+    b_vv, delta_c1, delta_c2, delta_s1, delta_s2, gamma_a1, gamma_a2, gamma_c1, gamma_c2, gamma_s1, gamma_s2,
+    mu, nu, psi_u, psi_v, q_a1, q_a2, q_p1, q_p2, q_s1, q_s2, rho_2, theta_av, theta_cv, theta_pv, theta_sv,
+)  # fmt: skip
 
 a_1 = Term("a_1", alpha_e + nu + mu)
 a_2 = Term("a_2", alpha_p + nu + mu + q_p1)

@@ -1,74 +1,18 @@
 """Sections 3.1.3 and 3.1.4: the control and basic reproduction numbers."""
 
-from sympy import Add, Eq, Expr, Matrix, sqrt
+from sympy import Add, Eq, Expr, Matrix, sqrt  # noqa: I001
 
 from symbolic.claims import Identity, Unreadable, true
 from symbolic.formula import Term
 from symbolic.papers.africa.model import (
-    AFRICA,
-    E_v,
-    alpha_e,
-    alpha_p,
-    b_uu,
-    b_vu,
-    b_vv,
-    gamma_a1,
-    mu,
-    nu,
-    omega,
-    psi_u,
-    psi_v,
-    q_a1,
-    q_a2,
-    q_p1,
-    q_s1,
-    rho_1,
-    rho_2,
-    theta_au,
-    theta_av,
-    theta_cu,
-    theta_cv,
-    theta_pu,
-    theta_pv,
-    theta_su,
-    theta_sv,
-)  # fmt: skip  # isort: skip
+    AFRICA, E_v, alpha_e, alpha_p, b_uu, b_vu, b_vv, gamma_a1, mu, nu, omega, psi_u, psi_v, q_a1, q_a2, q_p1,
+    q_s1, rho_1, rho_2, theta_au, theta_av, theta_cu, theta_cv, theta_pu, theta_pv, theta_su, theta_sv,
+)  # fmt: skip
 from symbolic.papers.africa.quantities import (
-    DETECTED_V,
-    N_0,
-    VACCINATED,
-    Rc1,
-    Rc1Au,
-    Rc1Av,
-    Rc1Cu,
-    Rc1Cv,
-    Rc1Pu,
-    Rc1Pv,
-    Rc1Su,
-    Rc1Sv,
-    Rc1V,
-    Rc2,
-    Rc2Av,
-    Rc2Cv,
-    Rc2Pv,
-    Rc2Sv,
-    Rc3,
-    S_u0,
-    S_v0,
-    a_0,
-    a_1,
-    a_2,
-    a_3,
-    a_4,
-    a_5,
-    a_6,
-    a_7,
-    a_8,
-    a_9,
-    component,
-    m_1,
-    m_2,
-)  # fmt: skip  # isort: skip
+    DETECTED_V, N_0, Rc1, Rc1Au, Rc1Av, Rc1Cu, Rc1Cv, Rc1Pu, Rc1Pv, Rc1Su, Rc1Sv, Rc1V, Rc2, Rc2Av, Rc2Cv,
+    Rc2Pv, Rc2Sv, Rc3, S_u0, S_v0, VACCINATED, a_0, a_1, a_2, a_3, a_4, a_5, a_6, a_7, a_8, a_9, component,
+    m_1, m_2,
+)  # fmt: skip
 
 CONTROL, BASIC = "Section 3.1.3", "Section 3.1.4"
 ABSENT = "It is absent from the extracted text."
@@ -138,6 +82,8 @@ PRINTED_RC1V = {
 }
 _NOTES = {
     Rc2Sv: "The other components have a 2 in the denominator. The extraction may have lost it here.",
+    Rc1Pv: "The factor a_2 + a_6 is missing, though the printed derivatives in psi_v and theta_pv have it. "
+    "The extraction may have lost it.",
     Rc1Av: "The extraction may have moved a bracket. The factor alpha_p is missing wherever it is put.",
 }
 

@@ -3,72 +3,20 @@
 The capital letters are the paper's abbreviations. Each table maps a part of R_c to its printed derivative.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator  # noqa: I001
 
 from sympy import Add, Expr, Symbol, sqrt
 
 from symbolic.claims import Identity, true
 from symbolic.formula import Term
 from symbolic.papers.africa.model import (
-    alpha_e,
-    alpha_p,
-    b_uu,
-    b_vu,
-    b_vv,
-    mu,
-    nu,
-    omega,
-    psi_u,
-    psi_v,
-    q_a1,
-    q_a2,
-    q_p1,
-    q_s1,
-    rho_1,
-    rho_2,
-    theta_au,
-    theta_av,
-    theta_cu,
-    theta_cv,
-    theta_pu,
-    theta_pv,
-    theta_su,
-    theta_sv,
-)  # fmt: skip  # isort: skip
+    alpha_e, alpha_p, b_uu, b_vu, b_vv, mu, nu, omega, psi_u, psi_v, q_a1, q_a2, q_p1, q_s1, rho_1, rho_2,
+    theta_au, theta_av, theta_cu, theta_cv, theta_pu, theta_pv, theta_su, theta_sv,
+)  # fmt: skip
 from symbolic.papers.africa.quantities import (
-    DETECTED_V,
-    Rc1,
-    Rc1Au,
-    Rc1Av,
-    Rc1Cu,
-    Rc1Cv,
-    Rc1Pu,
-    Rc1Pv,
-    Rc1Su,
-    Rc1Sv,
-    Rc1V,
-    Rc2,
-    Rc2Av,
-    Rc2Cv,
-    Rc2Pv,
-    Rc2Sv,
-    Rc3,
-    a_0,
-    a_1,
-    a_2,
-    a_3,
-    a_4,
-    a_5,
-    a_6,
-    a_7,
-    a_8,
-    a_9,
-    d,
-    m_1,
-    m_2,
-    named_claims,
-    tag,
-)  # fmt: skip  # isort: skip
+    DETECTED_V, Rc1, Rc1Au, Rc1Av, Rc1Cu, Rc1Cv, Rc1Pu, Rc1Pv, Rc1Su, Rc1Sv, Rc1V, Rc2, Rc2Av, Rc2Cv, Rc2Pv,
+    Rc2Sv, Rc3, a_0, a_1, a_2, a_3, a_4, a_5, a_6, a_7, a_8, a_9, d, m_1, m_2, named_claims, tag,
+)  # fmt: skip
 
 WHERE = "Section 3.2.1"
 

@@ -1,70 +1,18 @@
 """Section 3.2 and appendix A.2: the formulas in the argument for global stability."""
 
-from sympy import Expr, Matrix, Symbol, sqrt
+from sympy import Expr, Matrix, Symbol, sqrt  # noqa: I001
 
 from symbolic.claims import Identity, Unreadable, true
 from symbolic.formula import Term
 from symbolic.papers.africa.model import (
-    AFRICA,
-    INFECTIOUS_U,
-    INFECTIOUS_V,
-    C_u,
-    C_v,
-    E_u,
-    E_v,
-    I_Au,
-    I_Av,
-    I_Pu,
-    I_Pv,
-    I_Su,
-    I_Sv,
-    Lambda,
-    N,
-    R_u,
-    R_v,
-    S_u,
-    S_v,
-    alpha_e,
-    alpha_p,
-    b_uu,
-    b_uv,
-    b_vu,
-    b_vv,
-    d_u,
-    d_v,
-    delta_c1,
-    delta_c2,
-    delta_s1,
-    delta_s2,
-    gamma_a1,
-    gamma_a2,
-    gamma_c1,
-    gamma_c2,
-    gamma_s1,
-    gamma_s2,
-    lambda_u,
-    lambda_v,
-    mu,
-    nu,
-    omega,
-    psi_u,
-    psi_v,
-    q_a1,
-    q_a2,
-    q_p1,
-    q_p2,
-    q_s1,
-    q_s2,
-    rho_1,
-    rho_2,
-)  # fmt: skip  # isort: skip
+    AFRICA, C_u, C_v, E_u, E_v, INFECTIOUS_U, INFECTIOUS_V, I_Au, I_Av, I_Pu, I_Pv, I_Su, I_Sv, Lambda, N,
+    R_u, R_v, S_u, S_v, alpha_e, alpha_p, b_uu, b_uv, b_vu, b_vv, d_u, d_v, delta_c1, delta_c2, delta_s1,
+    delta_s2, gamma_a1, gamma_a2, gamma_c1, gamma_c2, gamma_s1, gamma_s2, lambda_u, lambda_v, mu, nu, omega,
+    psi_u, psi_v, q_a1, q_a2, q_p1, q_p2, q_s1, q_s2, rho_1, rho_2,
+)  # fmt: skip
 from symbolic.papers.africa.quantities import (
-    N_0,
-    UNVACCINATED,
-    VACCINATED,
-    S_u0,
-    S_v0,
-)  # fmt: skip  # isort: skip
+    N_0, S_u0, S_v0, UNVACCINATED, VACCINATED,
+)  # fmt: skip
 
 WHERE = "Section 3.2"
 p_1, p_2 = [S_u, R_u, S_v, R_v], list(AFRICA.infected)

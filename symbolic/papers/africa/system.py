@@ -1,47 +1,11 @@
 """Claims that restate the system: sections 2, 3.1.1, 3.1.2 and 3.3, and appendix A.3."""
 
-from symbolic.claims import Identity, Unreadable, true
+from symbolic.claims import Identity, Unreadable, true  # noqa: I001
 from symbolic.papers.africa.model import (
-    AFRICA,
-    INFECTIOUS_U,
-    INFECTIOUS_V,
-    C_u,
-    C_v,
-    D_u,
-    D_v,
-    E_u,
-    E_v,
-    I_Au,
-    I_Av,
-    I_Pu,
-    I_Pv,
-    I_Su,
-    I_Sv,
-    Lambda,
-    N,
-    R_u,
-    R_v,
-    S_u,
-    S_v,
-    b_uu,
-    b_uv,
-    b_vu,
-    b_vv,
-    d_u,
-    d_v,
-    delta_s1,
-    delta_s2,
-    gamma_a2,
-    gamma_c2,
-    gamma_s2,
-    lambda_u,
-    lambda_v,
-    mu,
-    nu,
-    omega,
-    psi_u,
-    psi_v,
-)  # fmt: skip  # isort: skip
+    AFRICA, C_u, C_v, D_u, D_v, E_u, E_v, INFECTIOUS_U, INFECTIOUS_V, I_Au, I_Av, I_Pu, I_Pv, I_Su, I_Sv,
+    Lambda, N, R_u, R_v, S_u, S_v, b_uu, b_uv, b_vu, b_vv, d_u, d_v, delta_s1, delta_s2, gamma_a2, gamma_c2,
+    gamma_s2, lambda_u, lambda_v, mu, nu, omega, psi_u, psi_v,
+)  # fmt: skip
 
 LIVING = [state for state in AFRICA.states if state not in (D_u, D_v)]
 

@@ -8,7 +8,6 @@ from symbolic.papers.cuba.model import I, P_f, S, beta, c, gamma, m, p_i, p_v
 
 STABILITY, THRESHOLD = "Section 2.4", "Section 2.5"
 AT_PRINTED = "Judged with the true Jacobian at the printed point, which is an equilibrium only if c = 0."
-NO_IMPORTS = "A second reading, without imported cases. The paper does not state this condition."
 
 delta = Term("delta", (1 - c) * P_f)
 eta = Term("eta", beta * delta - p_v * gamma)
@@ -27,21 +26,19 @@ CLAIMS = (
     Equilibrium(
         "dfe",
         E_1,
+        holds_if=(Eq(c, 0),),
         where=STABILITY,
         what="Disease-free equilibrium E_1",
-        note="The imported cases c P_f keep I from staying at 0. The point is an equilibrium only if c = 0.",
+        note="The imported cases c P_f keep I from staying at 0.",
     ),
-    Equilibrium("dfe-c0", E_1, given=(Eq(c, 0),), where=STABILITY, what="E_1 when c = 0", note=NO_IMPORTS),
     Identity(
         "endemic",
         true.endemic([S, I]),
         list(E_2.values()),
+        holds_if=(Eq(c, 0),),
         where=STABILITY,
         what="Endemic equilibrium E_2",
-        note="The formula leaves out the imported cases c P_f. The point is an equilibrium only if c = 0.",
-    ),
-    Equilibrium(
-        "endemic-c0", E_2, given=(Eq(c, 0),), where=STABILITY, what="E_2 when c = 0", note=NO_IMPORTS
+        note="The formula leaves out the imported cases c P_f.",
     ),
     Identity(
         "nonlinear-jacobian",
