@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from sympy import Basic, Expr, Float, Rational, S, Symbol, oo, sympify
 from sympy.core.relational import Relational
 
-from symbolic.errors import ModelError
+from symbolic.errors import ModelError, NotDerived
 from symbolic.formula import Term, inline, inputs
 
 if TYPE_CHECKING:
@@ -288,6 +288,17 @@ class Model:
                 raise ModelError(f'"{name}" is not a parameter of {self.name}.', "parameters", name.name)
         parameters = {x: replace(p, value=given.get(x, p.value)) for x, p in self.parameters.items()}
         return self.changed(parameters=parameters)
+
+    def fixed(self, values: Mapping[Symbol, Any]) -> Model:
+        """A copy, without claims, whose formulas have these values in place of parameters or the time."""
+        given, arguments = _table(values), self.arguments()
+        tables = ("equations", "definitions", "new_infections", "initial", "disease_free")
+        put = {key: {x: formula.xreplace(given) for x, formula in arguments[key].items()} for key in tables}
+        left = [c for c in (c.xreplace(given) for c in arguments["constraints"]) if c is not S.true]
+        try:
+            return self.changed(**put, constraints=left, claims=())
+        except ModelError as error:
+            raise NotDerived(f"at the given values, {error}") from None
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Model):

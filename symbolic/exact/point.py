@@ -32,6 +32,11 @@ def sign(value: Number) -> int | None:
     return 1 if value > 0 else -1 if value < 0 else 0 if value == 0 else None
 
 
+def is_tiny(value: Number) -> bool:
+    """Zero, as far as roots found from the midpoints of balls can tell."""
+    return bool(arb(value).abs_lower() < 1e-30)
+
+
 def rational(value: Number) -> fmpq:
     """The number itself, or the midpoint of a ball."""
     if isinstance(value, fmpq):

@@ -14,7 +14,7 @@ from operator import add, mul
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
-from sympy import Add, Expr, Mul, Rational, S, Symbol, default_sort_key
+from sympy import Add, Expr, Mul, Rational, Symbol, default_sort_key
 
 from symbolic.errors import OverBudget
 from symbolic.exact.point import to_sympy
@@ -30,6 +30,11 @@ def every_term(term: Term) -> bool:
 
 def no_term(term: Term) -> bool:
     return False
+
+
+def all_but_sums(term: Term) -> bool:
+    """Leaves closed the plain sums, such as exit rates, whose products are what makes expansions large."""
+    return bool(term.children) or not term.definition.is_Add
 
 
 @dataclass(frozen=True)
@@ -86,10 +91,20 @@ class Ratio:
 
 
 class Field:
-    """The rational functions in which `formulas` can be written, with the terms that `opens` picks open."""
+    """The rational functions in which `formulas` can be written, with the terms that `opens` picks open.
 
-    def __init__(self, formulas: Iterable[Expr], opens: Opens = every_term, budget: int = BUDGET) -> None:
+    `fixed` may give a number to stand for what would otherwise be a variable.
+    """
+
+    def __init__(
+        self,
+        formulas: Iterable[Expr],
+        opens: Opens = every_term,
+        budget: int = BUDGET,
+        fixed: Callable[[Expr], fmpq | None] = lambda variable: None,
+    ) -> None:
         self.opens, self.budget = opens, budget
+        numbers = {}
         found, seen, stack = set(), set(), list(formulas)
         while stack:
             if (expr := stack.pop()) in seen or expr.is_Rational:
@@ -99,6 +114,8 @@ class Field:
                 stack.append(expr.definition)
             elif expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
                 stack.extend(expr.args)
+            elif (number := fixed(expr)) is not None:
+                numbers[expr] = number
             else:
                 found.add(expr)
         self.variables: list[Expr] = sorted(found, key=default_sort_key)
@@ -106,6 +123,7 @@ class Field:
         self.one = self.context.constant(1)
         self._index = {variable: i for i, variable in enumerate(self.variables)}
         self._known = {variable: self.ratio(self.context.gen(i)) for variable, i in self._index.items()}
+        self._known |= {part: self.ratio(self.context.constant(value)) for part, value in numbers.items()}
         self._open = seen
 
     def ratio(self, polynomial: fmpq_mpoly) -> Ratio:
@@ -185,27 +203,14 @@ def _constant_is_negative(polynomial: fmpq_mpoly) -> bool:
     return len(polynomial) == 2 and not any(polynomial.monoms()[-1]) and polynomial.coeffs()[-1] < 0
 
 
-def size(formula: Expr) -> int:
-    """The number of names and numbers in a formula, with each term counted as one."""
-    return sum(map(size, formula.args)) if formula.args else int(formula is not S.NegativeOne)
-
-
-def tidy(formula: Expr, opens: Opens = no_term, budget: int = 300) -> Expr:
-    """The formula cancelled and factored, if that is shorter and within the budget."""
-    if formula.is_Atom and not isinstance(formula, Term):
-        return formula
-    try:
-        field = Field([formula], opens, budget)
-        return min(formula, field.formula(field(formula)), key=size)
-    except (OverBudget, ZeroDivisionError):
-        return formula
-
-
 def vanishes(formula: Expr, budget: int = BUDGET) -> bool:
     """True if a formula is zero as a rational function; False also where the budget cannot tell."""
     if isinstance(formula, Rational) or type(formula) is Symbol:
         return bool(formula == 0)
-    try:
-        return not Field([formula], every_term, budget)(formula)
-    except (OverBudget, ZeroDivisionError):
-        return False
+    for opens in (no_term, all_but_sums, every_term):
+        try:
+            if not Field([formula], opens, budget)(formula):
+                return True
+        except (OverBudget, ZeroDivisionError):
+            return False
+    return False

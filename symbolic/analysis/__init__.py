@@ -1,0 +1,1 @@
+"""The derivations: one module each, from values to a value."""

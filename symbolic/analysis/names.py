@@ -1,0 +1,58 @@
+"""The names of derived terms. Derivations that make the same term get an equal one, so it is defined once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sympy import Expr, Symbol
+
+from symbolic.formula import Notation, Term, named
+from symbolic.model import Model
+
+Index = Symbol | int | str
+
+
+@dataclass(frozen=True)
+class Names:
+    model: Model
+
+    def indexed(self, letter: str, indices: tuple[Index, ...], value: Expr, description: str = "") -> Expr:
+        """`letter` with subscripts. A letter such as "lambda" is Greek in LaTeX."""
+        return named(self._name(letter, indices), value, description, _subscripted(letter, indices))
+
+    def term(self, letter: str, indices: tuple[Index, ...], value: Expr, description: str = "") -> Term:
+        """As `indexed`, but named even when the value is a number or a name."""
+        return Term(self._name(letter, indices), value, description, _subscripted(letter, indices))
+
+    def _name(self, letter: str, indices: tuple[Index, ...]) -> str:
+        return self.model.fresh("_".join([letter, *(str(index).replace("_", "") for index in indices)]))
+
+    def exit_rate(self, state: Symbol, value: Expr) -> Expr:
+        return self.indexed("k", (state,), value, f"rate of leaving {state}")
+
+    def time_spent(self, state: Symbol, entry: Symbol, value: Expr) -> Expr:
+        return self.indexed("T", (state, entry), value, f"time spent in {state} for each entry into {entry}")
+
+    def disease_free(self, state: Symbol, value: Expr) -> Expr:
+        return named(
+            self.model.fresh(f"{state}_0"), value, f"{state} without infection", ("{", state, "}^{0}")
+        )
+
+    def endemic(self, state: Symbol, value: Expr) -> Expr:
+        return named(
+            self.model.fresh(f"{state}_star"), value, f"{state} at equilibrium", ("{", state, "}^{*}")
+        )
+
+    def is_derived(self, term: Term) -> bool:
+        """Neither one of the model's definitions nor an exit rate: a term that a short formula does without."""
+        return term not in self.model.definitions.values() and not term.description.startswith(
+            "rate of leaving"
+        )
+
+
+def _subscripted(letter: str, indices: tuple[Index, ...]) -> Notation:
+    head = letter if len(letter) == 1 else f"\\{letter}"
+    if not indices:
+        return (head,)
+    parts = [part for index in indices for part in (",", index if isinstance(index, Symbol) else str(index))]
+    return (head + "_{", *parts[1:], "}")

@@ -1,0 +1,201 @@
+"""The next-generation matrix and its spectral radius (van den Driessche and Watmough 2002)."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from sympy import Add, Expr, ImmutableMatrix, Max, Mul, S, Symbol
+
+from symbolic.analysis.disease_free import DiseaseFree
+from symbolic.analysis.flows import Network, Weights
+from symbolic.analysis.linear import Solver, Sparse, dense, transposed
+from symbolic.analysis.names import Names
+from symbolic.analysis.radius import Block, irreducible_blocks
+from symbolic.analysis.split import Split
+from symbolic.calculus import jacobian
+from symbolic.errors import NotDerived
+from symbolic.exact.shorten import direct, gathered
+from symbolic.formula import Term, inputs
+
+
+@dataclass(frozen=True)
+class Route:
+    """New infections into one state, caused while in the state `by`, for each case that began in `entering`."""
+
+    into: Symbol
+    by: Symbol
+    entering: Symbol
+    value: Expr
+
+
+@dataclass(frozen=True)
+class NextGeneration:
+    """F and V are on `infected`, and `reduced` is K = F V^-1 on `entries`, the states that infections enter.
+
+    K's other rows are zero, so the two have the same radius. Each entry of `reduced` is the sum of its
+    routes. `r0` is `formal` where there is no disease-free equilibrium.
+    """
+
+    infected: tuple[Symbol, ...]
+    entries: tuple[Symbol, ...]
+    f: Sparse
+    v: Sparse
+    k: Sparse
+    routes: tuple[Route, ...]
+    blocks: tuple[Block, ...]
+    r0: Term
+    formal: bool
+    names: Names
+
+    @cached_property
+    def F(self) -> ImmutableMatrix:
+        return dense(self.f, self.infected, self.infected)
+
+    @cached_property
+    def V(self) -> ImmutableMatrix:
+        return dense(self.v, self.infected, self.infected)
+
+    @cached_property
+    def reduced(self) -> ImmutableMatrix:
+        return dense(self.k, self.entries, self.entries)
+
+    @cached_property
+    def K(self) -> ImmutableMatrix:
+        """Row by row, from V^T K^T = F^T: far fewer terms than the inverse of V has."""
+
+        def name(row: Symbol, column: Symbol, value: Expr) -> Expr:
+            meaning = f"new infections in {row} from one individual in {column}"
+            return self.names.indexed("K", (row, column), _short(value, self.names), meaning)
+
+        solver = Solver(transposed(self.v), self.names)
+        rows = {row: solver.solve(self.f[row], partial(name, row)) for row in self.entries}
+        return dense(rows, self.infected, self.infected)
+
+    @cached_property
+    def V_inverse(self) -> ImmutableMatrix:
+        solver = Solver(self.v, self.names)
+        columns = {entry: times_spent(solver, entry) for entry in self.infected}
+        return dense(columns, self.infected, self.infected).T
+
+
+def times_spent(solver: Solver, entry: Symbol) -> dict[Symbol, Expr]:
+    """One column of the inverse of a matrix of transfers."""
+    return solver.solve({entry: S.One}, lambda state, value: solver.names.time_spent(state, entry, value))
+
+
+def linearised(network: Network, parts: Split, at: DiseaseFree) -> tuple[Sparse, Sparse]:
+    """F and V: the slopes of new infections and of transfers in the infected states."""
+    infected, names, expansion = network.model.infected, Names(network.model), network.expansion
+    known: dict[Expr, dict[Symbol, Expr]] = {}
+
+    def slopes(weights: Weights) -> dict[Symbol, Expr]:
+        sums: dict[Symbol, list[Expr]] = defaultdict(list)
+        for shape, weight in weights.items():
+            if shape not in known:
+                known[shape] = _shape_slopes(shape, expansion.infected, at)
+            for state, slope in known[shape].items():
+                sums[state].append(weight * slope)
+        rates = {
+            state: gathered(sums[state]) if len(weights) > 1 else Add(*sums[state])
+            for state in sorted(sums, key=infected.index)
+        }
+        return {state: rate for state, rate in rates.items() if not expansion.point.is_zero(rate)}
+
+    f, v = {}, {}
+    for x in infected:
+        new, net = parts.new_weights[x], network.weights[x]
+        f[x] = slopes(new)
+        transfers = {shape: new.get(shape, S.Zero) - net.get(shape, S.Zero) for shape in net | new}
+        v[x] = slopes({shape: weight for shape, weight in transfers.items() if weight != 0})
+        if x in v[x]:
+            v[x][x] = names.exit_rate(
+                x, transfers[x] if _same(v[x][x], transfers.get(x), network) else v[x][x]
+            )
+    return f, v
+
+
+def _same(a: Expr, b: Expr | None, network: Network) -> bool:
+    return b is not None and network.expansion.point.is_zero(a - b)
+
+
+def _shape_slopes(shape: Expr, infected: frozenset[Symbol], at: DiseaseFree) -> dict[Symbol, Expr]:
+    carrier = next((factor for factor in Mul.make_args(shape) if factor in infected), None)
+    if carrier is not None:  # the shape is zero there, so only this factor's slope counts
+        slopes = {carrier: at.at(shape / carrier)}
+    else:
+        states = sorted(inputs(shape) & infected, key=str)
+        slopes = dict(zip(states, at.at(jacobian([shape], states)), strict=True))
+    if any(slope.has(S.NaN, S.ComplexInfinity) for slope in slopes.values()):
+        raise NotDerived(f"the term {shape} has no derivative at the disease-free state")
+    return {state: slope for state, slope in slopes.items() if slope != 0}
+
+
+def next_generation(network: Network, parts: Split, at: DiseaseFree) -> NextGeneration:
+    """Linearise at `at`, solve with V a block at a time, and take the radius of each irreducible block of K."""
+    model, names = network.model, Names(network.model)
+    f, v = linearised(network, parts, at)
+    entries = tuple(state for state in model.infected if f[state])
+    if not any(parts.new_weights.values()):
+        raise NotDerived("R0 does not apply: no term creates infections by contact with the infected")
+    try:
+        solver = Solver(v, names)
+    except NotDerived as reason:
+        raise NotDerived(f"R0 is not finite: V is singular, because {reason}") from None
+    times = {entry: times_spent(solver, entry) for entry in entries}
+    routes, k = [], {}
+    for into in entries:
+        k[into] = {}
+        for entry in entries:
+            paths = [
+                Route(into, by, entry, rate * times[entry][by])
+                for by, rate in f[into].items()
+                if by in times[entry]
+            ]
+            routes += paths
+            if paths:
+                meaning = f"new infections in {into} from one that began in {entry}"
+                k[into][entry] = names.indexed(
+                    "R", (into, entry), _short(gathered(p.value for p in paths), names), meaning
+                )
+    found = irreducible_blocks(k)
+    if len(found) > 1:
+        meaning = "reproduction number among {}"
+        found = [
+            Block(
+                b.states,
+                b.form,
+                names.indexed("R", b.states[:1], b.radius, meaning.format(", ".join(map(str, b.states)))),
+                b.gap,
+            )
+            for b in found
+        ]
+    radius = (
+        Max(*(block.radius for block in found), evaluate=False)
+        if len(found) > 1
+        else found[0].radius
+        if found
+        else S.Zero
+    )
+    if len(entries) == 1 and isinstance(radius, Term) and radius not in model.definitions.values():
+        radius = radius.definition
+    elif len(found) == 1 and found[0].form in ("trace", "cycle"):
+        radius = _short(radius, names)
+    r0 = Term(
+        model.fresh("R0"), radius, "spectral radius of the next-generation matrix", (r"\mathcal{R}_{0}",)
+    )
+    return NextGeneration(
+        model.infected, entries, f, v, k, tuple(routes), tuple(found), r0, not at.exists, names
+    )
+
+
+def _short(formula: Expr, names: Names) -> Expr:
+    """Without times spent or entries of K, if that leaves a single line."""
+    return direct(
+        formula,
+        lambda term: (
+            names.is_derived(term) and term.name[:2] in ("T_", "K_", "R_") and not term.name.endswith("_0")
+        ),
+        16,
+    )

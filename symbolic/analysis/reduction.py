@@ -1,0 +1,101 @@
+"""The equilibrium equations without the states that appear only linearly.
+
+Those states are flows times the time spent in them, as in the next-generation matrix. What remains, the
+core, is a few equations however many stages the model has.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from functools import cached_property
+
+from sympy import Add, Expr, S, Symbol
+
+from symbolic.analysis.flows import Network, Weights
+from symbolic.analysis.forces import rewrite
+from symbolic.analysis.linear import Solver, blocks, is_singular
+from symbolic.analysis.names import Names
+from symbolic.analysis.next_generation import times_spent
+from symbolic.analysis.structure import Total, accumulators
+from symbolic.exact.shorten import direct, gathered
+from symbolic.formula import inputs, substitute
+
+
+class Reduction:
+    """`core` has an equation for each of its unknowns. The `absent` states are held at zero."""
+
+    def __init__(self, network: Network, totals: Collection[Total], absent: Collection[Symbol] = ()) -> None:
+        self.network, self.names, self.absent = network, Names(network.model), tuple(absent)
+        expansion, aside = network.expansion, accumulators(network)
+        rows = {x: row for x, row in network.weights.items() if x not in aside}
+        fixed_by_totals = {total.first(network.model): total for total in totals}
+        rows |= {
+            x: {S.One: total.value} | {y: -c for y, c in total.law.items()}
+            for x, total in fixed_by_totals.items()
+        }
+        if absent:
+            zeros = dict.fromkeys(absent, 0)
+            rows = {
+                x: expansion.weights(substitute(rate(row), zeros))
+                for x, row in rows.items()
+                if x not in zeros
+            }
+        system = rewrite(network, rows)
+        self.rows, self.forces, self.sums = system.rows, system.forces, system.totals
+        nonlinear = frozenset().union(
+            *(inputs(s) for row in self.rows.values() for s in row if s not in self.rows)
+        )
+        linear = [x for x in rows if x not in nonlinear and x not in fixed_by_totals]
+        matrix = {x: {y: -weight for y, weight in self.rows[x].items() if y in linear} for x in linear}
+        closed = {x for block in blocks(matrix) if is_singular(matrix, block, expansion.point) for x in block}
+        self._matrix = {
+            x: {y: self.names.exit_rate(x, a) if y == x else a for y, a in row.items() if y not in closed}
+            for x, row in matrix.items()
+            if x not in closed
+        }
+        self._solver = Solver(self._matrix, self.names)
+        self._inflows = {
+            x: {s: w for s, w in self.rows[x].items() if s not in self._matrix} for x in self._matrix
+        }
+        self.core = {x: self._reduced(x, row) for x, row in self.rows.items() if x not in self._matrix}
+
+    @cached_property
+    def _times(self) -> dict[Symbol, dict[Symbol, Expr]]:
+        return {entry: times_spent(self._solver, entry) for entry, inflow in self._inflows.items() if inflow}
+
+    def _reduced(self, x: Symbol, row: Weights) -> Weights:
+        parts: dict[Expr, list[Expr]] = defaultdict(list)
+        for shape, weight in row.items():
+            if shape not in self._matrix:
+                parts[shape].append(-self.names.exit_rate(x, -weight) if shape == x else weight)
+        for entry, times in self._times.items():
+            if (effect := gathered(weight * times[y] for y, weight in row.items() if y in times)) != 0:
+                for shape, weight in self._inflows[entry].items():
+                    parts[shape].append(weight * effect)
+        reduced, point = {}, self.network.expansion.point
+        for shape, weights in parts.items():
+            if not point.is_zero(weight := Add(*weights)):
+                side = 1 if point(weight) > 0 else -1
+                weight = direct(side * weight, lambda term: term.name.startswith("T_"), 5)
+                if weight.has(Add) or len(weight.free_symbols) > 5:
+                    index = (Symbol(x.name.removesuffix("_star")), len(reduced) + 1)
+                    weight = self.names.indexed("c", index, weight, "a coefficient of the reduced equations")
+                reduced[shape] = side * weight
+        return reduced
+
+    @cached_property
+    def infected(self) -> tuple[Symbol, ...]:
+        """The forces, and the infected states in the core."""
+        return (*self.forces, *(x for x in self.network.model.infected if x in self.core))
+
+    def state(self, core: Mapping[Symbol, Expr]) -> dict[Symbol, Expr]:
+        """Every state but the accumulators, from the values of the core's unknowns."""
+        inflows = {x: substitute(rate(row), core) for x, row in self._inflows.items()}
+        known = dict.fromkeys((*self._matrix, *self.absent), S.Zero) | dict(core)
+        known |= self._solver.solve(inflows, self.names.endemic)
+        return {x: known[x] for x in self.network.model.states if x in known}
+
+
+def rate(row: Weights) -> Expr:
+    return gathered(weight * shape for shape, weight in row.items())

@@ -1,0 +1,123 @@
+"""New infections and transfers: dx/dt = F - V on the infected states (van den Driessche and Watmough 2002)."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import chain
+
+from sympy import Add, Expr, Mul, S, Symbol
+
+from symbolic.analysis.flows import Flow, Network, Weights
+from symbolic.analysis.linear import blocks
+from symbolic.errors import NotDerived
+from symbolic.exact.shorten import gathered
+from symbolic.formula import inputs, substitute
+
+
+@dataclass(frozen=True)
+class Gain:
+    """A term that enters an infected state, and why it is or is not a new infection."""
+
+    state: Symbol
+    rate: Expr
+    is_new: bool
+    reason: str
+
+
+@dataclass(frozen=True)
+class Split:
+    """For each infected state, dx/dt = new_infections + inflows - outflows."""
+
+    new_infections: dict[Symbol, Expr]
+    inflows: dict[Symbol, Expr]
+    outflows: dict[Symbol, Expr]
+    gains: tuple[Gain, ...]
+    new_weights: dict[Symbol, Weights]
+
+    @property
+    def transfers(self) -> dict[Symbol, Expr]:
+        return {state: self.outflows[state] - inflow for state, inflow in self.inflows.items()}
+
+
+def split(network: Network) -> Split:
+    model, expansion = network.model, network.expansion
+    if not model.infected:
+        raise NotDerived("no state is marked as infected")
+    reasons = _reasons(network)
+    grouped: dict[tuple[Symbol, bool, str], list[Expr]] = defaultdict(list)
+    if model.new_infections:
+        for state in model.infected:
+            given = model.new_infections.get(state, S.Zero)
+            entering = Add(*(flow.rate for flow in reasons if flow.target == state))
+            grouped[state, True, "the model marks it as a new infection"] = [given]
+            rest = [weight * shape for shape, weight in expansion.weights(entering - given).items()]
+            grouped[state, False, "the model does not mark it as a new infection"] = rest
+    else:
+        for flow, (is_new, reason) in reasons.items():
+            grouped[flow.target, is_new, reason].append(flow.rate)
+    gains = [
+        Gain(state, _as_written(rates, state, network), is_new, reason)
+        for (state, is_new, reason), rates in grouped.items()
+        if Add(*rates) != 0
+    ]
+    gains.sort(key=lambda gain: (model.infected.index(gain.state), not gain.is_new))
+    new, inflows = (
+        {x: Add(*(g.rate for g in gains if g.state == x and g.is_new == kind)) for x in model.infected}
+        for kind in (True, False)
+    )
+    lost: dict[Symbol | None, list[Expr]] = defaultdict(list)
+    for flow in network.flows:
+        lost[flow.source].append(flow.rate)
+    outflows = {
+        x: gathered(w * shape for shape, w in expansion.weights(Add(*lost[x])).items())
+        for x in model.infected
+    }
+    return Split(
+        new, inflows, outflows, tuple(gains), {x: expansion.weights(rate) for x, rate in new.items()}
+    )
+
+
+def _reasons(network: Network) -> dict[Flow, tuple[bool, str]]:
+    """For each flow into an infected state: whether it is a new infection, and why."""
+    infected, states = network.expansion.infected, network.expansion.states
+    reasons, unexplained = {}, []
+    for flow in network.flows:
+        if flow.target not in infected:
+            continue
+        factors = Mul.make_args(flow.shape)
+        if flow.source in infected:
+            reasons[flow] = False, f"moves individuals from the infected state {flow.source}"
+        elif substitute(flow.shape, dict.fromkeys(inputs(flow.shape) & infected, 0)) not in (0, S.NaN):
+            reasons[flow] = False, "enters whether or not anyone is infected"
+        elif flow.source is not None:
+            reasons[flow] = True, f"carries individuals from the uninfected state {flow.source}"
+        elif any(f in states - infected or network.expansion.vacancy(f) for f in factors):
+            reasons[flow] = True, "creates infections by contact"
+        else:
+            reasons[flow] = False, "is shed or produced by the infected, without contact"
+            unexplained.append(flow)
+    # Production that feeds back on itself multiplies the infected with no contact term: it is reproduction.
+    feeds: dict[Symbol, set[Symbol]] = {state: set() for state in network.model.infected}
+    for flow, (is_new, _) in reasons.items():
+        if not is_new:
+            feeds[flow.target] |= {flow.source} if flow.source else inputs(flow.shape)
+    block_of = {state: block for block in blocks(feeds) for state in block}
+    for flow in unexplained:
+        if not inputs(flow.shape).isdisjoint(block_of[flow.target]):
+            reasons[flow] = True, "creates infections that lead back to their source"
+    return reasons
+
+
+def _as_written(rates: list[Expr], state: Symbol, network: Network) -> Expr:
+    """The sum of the rates, in the model's own words where whole terms of its equation make it up."""
+    expansion = network.expansion
+    wanted = expansion.weights(Add(*rates))
+    written = [
+        term
+        for term in Add.make_args(network.model.written[state])
+        if all(shape in wanted and expansion.is_gain(weight) for shape, weight in expansion.products(term))
+    ]
+    if expansion.weights(Add(*written)) == wanted:
+        return Add(*written)
+    return gathered(chain.from_iterable(map(Add.make_args, rates)))

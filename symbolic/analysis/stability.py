@@ -1,0 +1,137 @@
+"""Local stability: the Jacobian at an equilibrium, its characteristic polynomial, and the verdict at a point."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import arb_mat, fmpq, fmpq_mat
+from sympy import Add, Expr, ImmutableMatrix, S, Symbol, Tuple
+
+from symbolic.analysis.characteristic import Factor, factors, routh_column
+from symbolic.analysis.flows import Network
+from symbolic.analysis.linear import Sparse, blocks, dense, sparse
+from symbolic.analysis.names import Names
+from symbolic.analysis.reduction import rate
+from symbolic.analysis.structure import Total, accumulators
+from symbolic.calculus import jacobian
+from symbolic.errors import NotDerived
+from symbolic.exact.point import Number, Point, sign, to_float
+from symbolic.exact.shorten import gathered, size
+from symbolic.formula import substitute
+
+MAX_EXACT = 40  # states in a block whose stability is decided by Routh's array and not by eigenvalues
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """`stable` is None where an eigenvalue lies on the imaginary axis, or too near it to tell."""
+
+    stable: bool | None
+    eigenvalues: tuple[complex, ...]
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """The Jacobian at a general state, on the states that matter for stability.
+
+    Accumulators are left out, and each conserved total eliminates one state: otherwise they would add
+    eigenvalues that are always zero.
+    """
+
+    states: tuple[Symbol, ...]
+    slopes: Sparse
+
+    def spectrum(self, at: Point) -> Spectrum:
+        """`at` has values for parameters and states."""
+        import numpy as np
+
+        values = {
+            x: {y: v for y, entry in row.items() if (v := at(entry)) != 0 or not isinstance(v, fmpq)}
+            for x, row in self.slopes.items()
+        }
+        verdicts, eigenvalues = set(), []
+        for block in blocks(values):
+            rows = [[values[x].get(y, fmpq(0)) for y in block] for x in block]
+            found = np.linalg.eigvals(
+                np.array([[to_float(v) if v != 0 else 0.0 for v in row] for row in rows])
+            )
+            lead, margin = found.real.max(), 1e-9 * np.abs(found).max()
+            verdict = is_hurwitz(rows) if len(block) <= MAX_EXACT else None
+            verdicts.add(bool(lead < 0) if verdict is None and abs(lead) > max(margin, 1e-30) else verdict)
+            eigenvalues += [complex(value) for value in found]
+        stable = False if False in verdicts else None if None in verdicts else True
+        return Spectrum(stable, tuple(sorted(eigenvalues, key=lambda z: (-z.real, -z.imag))))
+
+
+def is_hurwitz(rows: list[list[Number]]) -> bool | None:
+    """Whether all eigenvalues have negative real parts, by Routh's array in exact or ball arithmetic."""
+    exact = all(isinstance(value, fmpq) for row in rows for value in row)
+    coefficients = (fmpq_mat if exact else arb_mat)(rows).charpoly().coeffs()
+    if any(c < 0 for c in coefficients):
+        return False
+    return next(
+        (side == 1 if side else None for side in map(sign, routh_column(coefficients[::-1])) if side != 1),
+        True,
+    )
+
+
+def dynamics(network: Network, totals: Collection[Total]) -> Dynamics:
+    model, aside = network.model, accumulators(network)
+    eliminated = {}
+    for total in totals:
+        x = total.last(model)
+        eliminated[x] = (total.value - Add(*(c * y for y, c in total.law.items() if y != x))) / total.law[x]
+    states = tuple(x for x in model.states if x not in aside and x not in eliminated)
+    rates = Tuple(*(rate(network.weights[x]) for x in states))
+    if eliminated:
+        rates = [rate(network.expansion.weights(formula)) for formula in substitute(rates, eliminated)]
+    return Dynamics(states, sparse(jacobian(rates, states), states))
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    """The Jacobian at an equilibrium, with its long entries named, and its characteristic polynomial."""
+
+    states: tuple[Symbol, ...]
+    slopes: Sparse
+    factors: tuple[Factor, ...]
+
+    @cached_property
+    def jacobian(self) -> ImmutableMatrix:
+        return dense(self.slopes, self.states, self.states)
+
+    @property
+    def conditions(self) -> tuple[Expr, ...]:
+        """The equilibrium is linearly stable exactly when all of these are positive."""
+        if not all(factor.coefficients for factor in self.factors):
+            raise NotDerived(
+                "a block of the Jacobian is too large for its Routh-Hurwitz conditions to be written out"
+            )
+        return tuple(dict.fromkeys(condition for factor in self.factors for condition in factor.conditions))
+
+
+def linearise(
+    network: Network, system: Dynamics, state: Mapping[Symbol, Expr], free_of_infection: bool
+) -> Linearisation:
+    names, point = Names(network.model), network.expansion.point
+    suffix, mark, letter = ("_0", "0", "a") if free_of_infection else ("_star", "*", "b")
+    distinct = list(dict.fromkeys(entry for row in system.slopes.values() for entry in row.values()))
+    values = dict(zip(distinct, substitute(Tuple(*distinct), state, suffix, mark), strict=True))
+    slopes: dict[Symbol, dict[Symbol, Expr]] = {x: {} for x in system.states}
+    for x, row in system.slopes.items():
+        for y, entry in row.items():
+            if (value := values[entry]).has(S.NaN, S.ComplexInfinity):
+                raise NotDerived(f"the equation for {x} has no derivative in {y} at the equilibrium")
+            if value == 0 or point.is_zero(value):
+                continue
+            side = 1 if x != y and not value.could_extract_minus_sign() else -1
+            value = gathered([side * value]) if size(value) < 60 else side * value
+            if x == y and (point.is_zero(value + (own := network.weights[x].get(x, S.Zero)))):
+                value = names.exit_rate(x, -own)
+            elif size(value) > 3 or value.has(Add):
+                meaning = f"slope of the equation for {x} in {y}" + (", negated" if side < 0 else "")
+                value = names.indexed("J", (letter, x, y), value, meaning)
+            slopes[x][y] = side * value
+    return Linearisation(system.states, slopes, factors(slopes, names, letter))

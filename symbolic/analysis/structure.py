@@ -1,0 +1,87 @@
+"""What the form of the equations says by itself: states that only accumulate, and conserved totals."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+
+from dataclasses import dataclass
+
+from sympy import QQ, Add, Expr, Symbol
+from sympy.polys.matrices import DomainMatrix
+
+from symbolic.analysis.flows import Network, Weights
+from symbolic.exact.rational import Field
+from symbolic.exact.shorten import tidy
+from symbolic.formula import inputs
+from symbolic.model import Model
+
+Law = dict[Symbol, Expr]
+"""The coefficients of a sum of states that does not change."""
+
+
+def accumulators(network: Network) -> tuple[Symbol, ...]:
+    """Uninfected states, such as the dead, on which no equation depends but those of later accumulators."""
+    users: dict[Symbol, set[Symbol]] = defaultdict(set)
+    for state, weights in network.weights.items():
+        for name in frozenset().union(*map(inputs, weights)):
+            users[name].add(state)
+    found: set[Symbol] = set()
+    while more := {s for s in network.model.uninfected if s not in found and users[s] <= found}:
+        found |= more
+    return tuple(state for state in network.model.states if state in found)
+
+
+def conserved(rates: Mapping[Symbol, Weights]) -> list[Law]:
+    """A basis of the sums of these states, with constant coefficients, whose derivative is zero."""
+    states = list(rates)
+    by_shape: dict[Expr, dict[int, Expr]] = defaultdict(dict)
+    for column, weights in enumerate(rates.values()):
+        for shape, weight in weights.items():
+            by_shape[shape][column] = weight
+    rows: list[dict[int, object]] = []
+    for column_weights in by_shape.values():
+        field = Field(column_weights.values())
+        ratios = {column: field(weight) for column, weight in column_weights.items()}
+        common = field.one
+        for ratio in ratios.values():
+            common *= ratio.bottom / ratio.bottom.gcd(common)
+        by_monomial: dict[tuple[int, ...], dict[int, object]] = defaultdict(dict)
+        for column, ratio in ratios.items():
+            for monomial, number in (ratio.top * (common / ratio.bottom)).terms():
+                by_monomial[monomial][column] = QQ(int(number.p), int(number.q))
+        rows += by_monomial.values()
+    matrix = DomainMatrix(dict(enumerate(rows)), (len(rows), len(states)), QQ)
+    basis = matrix.nullspace(divide_last=True).to_Matrix().tolist() if states else []
+    return [{state: c for state, c in zip(states, vector, strict=True) if c} for vector in basis]
+
+
+@dataclass(frozen=True)
+class Total:
+    """A conserved sum of states, and its value in the population that is studied."""
+
+    law: Law
+    value: Expr
+    own: tuple[Symbol, ...]  # the states that are in no other total
+
+    def first(self, model: Model) -> Symbol:
+        """The state whose equation the total replaces at an equilibrium: a susceptible one."""
+        return next((x for x in self.own if x not in model.infected), self.own[0])
+
+    def last(self, model: Model) -> Symbol:
+        """The state that the total eliminates from the dynamics: usually the recovered."""
+        return next((x for x in self.own[::-1] if x not in model.infected), self.own[-1])
+
+
+def totals(network: Network, state: Callable[[], Mapping[Symbol, Expr]]) -> tuple[Total, ...]:
+    """The conserved sums of the states that do not merely accumulate, with their values at `state()`."""
+    aside = accumulators(network)
+    laws = conserved({x: weights for x, weights in network.weights.items() if x not in aside})
+    return tuple(
+        Total(
+            law,
+            tidy(Add(*(c * state()[x] for x, c in law.items())), lambda term: not term.definition.is_number),
+            tuple(x for x in law if sum(x in other for other in laws) == 1),
+        )
+        for law in laws
+    )

@@ -1,0 +1,177 @@
+"""The value of one parameter at which R0 = 1, with the others held fixed."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from flint import arb, fmpq_mpoly
+from sympy import Add, Expr, S, Symbol
+
+from symbolic.analysis.names import Names
+from symbolic.analysis.next_generation import NextGeneration
+from symbolic.analysis.polynomial import radicals, real_roots
+from symbolic.domain import Domain
+from symbolic.errors import NotDerived
+from symbolic.exact.point import Number, Point, Undefined, is_tiny, rational, to_float, to_sympy
+from symbolic.exact.rational import Field
+from symbolic.exact.shorten import direct, gathered, size
+from symbolic.formula import inputs, named, terms
+from symbolic.model import Model
+from symbolic.proof.sign import prove_sign
+
+MAX_TERMS = 400
+SCAN_DECADES = 9  # on each side of the default, for a parameter in which R0 is not algebraic
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """Where R0 = 1 in one parameter.
+
+    `formulas` are closed forms. Each is a threshold wherever it lies in the domain and gives R0 = 1; they
+    are `complete` if there can be no other, so that a complete and empty list means there is none.
+    `values` are the thresholds at the default values (None without defaults), and are `exhaustive` unless
+    they come from a scan. `note` says the outcome in words.
+    """
+
+    parameter: Symbol
+    formulas: tuple[Expr, ...]
+    complete: bool
+    values: tuple[float, ...] | None
+    exhaustive: bool
+    note: str
+
+
+def threshold(generation: NextGeneration, p: Symbol, domain: Domain, at: Point) -> Threshold:
+    """Solve det(I - K) = 0 on each block that depends on `p`, and keep the roots at which R0 itself is 1."""
+    model = generation.names.model
+    if p not in generation.r0.inputs:
+        return Threshold(p, (), True, (), True, f"R0 does not depend on {p}")
+    gaps = [block.gap for block in generation.blocks if p in inputs(block.radius)]
+    closed = [_closed_forms(gap, p, generation.names) if gap is not None else None for gap in gaps]
+    formulas = tuple(root for roots in closed for root in roots or () if not _outside(root, p, model, domain))
+    complete = None not in closed
+    if complete and not formulas:
+        return Threshold(p, (), True, (), True, f"no value of {p} in its domain gives R0 = 1")
+    try:
+        values, exhaustive = values_at(generation, p, at)
+    except Undefined:
+        return Threshold(
+            p, formulas, complete, None, False, "" if complete else f"{p} solves R0 = 1 implicitly"
+        )
+    note = "" if complete else f"{p} solves R0 = 1 implicitly"
+    if not values:
+        searched = "in its domain" if exhaustive else f"within {SCAN_DECADES} orders of magnitude"
+        note = f"at the default values no {p} {searched} gives R0 = 1"
+    return Threshold(p, formulas, complete, tuple(map(to_float, values)), exhaustive, note)
+
+
+def _polynomial(gap: Expr, p: Symbol, at: Point | None = None) -> tuple[Field, list[list[fmpq_mpoly]]]:
+    """The irreducible factors in `p` of the numerator, with all that is free of `p` closed, or fixed at `at`."""
+
+    def fixed(part: Expr) -> Number | None:
+        return rational(at(part)) if at and p not in inputs(part) else None
+
+    field = Field([gap], lambda term: p in term.inputs, MAX_TERMS, fixed)
+    if any(p in inputs(variable) and variable != p for variable in field.variables):
+        raise NotDerived(f"R0 is not rational in {p}")
+    factors = [field.coefficients(factor, p) for factor, _ in field(gap).top.factor()[1]]
+    return field, [coefficients for coefficients in factors if len(coefficients) > 1]
+
+
+def _closed_forms(gap: Expr, p: Symbol, names: Names) -> list[Expr] | None:
+    try:
+        field, factors = _polynomial(_bundled(gap, p), p)
+    except NotDerived:
+        return None
+    if any(len(coefficients) > 3 for coefficients in factors):
+        return None
+    roots = []
+    for coefficients in factors:
+        written = [field.nested(c) for c in coefficients]
+        if len(written) == 3 or sum(map(size, written)) > 40:
+            meaning = f"coefficient of {p}^{{}} in the equation R0 = 1"
+            written = [names.indexed("u", (p, k), c, meaning.format(k)) for k, c in enumerate(written)]
+        else:
+            written = [field.nested(-coefficients[0]) * -1, written[1]]
+        roots += [
+            direct(root, lambda term: term.name.startswith(("rest_", "T_", "R_")), 30)
+            for root in radicals(written)
+        ]
+    return roots
+
+
+def _bundled(gap: Expr, p: Symbol) -> Expr:
+    """Open the terms that depend on `p`, and name each long part that does not, so that it is one variable."""
+    opened: dict[Expr, Expr] = {}
+    count = 0
+
+    def bundle(expr: Expr) -> Expr:
+        nonlocal count
+        if expr in opened or not expr.args:
+            return opened.get(expr, expr)
+        free = [part for part in expr.args if p not in inputs(part)]
+        if not (expr.is_Add or expr.is_Mul):
+            return expr.func(*(part if part in free else bundle(part) for part in expr.args))
+        rest = gathered(free) if expr.is_Add else expr.func(*free)
+        if rest.has(Add):
+            count += 1
+            rest = named(
+                f"rest_{p}_{count}", rest, f"a part of R0 that is free of {p}", ("w_{", p, f",{count}}}")
+            )
+        return expr.func(rest, *(bundle(part) for part in expr.args if part not in free))
+
+    for term in terms(gap):
+        if p in term.inputs:
+            opened[term] = named(term.name, bundle(term.definition))
+    return bundle(gap)
+
+
+def _outside(root: Expr, p: Symbol, model: Model, domain: Domain) -> bool:
+    """Proved to lie outside the parameter's domain, whatever the other parameters are."""
+    low, high = model.parameters[p].domain or (S.Zero, S.Infinity)
+    if root == low and model.parameters[p].domain is None:
+        return True
+    margins = [side * (root - end) for side, end in ((1, low), (-1, high)) if end.is_finite]
+    return len(terms(root)) <= 12 and any(prove_sign(margin, domain, 2_000) == -1 for margin in margins)
+
+
+def values_at(generation: NextGeneration, p: Symbol, at: Point) -> tuple[list[Number], bool]:
+    """The thresholds at a point, and whether they are certain to be all."""
+    model, r0 = generation.names.model, generation.r0
+    gaps = [block.gap for block in generation.blocks if p in inputs(block.radius)]
+    try:
+        if None in gaps:
+            raise NotDerived("too large")
+        factors = [factor for gap in gaps for factor in _polynomial(gap, p, at)[1]]
+    except Undefined:
+        raise
+    except NotDerived:
+        return [value for value in _scan(r0, p, model, at) if _admissible(value, p, model, at)], False
+    found = []
+    for factor in factors:
+        for root in real_roots([c.leading_coefficient() for c in factor]):
+            with suppress(Undefined):
+                if _admissible(root, p, model, at) and is_tiny(Point(at.values | {p: root})(r0) - 1):
+                    found.append(root)
+    return sorted(found, key=rational), True
+
+
+def _admissible(value: Number, p: Symbol, model: Model, at: Point) -> bool:
+    moved = Point(at.values | {p: value})
+    return model.parameters[p].admits(to_sympy(value)) and all(
+        moved.holds(c) for c in model.constraints if p in inputs(c)
+    )
+
+
+def _scan(r0: Expr, p: Symbol, model: Model, at: Point) -> list[Number]:
+    import numpy as np
+
+    from symbolic.analysis.roots import crossings
+    from symbolic.exact.floats import function
+
+    excess = function([r0 - 1], [p], at)
+    grid = (abs(at.float(p) or 0) or 1) * np.logspace(-SCAN_DECADES, SCAN_DECADES, 4 * SCAN_DECADES + 1)
+    ends = [float(end) for end in model.parameters[p].domain or () if end.is_finite]
+    grid = np.unique([*grid, *ends, *(np.linspace(*ends, 21) if len(ends) == 2 else ())])
+    return [arb(root) for root in crossings(lambda x: excess(x)[0], grid)]

@@ -1,0 +1,186 @@
+"""Everything that is derived about one model, each part when it is first asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from typing import Any, TypeVar
+
+from sympy import Expr, ImmutableMatrix, Symbol
+
+from symbolic import calculus
+from symbolic.analysis import (
+    disease_free,
+    endemic,
+    flows,
+    next_generation,
+    sensitivity,
+    split,
+    stability,
+    structure,
+    threshold,
+)
+from symbolic.analysis.family import Equilibrium
+from symbolic.analysis.names import Names
+from symbolic.domain import Domain
+from symbolic.errors import NotDerived
+from symbolic.exact.point import Point, Undefined
+from symbolic.formula import Term, inputs
+from symbolic.model import TIME, Model
+
+Result = TypeVar("Result")
+
+
+def stage(derive: Callable[..., Result]) -> Callable[..., Result]:
+    """Run once for given arguments, and remember the reason too if the result is not derived."""
+
+    @wraps(derive)
+    def remembered(self: Derivation, *arguments: Any) -> Result:
+        if (key := (derive.__name__, *arguments)) not in self._results:
+            try:
+                self._results[key] = derive(self, *arguments)
+            except NotDerived as reason:
+                self._results[key] = reason
+        if isinstance(result := self._results[key], NotDerived):
+            raise result.with_traceback(None)
+        return result
+
+    return remembered
+
+
+@dataclass(frozen=True)
+class Equilibria:
+    """Equilibria at the default values with the spectrum of each. `exhaustive`: there can be no others."""
+
+    found: tuple[tuple[Equilibrium, stability.Spectrum], ...]
+    exhaustive: bool
+
+
+class Derivation:
+    """A part that does not apply to the model, or that gave up, raises `NotDerived` with the reason.
+
+    Rates that vary in time are analysed frozen at the time `frozen_at`, in the model `autonomous`.
+    """
+
+    def __init__(self, model: Model, time: Any = 0) -> None:
+        self.model, self.domain = model, Domain.of(model)
+        varies = any(TIME in inputs(rate) for rate in model.written.values())
+        self.frozen_at = time if varies else None
+        self.autonomous = model.fixed({TIME: time}) if varies else model
+        self._results: dict[tuple[Any, ...], Any] = {}
+
+    @cached_property
+    def point(self) -> Point:
+        """The default values. `point.float(formula)` is None where a parameter has none."""
+        return Point(self.model.defaults)
+
+    @cached_property
+    def jacobian(self) -> ImmutableMatrix:
+        """Of the whole system, at a general state."""
+        return calculus.jacobian(list(self.model.written.values()), self.model.states)
+
+    @property
+    @stage
+    def network(self) -> flows.Network:
+        return flows.network(self.autonomous, self.domain)
+
+    @property
+    @stage
+    def disease_free(self) -> disease_free.DiseaseFree:
+        if not self.model.infected:
+            raise NotDerived("no state is marked as infected")
+        return disease_free.disease_free(self.network)
+
+    @property
+    @stage
+    def split(self) -> split.Split:
+        return split.split(self.network)
+
+    @property
+    @stage
+    def next_generation(self) -> next_generation.NextGeneration:
+        return next_generation.next_generation(self.network, self.split, self.disease_free)
+
+    @property
+    def r0(self) -> Term:
+        return self.next_generation.r0
+
+    @property
+    @stage
+    def sensitivity(self) -> sensitivity.Sensitivity:
+        return sensitivity.sensitivity(self.r0, Names(self.model))
+
+    @stage
+    def threshold(self, parameter: Symbol) -> threshold.Threshold:
+        return threshold.threshold(self.next_generation, parameter, self.domain, self.point)
+
+    @property
+    @stage
+    def totals(self) -> tuple[structure.Total, ...]:
+        """Conserved sums of states, with their values in the disease-free population."""
+        return structure.totals(self.network, lambda: self.disease_free.state)
+
+    @property
+    @stage
+    def endemic(self) -> endemic.Endemic:
+        if not self.model.infected:
+            raise NotDerived("no state is marked as infected")
+        try:
+            r0 = None if self.next_generation.formal else self.r0
+        except NotDerived:
+            r0 = None
+        return endemic.endemic(self.network, self.totals, r0)
+
+    @property
+    @stage
+    def dynamics(self) -> stability.Dynamics:
+        return stability.dynamics(self.network, self.totals)
+
+    @property
+    @stage
+    def stability_dfe(self) -> stability.Linearisation:
+        if not self.disease_free.exists:
+            raise NotDerived("there is no disease-free equilibrium")
+        return stability.linearise(self.network, self.dynamics, self.disease_free.state, True)
+
+    @property
+    @stage
+    def stability_endemic(self) -> tuple[stability.Linearisation, ...]:
+        """One for each family: at its closed form if it has just one, and otherwise in its unknowns."""
+        if not self.endemic.families:
+            raise NotDerived("there is no endemic equilibrium")
+        states = [f.branches[0] if len(f.branches) == 1 else f.state for f in self.endemic.families]
+        return tuple(stability.linearise(self.network, self.dynamics, state, False) for state in states)
+
+    @property
+    @stage
+    def spectrum_dfe(self) -> stability.Spectrum:
+        """At the default values."""
+        if not self.disease_free.exists:
+            raise NotDerived("there is no disease-free equilibrium")
+        return self.spectrum({x: self.point(value) for x, value in self.disease_free.state.items()})
+
+    @property
+    @stage
+    def equilibria(self) -> Equilibria:
+        """The endemic equilibria at the default values."""
+        return self._at_defaults(lambda derivation: derivation.endemic)
+
+    def spectrum(self, state: dict[Symbol, Any], at: Point | None = None) -> stability.Spectrum:
+        return self.dynamics.spectrum(Point((at or self.point).values | state))
+
+    def _at_defaults(self, general: Callable[[Derivation], endemic.Endemic]) -> Equilibria:
+        """General formulas can break down at special values, such as a rate of zero: those are put in first."""
+        model = self.autonomous
+        used = frozenset().union(*map(inputs, model.written.values()))
+        if missing := [p.name for p in model.parameters if p in used and p not in model.defaults]:
+            raise Undefined(f"no value is given for {', '.join(missing)}")
+        special: dict[Symbol, Expr] = {
+            p: v for p, v in model.defaults.items() if v in (model.parameters[p].domain or ())
+        }
+        try:
+            found, exhaustive = general(Derivation(model.fixed(special)) if special else self).at(self.point)
+        except NotDerived:
+            found, exhaustive = general(Derivation(model.fixed(model.defaults))).at(self.point)
+        return Equilibria(tuple((each, self.spectrum(each.state)) for each in found), exhaustive)
