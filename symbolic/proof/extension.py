@@ -6,19 +6,16 @@ from collections.abc import Iterable
 from typing import Any
 
 from flint import fmpq_mpoly
-from sympy import Expr, Piecewise, Pow, S
+from sympy import Expr, Piecewise, Pow, Rational, S
 from sympy.core.relational import Relational
 
 from symbolic.exact.rational import Field, Opens, Ratio
 
 
-def is_square_root(expr: Expr) -> bool:
-    """True for an odd power of a square root too."""
-    return bool(expr.is_Pow and expr.exp.is_Rational and expr.exp.q == 2)
-
-
-def _root_of(expr: Expr) -> Expr:
-    return Pow(expr.base, S.Half, evaluate=False)
+def _root_beneath(expr: Expr) -> Expr | None:
+    """x**(1/q), for x**(p/q)."""
+    is_root = expr.is_Pow and expr.exp.is_Rational
+    return Pow(expr.base, Rational(1, expr.exp.q), evaluate=False) if is_root else None
 
 
 class Extension(Field):
@@ -38,8 +35,8 @@ class Extension(Field):
 
     def parts(self, function: Expr) -> list[Expr]:
         """What the field must hold in order to express a function."""
-        if is_square_root(function):
-            return [function.base, _root_of(function)]
+        if (root := _root_beneath(function)) is not None:
+            return [function.base, root]
         if isinstance(function, Piecewise):
             sides = [side for relation in function.atoms(Relational) for side in relation.args]
             return [*sides, *(value for value, _ in function.args)]
@@ -50,12 +47,12 @@ class Extension(Field):
 
     def _convert(self, expr: Any) -> Ratio:
         if expr not in self._known and expr in self._index:
-            if not is_square_root(expr):
-                self._known[expr] = self.function(expr)
-            elif expr.exp == S.Half:
-                self._known[expr] = self.root(expr)
+            if (root := _root_beneath(expr)) not in (None, expr):
+                self._known[expr] = self._convert(root) ** expr.exp.p
             else:
-                self._known[expr] = self._convert(_root_of(expr)) ** expr.exp.p
+                self._known[expr] = (
+                    self.root(expr) if expr.is_Pow and expr.exp == S.Half else self.function(expr)
+                )
         return super()._convert(expr)
 
     def function(self, expr: Expr) -> Ratio:

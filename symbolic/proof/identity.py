@@ -1,0 +1,107 @@
+"""Proofs that two formulas are equal on a domain.
+
+Both become rational functions, first in the terms that they share and then in full, and their difference
+must reduce to zero. Where the form of a maximum or a root depends on a sign, each case is proved apart.
+Points at which a denominator vanishes do not count.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import isqrt
+
+from sympy import Dummy, Expr, Symbol, sympify
+
+from symbolic.calculus import derivative
+from symbolic.domain import Domain
+from symbolic.errors import NotDerived
+from symbolic.exact.rational import BUDGET, Opens, every_term
+from symbolic.formula import Term, inputs, substitute, terms
+from symbolic.proof.canonical import Canonical, Fork, characteristic_at
+from symbolic.proof.sign import prove_nonnegative
+from symbolic.spectral import PerronRoot
+
+CASES = 64  # in one proof
+COARSE = 3000  # monomials, while shared terms stay closed
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """True if the identity is proved. Otherwise `unproved` is a part of the domain where it is not."""
+
+    unproved: Domain | None = None
+    obstacle: str = ""
+
+    def __bool__(self) -> bool:
+        return self.unproved is None
+
+
+def prove_equal(
+    left: Expr,
+    right: Expr,
+    domain: Domain,
+    equations: Mapping[Symbol, Expr] | None = None,
+    budget: int = BUDGET,
+) -> Attempt:
+    """`equations` gives, for each symbol that is known only implicitly, a formula that is zero."""
+    left, right, equations = sympify(left, strict=True), sympify(right, strict=True), equations or {}
+    if left == right:
+        return Attempt()
+    shared = set(terms(left)) & set(terms(right))
+    if shared and _by_cases(left - right, domain, {}, lambda term: term not in shared, min(budget, COARSE)):
+        return Attempt()
+    attempt = _by_cases(left - right, domain, equations, every_term, budget)
+    if not attempt and any(_is_perron_root(*pair, domain, budget) for pair in ((left, right), (right, left))):
+        return Attempt()
+    return attempt
+
+
+def _by_cases(
+    formula: Expr, domain: Domain, equations: Mapping[Symbol, Expr], opens: Opens, budget: int
+) -> Attempt:
+    cases = [domain]
+    for _ in range(2 * CASES):
+        case = cases.pop()
+        try:
+            field = Canonical([formula, *equations.values()], opens, budget, case, equations)
+            if not _vanishes(formula, field, equations):
+                return Attempt(case, "the difference did not reduce to zero")
+        except Fork as fork:
+            cases += [case.given(fork.margin > 0), case.given(fork.margin < 0)]
+        except (NotDerived, ZeroDivisionError) as error:
+            return Attempt(case, str(error))
+        if not cases:
+            return Attempt()
+    return Attempt(domain, f"it needs more than {CASES} cases")
+
+
+def _vanishes(formula: Expr, field: Canonical, equations: Mapping[Symbol, Expr]) -> bool:
+    value = field(formula)
+    if field.is_zero(field.ratio(value.bottom)):
+        raise ZeroDivisionError("a formula divides by an expression that is always zero")
+    left = field.reduced(value.top).top
+    for x, equation in equations.items():
+        if not left.is_zero() and not (zero := field(equation).top).is_zero():
+            # Only with one unknown is the leading coefficient free of unknowns, and so safe to divide by.
+            alone = len(equations) == 1 and all(v == x or x not in inputs(v) for v in field.variables)
+            in_x = alone and len(field.coefficients(zero, x)) > 1
+            left = field.divided(left, zero, x).top if in_x else left % zero
+    return left.is_zero()
+
+
+def _is_perron_root(root: Expr, value: Expr, domain: Domain, budget: int) -> bool:
+    """A zero of the characteristic polynomial at which no derivative is negative is the largest one."""
+    while isinstance(root, Term):
+        root = root.definition
+    if not isinstance(root, PerronRoot) or len(root.args) > 16:
+        return False
+    x = Dummy("x")
+    polynomial = characteristic_at(root, x)
+    if not _by_cases(substitute(polynomial, {x: value}), domain, {}, every_term, budget):
+        return False
+    for _ in range(isqrt(len(root.args)) - 1):
+        polynomial = derivative(polynomial, x)
+        if not prove_nonnegative(substitute(polynomial, {x: value}), domain.interior):
+            return False
+    return True
