@@ -1,0 +1,59 @@
+"""Formulas as plain text, in the grammar of model files."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sympy import Add, Basic, Expr, MatrixBase, Symbol
+from sympy.printing.str import StrPrinter
+
+from symbolic.formula import Term
+from symbolic.model import TIME, Model
+from symbolic.spectral import PerronRoot
+
+
+class Printer(StrPrinter):
+    """Call it on a formula or a matrix. Two terms of one name are told apart within one printer."""
+
+    def __init__(self, model: Model | None = None) -> None:
+        super().__init__()
+        own = (TIME, *model.states, *model.parameters, *model.definitions.values()) if model else ()
+        self._names: dict[Symbol, str] = {symbol: symbol.name for symbol in own}
+        self._taken = set(self._names.values())
+
+    def __call__(self, formula: Basic) -> str:
+        return self.doprint(formula)
+
+    def _print_Symbol(self, symbol: Symbol) -> str:
+        if not isinstance(symbol, Term):
+            return symbol.name
+        if symbol not in self._names:
+            name, copy = symbol.name, 1
+            while name in self._taken:
+                copy += 1
+                name = f"{symbol.name}_{copy}"
+            self._names[symbol] = name
+            self._taken.add(name)
+        return self._names[symbol]
+
+    def _as_ordered_terms(self, total: Add, order: str | None = None) -> list[Expr]:
+        """Gains before losses."""
+        return sorted(total.as_ordered_terms(), key=lambda part: bool(part.as_coeff_Mul()[0].is_negative))
+
+    def _call(self, name: str, arguments: Any) -> str:
+        return f"{name}({', '.join(map(self._print, arguments))})"
+
+    def _print_Abs(self, expr: Expr) -> str:
+        return self._call("abs", expr.args)
+
+    def _print_LatticeOp(self, expr: Expr) -> str:
+        return self._call(type(expr).__name__.lower(), sorted(expr.args, key=lambda x: x.sort_key()))
+
+    def _print_Exp1(self, expr: Expr) -> str:
+        return "exp(1)"  # E is the model's
+
+    def _print_PerronRoot(self, expr: PerronRoot) -> str:
+        return self._call("spectral_radius", [expr.matrix])
+
+    def _print_MatrixBase(self, matrix: MatrixBase) -> str:
+        return "[" + ", ".join(f"[{', '.join(map(self._print, row))}]" for row in matrix.tolist()) + "]"
