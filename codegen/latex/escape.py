@@ -26,7 +26,7 @@ _TEXT = {
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # or a command before it would take it as its own
     **{
         letter: f"\\{command}{{}}"
-        for letter, command in zip("ßæÆœŒøØłŁ\u0131…", "ss ae AE oe OE o O l L i dots".split(), strict=True)
+        for letter, command in zip("ßæÆœŒøØłŁ\u0131…", ["ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L", "i", "dots"], strict=True)
     },
     **{"$": r"\textup{\char36}", "^": r"\^{}", '"': "''", "`": "{`}", "\u2018": "{`}", "\u2019": "'"},
     **{"“": "{``}", "”": "''", "\u2013": "--", "—": "---", "\u2010": "-", "¿": "?`", "¡": "!`", "\xa0": "~"},

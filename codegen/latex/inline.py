@@ -9,6 +9,7 @@ from sympy import Basic
 from codegen.latex.breaking import lines
 from codegen.latex.escape import escape
 from codegen.latex.measure import text_width, width
+from codegen.latex.names import stacked
 from codegen.latex.printer import Printer, number
 from codegen.report.document import Badge, Code, Inline, Link, Math, Strong, Text
 
@@ -23,10 +24,16 @@ def anchor(name: str) -> str:
 
 def mathematics(formula: Math | Basic, printer: Printer) -> str:
     parts = formula.parts if isinstance(formula, Math) else (formula,)
-    return "".join(
-        part if isinstance(part, str) else number(part) if isinstance(part, float) else f" {printer(part)}"
-        for part in parts
-    ).strip()
+    return stacked(
+        "".join(
+            part
+            if isinstance(part, str)
+            else number(part)
+            if isinstance(part, float)
+            else f" {printer(part)}"
+            for part in parts
+        ).strip()
+    )
 
 
 def prose(text: Text, printer: Printer, room: float = LINE / 2) -> str:

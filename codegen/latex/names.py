@@ -19,6 +19,7 @@ _FONTS = ("mathcal", "mathrm", "mathbf", "mathit", "mathsf", "mathbb", "mathfrak
 _ALLOWED = {*_LETTERS.values(), *(f"\\{c}" for c in (*_ACCENTS, *_FONTS, ","))}
 _ALLOWED |= {r"\overline", r"\widehat", r"\widetilde", r"\ast", r"\star", r"\prime", r"\infty", r"\max"}
 _GREEK_WORD = "|".join(sorted(_LETTERS, key=lambda word: (-len(word), word)))
+_MARKED = re.compile(r"(?:^|(?<=\s))\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})+)\}(?=\^)")
 _STEM = re.compile(rf"({_GREEK_WORD}|[\u0391-\u03c9])([A-Z0-9]\w*|[a-z])|([a-z])([A-Z]\w?)|(\D+)(\d+)")
 
 
@@ -91,16 +92,15 @@ class Names:
 
     def _wanted(self, name: Symbol) -> str:
         if not (isinstance(name, Term) and name.notation):
+            if name.name not in self._own and (plain := self._own.get(name.name.removesuffix("_star"))):
+                return stacked(f"{{{plain}}}^{{*}}")
             return self._own.get(name.name) or from_name(name.name)
-        parts = [part if isinstance(part, str) else self(part) for part in name.notation]
-        if (
-            len(parts) == 3
-            and parts[0] == "{"
-            and parts[2].startswith("}^")
-            and not has_superscript(parts[1])
-        ):
-            return parts[1] + parts[2][1:]  # stack the mark over a subscript
-        return "".join(parts)
+        return stacked("".join(part if isinstance(part, str) else self(part) for part in name.notation))
+
+
+def stacked(tex: str) -> str:
+    """{k_{E}}^{0} as k_{E}^{0}, which sets the mark over the subscript."""
+    return _MARKED.sub(lambda m: m[0] if has_superscript(m[1]) else m[1].strip(), tex)
 
 
 def _look(tex: str) -> str:

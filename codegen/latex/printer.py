@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 import sympy
-from sympy import Add, Basic, Expr, MatrixBase, Mul, Rational, S, Symbol
+from sympy import Add, Basic, Expr, MatrixBase, Rational, S, Symbol
 
 from codegen.latex.escape import escape
 from codegen.latex.names import Names, has_superscript
@@ -18,7 +18,7 @@ from symbolic.spectral import LeftPerron, PerronRoot, RightPerron
 _CONSTANTS = {S.Pi: r"\pi", S.Exp1: r"\mathrm{e}", S.ImaginaryUnit: r"\mathrm{i}"}
 _CONSTANTS |= {S.Infinity: r"\infty", S.NegativeInfinity: r"-\infty"}
 _RELATIONS = {"==": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
-_OPERATORS = {name: f"\\{name}" for name in "exp log sin cos tan sinh cosh tanh".split()}
+_OPERATORS = {name: f"\\{name}" for name in ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh"]}
 _OPERATORS |= {"Max": r"\max", "Min": r"\min", "atan": r"\arctan", "sign": r"\operatorname{sgn}"}
 
 

@@ -4,28 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-import jinja2
-
-from codegen.banner import BANNER
 from codegen.latex import displays
 from codegen.latex.escape import escape
 from codegen.latex.inline import LINE, anchor, prose
 from codegen.latex.printer import Printer
 from codegen.report import document as d
+from codegen.templating import templates
 
 _HEADINGS = ("section", "subsection", "subsubsection*")
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("codegen.latex"),
-    block_start_string="<%",
-    block_end_string="%>",
-    variable_start_string="<< ",
-    variable_end_string=">>",
-    comment_start_string="<#",
-    comment_end_string="#>",
-    trim_blocks=True,
-    keep_trailing_newline=True,
-    undefined=jinja2.StrictUndefined,
-)
+_TEMPLATES = templates("codegen.latex").overlay("<%", "%>", "<< ", ">>", "<#", "#>")  # braces are TeX's
 _TEMPLATES.filters["escape"] = escape
 
 
@@ -33,7 +20,6 @@ def render(document: d.Document) -> dict[str, str]:
     """The text of each file of the report's folder, by relative path."""
     renderer = _Renderer()
     text = _TEMPLATES.get_template("report.tex.j2").render(
-        banner=BANNER,
         line=LINE,
         indent=displays.MARGIN,
         document=document,

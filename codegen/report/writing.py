@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from sympy import Basic, Expr, Symbol
+from sympy import Add, Basic, Expr, Symbol
 
 from codegen.latex.names import is_symbolic
-from codegen.report.document import Equation, Inline, Math, Paragraph, Table, Text
+from codegen.report.document import Block, Equation, Equations, Inline, Math, Paragraph, Section, Table, Text
+from symbolic.errors import NotDerived
 from symbolic.exact.point import Point
 from symbolic.formula import Term
 from symbolic.model import Model
@@ -105,5 +107,43 @@ def defined(term: Term, model: Model, point: Point | None = None) -> Equation:
     return Equation(math(term), term.definition, value, marked(term.description, model), defines=term)
 
 
-def starred(state: Symbol, mark: str) -> Math:
-    return math(Term(f"{state.name}_{mark}", state, notation=("{", state, "}^{" + mark + "}")))
+def state_rows(state: Mapping[Symbol, Expr], mark: str, model: Model, point: Point) -> Equations:
+    """The value of each state, written with a superscript `mark`. States that are zero share a line."""
+    rows, zeros = [], []
+    for x, value in state.items():
+        name = ("{", x, "}^{" + mark + "}")
+        if isinstance(value, Term) and value.notation and value.name.startswith((f"{x}_0", f"{x}_star")):
+            rows.append(replace(defined(value, model, point), note=()))
+        elif value == 0:
+            zeros.append(math(*name))
+        else:
+            rows.append(stated(math(*name), value, point))
+    if zeros:
+        rows.append(Equation(zeros[0], math(*(p for zero in zeros[1:] for p in (zero, " = ")), "0")))
+    return Equations(tuple(rows))
+
+
+def stage(title: str, blocks: Iterator[Block], model: Model) -> Section:
+    """A section that ends with the reason if its derivation does not apply, or gave up."""
+    return Section(title, tuple(attempt(blocks, model)))
+
+
+def attempt(blocks: Iterator[Block], model: Model, failure: str = "Not derived") -> Iterator[Block]:
+    try:
+        yield from blocks
+    except NotDerived as reason:
+        yield say(f"{failure}: ", marked(str(reason).rstrip("."), model), ".")
+
+
+def rate_of(state: Symbol) -> Math:
+    return math(r"\frac{\mathrm{d}", state, r"}{\mathrm{d}t}")
+
+
+def polynomial(coefficients: Sequence[Expr], x: Symbol) -> Math:
+    """In falling powers, from coefficients that have the constant first."""
+    parts: list[str | Basic] = []
+    for power, coefficient in reversed([*enumerate(coefficients)]):
+        for monomial in Add.make_args(coefficient * x**power) if coefficient != 0 else ():
+            negative = monomial.as_coeff_Mul()[0] < 0
+            parts += [" - " if negative else " + ", -monomial if negative else monomial]
+    return math(*parts[parts[0] == " + " :])

@@ -1,0 +1,80 @@
+"""Endemic equilibria: closed forms or the equations that fix them, and their values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sympy import Expr, S, Symbol
+
+from codegen.report.document import Block, Equation, Equations
+from codegen.report.writing import attempt, counted, listed, math, polynomial, say, state_rows, table
+from symbolic.analysis.family import Family
+from symbolic.derivation import Derivation
+
+STABILITY = {True: "stable", False: "unstable", None: "not decided by linearisation"}
+
+
+def endemic(derivation: Derivation) -> Iterator[Block]:
+    yield from attempt(_formulas(derivation), derivation.model)
+    if derivation.model.infected and derivation.model.defaults:
+        yield from attempt(_values(derivation), derivation.model, "Values are not computed")
+
+
+def _formulas(derivation: Derivation) -> Iterator[Block]:
+    families = derivation.endemic.families
+    yield say(
+        "An endemic state is an equilibrium at which every infected state is positive.",
+        "" if families else " This model has none for general values of its parameters.",
+    )
+    if derivation.totals:
+        yield say("These sums are conserved, and are held at their disease-free values:")
+        sums = ((sum(c * x for x, c in total.law.items()), total.value) for total in derivation.totals)
+        yield Equations(tuple(Equation(math(total), value) for total, value in sums))
+    for family in families:
+        yield from _closed(family, derivation) if family.branches else _implicit(family, derivation)
+        if not family.complete:
+            yield say("Solving divided by a quantity that may vanish, so there may be other endemic states.")
+
+
+def _closed(family: Family, derivation: Derivation) -> Iterator[Block]:
+    if len(family.coefficients) > 2:
+        z = Symbol(derivation.model.fresh("z"))
+        yield say("At equilibrium ", family.meanings[family.unknowns[0]], " is a positive root ", z, " of")
+        yield Equations((Equation(math(S.Zero), polynomial(family.coefficients, z)),))
+    for i, branch in enumerate(family.branches):
+        opening = "The solution" if len(family.branches) == 1 else ("One solution", "The other")[i]
+        yield say(opening, ", endemic wherever its infected states are positive and no state is negative, is")
+        yield state_rows(branch, "*", derivation.model, derivation.point)
+
+
+def _implicit(family: Family, derivation: Derivation) -> Iterator[Block]:
+    yield say("The equilibrium equations reduce to ", counted(len(family.equations), "equation"), " in")
+    yield Equations(
+        tuple(Equation(math(x), meaning, note=("at equilibrium",)) for x, meaning in family.meanings.items())
+    )
+    yield say("Every state follows from ", listed(family.unknowns), ":")
+    solved: dict[Symbol, Expr] = {x: v for x, v in family.state.items() if family.meanings.get(v) != x}
+    if solved:
+        yield state_rows(solved, "*", derivation.model, derivation.point)
+    yield say("The endemic states come from the positive roots of")
+    sides = [polynomial(family.coefficients, *family.unknowns)] if family.coefficients else family.equations
+    yield Equations(tuple(Equation(math(S.Zero), side) for side in sides))
+
+
+def count(derivation: Derivation) -> str:
+    """How many endemic states there are at the default values, in words."""
+    equilibria = derivation.equilibria
+    number = counted(len(equilibria.found), "endemic state")
+    if not equilibria.exhaustive:
+        return f"a search, which may miss some, found {number}"
+    return f"there {'are' if len(equilibria.found) > 1 else 'is'} {number}"
+
+
+def _values(derivation: Derivation) -> Iterator[Block]:
+    yield say(f"At the default values {count(derivation)}.")
+    if found := derivation.equilibria.found:
+        columns = [equilibrium.floats for equilibrium, _ in found]
+        rows: list[tuple[object, ...]] = [(x, *(column[x] for column in columns)) for x in columns[0]]
+        rows.append(("Locally", *(STABILITY[spectrum.stable] for _, spectrum in found)))
+        header = ["Value"] if len(found) == 1 else [f"Equilibrium {i + 1}" for i in range(len(found))]
+        yield table(("State", *header), rows, "l" + "r" * len(found))

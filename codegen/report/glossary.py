@@ -1,0 +1,47 @@
+"""Defines each named term once, directly after the block that is the first to use it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
+
+from sympy import Basic
+
+from codegen.report.document import Block, Definitions, Equations, Finding, Section
+from codegen.report.writing import defined
+from symbolic.exact.point import Point
+from symbolic.formula import Term, terms
+from symbolic.model import Model
+
+
+class Glossary:
+    """The terms of one model that the reader has met."""
+
+    def __init__(self, model: Model, point: Point) -> None:
+        self._model, self._point = model, point
+        self._known: set[Term] = set()
+
+    def explain(self, blocks: Iterable[Block]) -> tuple[Block, ...]:
+        explained: list[Block] = []
+        for block in blocks:
+            if isinstance(block, Section | Finding):
+                explained.append(replace(block, blocks=self.explain(block.blocks)))
+                continue
+            if isinstance(block, Equations):
+                self._known.update(row.defines for row in block.rows if row.defines is not None)
+            explained.append(block)
+            if new := [term for term in terms(*_formulas(block)) if term not in self._known]:
+                self._known.update(new)
+                explained.append(Definitions(tuple(defined(term, self._model, self._point) for term in new)))
+        return tuple(explained)
+
+
+def _formulas(part: Any) -> Iterator[Basic]:
+    if isinstance(part, Basic):
+        yield part
+    elif isinstance(part, tuple):
+        for item in part:
+            yield from _formulas(item)
+    elif is_dataclass(part):
+        yield from _formulas(tuple(getattr(part, field.name) for field in fields(part)))

@@ -1,0 +1,53 @@
+"""A model's main results, in two or three sentences."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from codegen.report.document import Text
+from codegen.report.endemic import STABILITY, count
+from codegen.report.writing import R0, counted, listed, math, sentence, text
+from symbolic.derivation import Derivation
+from symbolic.errors import NotDerived
+
+_MOST_ELASTIC = 3
+
+
+def headline(derivation: Derivation) -> Text:
+    model = derivation.model
+    parts: list[object] = [
+        f"{counted(len(model.states), 'state')}, {counted(len(model.parameters), 'parameter')}."
+    ]
+    with suppress(NotDerived):
+        if not derivation.disease_free.exists:
+            parts.append(" There is no disease-free equilibrium.")
+    try:
+        parts += _reproduction(derivation)
+    except NotDerived as reason:
+        parts += [" ", sentence(str(reason), model)]
+    with suppress(NotDerived):
+        stabilities = [STABILITY[spectrum.stable] for _, spectrum in derivation.equilibria.found]
+        parts += [
+            f" At the default values {count(derivation)}",
+            (" (", listed(stabilities), ")") if stabilities else "",
+            ".",
+        ]
+    return text(*parts)
+
+
+def _reproduction(derivation: Derivation) -> list[object]:
+    generation, point = derivation.next_generation, derivation.point
+    name = "The formal reproduction number" if generation.formal else "The reproduction number"
+    if (value := point.float(generation.r0)) is None:
+        return [f" {name} ", R0, " is derived as a formula, and has no value with the parameters given."]
+    parts: list[object] = [f" {name} is ", math(R0, r"\approx ", value)]
+    with suppress(NotDerived):
+        sizes = {
+            p: e for p, formula in derivation.sensitivity.elasticities.items() if (e := point.float(formula))
+        }
+        if ranked := sorted(sizes, key=lambda p: -abs(sizes[p]))[:_MOST_ELASTIC]:
+            parts += [
+                "; its largest elasticities are in ",
+                listed((p, " (", round(sizes[p], 3), ")") for p in ranked),
+            ]
+    return [*parts, "."]

@@ -1,0 +1,66 @@
+"""The order of a report's sections."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from codegen.report import reproduction, sensitivity, stability
+from codegen.report.appendix import generated_r0
+from codegen.report.disease_free import disease_free
+from codegen.report.document import Document, Items, Section
+from codegen.report.endemic import endemic
+from codegen.report.findings import findings
+from codegen.report.glossary import Glossary
+from codegen.report.summary import summary
+from codegen.report.system import system
+from codegen.report.writing import marked, stage
+from symbolic.claims import Verdict
+from symbolic.derivation import Derivation
+from symbolic.paper import Paper
+
+_STAGES = {
+    "Disease-free state": disease_free,
+    "New infections and transfers": reproduction.split,
+    "Reproduction number": reproduction.reproduction_number,
+    "Endemic states": endemic,
+    "Jacobian": stability.jacobian,
+    "Stability of the disease-free state": stability.at_disease_free,
+    "Stability of the endemic states": stability.at_endemic,
+    "Sensitivities and elasticities": sensitivity.sensitivities,
+    "Thresholds": sensitivity.thresholds,
+}
+
+
+def describe(
+    paper: Paper,
+    derivations: Mapping[str, Derivation],
+    verdicts: Sequence[Verdict],
+    sources: Mapping[str, str],
+) -> Document:
+    """`derivations` and `sources` (the generated Python modules) are by model name."""
+    first = paper.models[0]
+    judged = {m.name: [v for v in verdicts if (v.model or first.name) == m.name] for m in paper.models}
+    sections = [_model(derivations[model.name], judged[model.name]) for model in paper.models]
+    if paper.readings:
+        readings = Items(tuple(marked(reading, *paper.models) for reading in paper.readings))
+        sections.insert(0, Section("How the source was read", (readings,), model=first))
+    return Document(
+        paper.name,
+        paper.title,
+        paper.citation,
+        tuple(summary({model.name: derivations[model.name] for model in paper.models}, judged)),
+        tuple(sections),
+        tuple(generated_r0(model, sources[model.name]) for model in paper.models if model.name in sources),
+    )
+
+
+def _model(derivation: Derivation, verdicts: Sequence[Verdict]) -> Section:
+    model, point = derivation.model, derivation.point
+    sections = [
+        system(derivation),
+        *(stage(title, write(derivation), model) for title, write in _STAGES.items()),
+    ]
+    if verdicts:
+        sections.append(findings(model, point, verdicts))
+    title = f"{model.title} ({model.name})" if model.title else f"The model {model.name}"
+    return Section(title, Glossary(model, point).explain(sections), f"model {model.name}", model)

@@ -1,0 +1,103 @@
+"""New infections and transfers, the next-generation matrix, and R0."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from codegen.report.document import Block, Equation, Equations, Matrix
+from codegen.report.writing import R0, defined, listed, marked, math, say, table
+from symbolic.analysis.next_generation import NextGeneration
+from symbolic.derivation import Derivation
+from symbolic.exact.point import Point
+
+F, V, K = (math(rf"\mathbf{{{letter}}}") for letter in "FVK")
+_FORMS = {
+    "trace": "has rank one, so its spectral radius is its trace",
+    "quadratic": "has rank two, so its spectral radius is the larger root of a quadratic",
+    "cycle": "is a single cycle, so its spectral radius is the geometric mean of its entries",
+    "root": "has no closed form for its spectral radius, the largest root of its characteristic polynomial",
+}
+
+
+def split(derivation: Derivation) -> Iterator[Block]:
+    model, parts = derivation.model, derivation.split
+    yield say(
+        (
+            "Following van den Driessche and Watmough (2002), the equation of each infected state is written as "
+        ),
+        (math(r"\mathcal{F} - \mathcal{V}"), ": new infections, less net transfers out. "),
+        "Each term that enters an infected state is classed by where it comes from.",
+    )
+    rows = [
+        (gain.state, gain.rate, "new" if gain.is_new else "transfer", marked(gain.reason, model))
+        for gain in parts.gains
+    ]
+    if rows:
+        yield table(("Into", "Term", "Kind", "Reason"), rows, "llll")
+    yield say("This gives")
+    yield Equations(
+        tuple(
+            Equation(math(rf"\mathcal{{{letter}}}_{{", x, "}"), rate)
+            for letter, rates in (("F", parts.new_infections), ("V", parts.transfers))
+            for x, rate in rates.items()
+            if rate != 0
+        )
+    )
+
+
+def reproduction_number(derivation: Derivation) -> Iterator[Block]:
+    generation, point = derivation.next_generation, derivation.point
+    yield say(
+        (
+            "The Jacobians of ",
+            math(r"\mathcal{F}"),
+            " and ",
+            math(r"\mathcal{V}"),
+            " at the disease-free state, ",
+        ),
+        ("in the order ", listed(generation.infected, ", "), ", are"),
+    )
+    yield Matrix(F, generation.F, generation.infected)
+    yield Matrix(V, generation.V, generation.infected)
+    if generation.entries:
+        yield say(
+            ("New infections enter only ", listed(generation.entries), ", so the other rows of "),
+            (math(F, V, "^{-1}"), " are zero. It has the same spectral radius as its part on those states,"),
+        )
+        yield Matrix(K, generation.reduced, generation.entries)
+    if len(generation.blocks) == 1 and len(generation.entries) > 1:
+        yield say(K, f" {_FORMS[generation.blocks[0].form]}:")
+    elif len(generation.blocks) > 1:
+        blocks = (
+            ("the block on ", listed(b.states), f" {_FORMS[b.form]}")
+            for b in generation.blocks
+            if len(b.states) > 1
+        )
+        yield say(
+            K,
+            " is reducible, and ",
+            R0,
+            " is the largest radius among its blocks",
+            *(("; ", b) for b in blocks),
+            ":",
+        )
+    else:
+        yield say("The spectral radius is")
+    note = ("formal: there is no disease-free equilibrium",) if generation.formal else ()
+    yield Equations((replace(defined(generation.r0, derivation.model, point), note=note),))
+    if len(generation.routes) > 1:
+        yield from _routes(generation, point)
+
+
+def _routes(generation: NextGeneration, point: Point) -> Iterator[Block]:
+    yield say(
+        (
+            "Each entry of ",
+            K,
+            " is a sum over routes of infection. A route counts the new infections that one ",
+        ),
+        "case causes during its time in one state.",
+    )
+    rows = [(r.entering, r.by, r.into, r.value, point.float(r.value)) for r in generation.routes]
+    yield table(("Case began in", "Infects from", "Into", "New infections", "Value"), rows, "llllr")
