@@ -1,0 +1,31 @@
+"""Derive, check and compile compartmental epidemic models.
+
+Names load on first use, so that the command line starts quickly and `simulate` never loads sympy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from epiderive.studies.simulation import simulate
+    from epiderive.studies.solution import Solution, SolveError, SolveWarning
+
+__all__ = ["Solution", "SolveError", "SolveWarning", "simulate"]
+
+_HOMES = {
+    "simulate": "epiderive.studies.simulation",
+    "Solution": "epiderive.studies.solution",
+    "SolveError": "epiderive.studies.solution",
+    "SolveWarning": "epiderive.studies.solution",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(import_module(_HOMES[name]), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,59 @@
+"""What the benchmarks share: generated modules, a fair clock and the form of a result."""
+
+from __future__ import annotations
+
+import importlib.util
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from types import ModuleType
+
+from codegen import c, python
+from symbolic.derivation import Derivation
+from symbolic.papers import load_model
+
+MODELS = ("sliar_symptoms", "africa")
+_folder = TemporaryDirectory()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Seconds for the same work. Where the peer was `stopped`, its time is a lower bound."""
+
+    work: str
+    peer: str
+    ours: float
+    theirs: float
+    target: float
+    note: str = ""
+    stopped: bool = False
+
+    @property
+    def ratio(self) -> float:
+        return self.theirs / self.ours
+
+
+@cache
+def generated(name: str) -> ModuleType:
+    """A model's module, generated afresh so that it is the present code that is measured."""
+    derivation, path = Derivation(load_model(name)), Path(_folder.name, f"{name}.py")
+    path.write_text(python.module(derivation), encoding="utf-8")
+    path.with_suffix(".c").write_text(c.source(derivation), encoding="utf-8")
+    spec = importlib.util.spec_from_file_location(name, path)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def best_times(*jobs: Callable[[], object], rounds: int) -> list[float]:
+    """The least CPU time of each job. They take turns, so that a busy machine slows them alike."""
+    best = [float("inf")] * len(jobs)
+    for _ in range(rounds):
+        for i, job in enumerate(jobs):
+            start = time.process_time()
+            job()
+            best[i] = min(best[i], time.process_time() - start)
+    return best

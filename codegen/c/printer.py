@@ -1,0 +1,60 @@
+"""Formulas in C, on a type `real` that is either a double or a vector of them."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from sympy import Expr
+
+from codegen.printer import WIDTH, Binds, Code, Printer, one_line, wrapped
+from codegen.program import Step
+
+_LIBRARY = "sqrt exp log sin cos tan sinh cosh tanh asin acos atan floor"
+_KEYWORDS = """alignas alignof asm auto bool break case char const constexpr continue default do double else
+    enum extern false float for goto if inline int long nullptr register restrict return short signed sizeof
+    static static_assert struct switch thread_local true typedef typeof union unsigned void volatile while"""
+_MACROS = """NAN INFINITY NULL HUGE HUGE_VAL MAXFLOAT DOMAIN SING OVERFLOW UNDERFLOW TLOSS PLOSS M_E M_PI M_PI_2
+    M_PI_4 M_1_PI M_2_PI M_LN2 M_LN10 M_SQRT2 FP_NAN FP_ZERO FP_NORMAL linux unix i386 math_errhandling"""
+_OURS = "real undefined number choose pow y p c dy regime LANES N_STATES N_PARAMETERS N_CONSTANTS N_REGIMES"
+
+
+class CPrinter(Printer):
+    language = "C"
+    functions: ClassVar[dict[str, str]] = {name: name for name in _LIBRARY.split()} | {
+        "ceiling": "ceil",
+        "Abs": "fabs",
+        "Max": "maximum",
+        "Min": "minimum",
+        "sign": "sign",
+    }
+    undefined = "undefined()"
+    reserved = frozenset([*f"{_KEYWORDS} {_MACROS} {_OURS}".split(), *functions.values()])
+
+    def argument(self, expr: Expr) -> str:
+        """C widens a number to a vector in arithmetic, but not in a call or an assignment."""
+        return self(expr) if expr.free_symbols else f"number({float(expr)!r})"
+
+    def code(self, expr: Expr) -> Code:
+        if expr.is_number and expr.args:
+            return self.number(expr.evalf(20))
+        return super().code(expr)
+
+    def power(self, base: Expr, exponent: Expr) -> Code:
+        if exponent.is_Integer and exponent <= 8:
+            return " * ".join([self(base, Binds.POWER)] * int(exponent)), Binds.PRODUCT
+        return f"pow({self.argument(base)}, {self.argument(exponent)})", Binds.ATOM
+
+    def choice(self, condition: str, then: str, otherwise: str) -> str:
+        return f"choose({condition}, {then}, {otherwise})"
+
+    def assignment(self, target: str, value: Expr, remark: str = "") -> str:
+        code = "\n        ".join(wrapped(f"{target} = {self.argument(value)};", WIDTH - 8))
+        return f"    {code}  /* {comment(remark)} */" if remark else f"    {code}"
+
+    def step(self, step: Step) -> str:
+        return self.assignment(f"const real {self.names[step.symbol]}", step.value, step.comment)
+
+
+def comment(text: str) -> str:
+    """A user's text, safe between the marks of a comment."""
+    return one_line(text).replace("*/", "* /").replace("/*", "/ *").replace("??", "? ?")

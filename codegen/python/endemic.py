@@ -1,0 +1,3 @@
+from symbolic.errors import NotDerived
+def endemic(derivation):
+    raise NotDerived("not written")

@@ -1,0 +1,89 @@
+"""Formulas in Python, for floats and numpy arrays alike."""
+
+from __future__ import annotations
+
+import keyword
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import ClassVar
+
+from sympy import Basic, Expr, Symbol
+
+from codegen.printer import WIDTH, Binds, Code, Printer, one_line, wrapped
+from codegen.program import Step
+
+INDENT = "    "
+_UFUNCS = "sqrt exp log sin cos tan sinh cosh tanh floor sign"
+
+
+class PythonPrinter(Printer):
+    """The module's own helpers begin with an underscore, which no name of a model does once printed."""
+
+    language = "Python"
+    reserved = frozenset([*keyword.kwlist, "np", "y", "p"])
+    functions: ClassVar[dict[str, str]] = {name: f"np.{name}" for name in _UFUNCS.split()} | {
+        "asin": "np.arcsin",
+        "acos": "np.arccos",
+        "atan": "np.arctan",
+        "ceiling": "np.ceil",
+        "Abs": "np.abs",
+        "Max": "np.maximum",
+        "Min": "np.minimum",
+        "PerronRoot": "_perron_root",
+        "LeftPerron": "_left_perron",
+        "RightPerron": "_right_perron",
+    }
+    undefined = "np.nan"
+
+    def power(self, base: Expr, exponent: Expr) -> Code:
+        if not exponent.is_Integer:  # ** would give a complex number for a negative float
+            return f"np.power({self(base)}, {self(exponent)})", Binds.ATOM
+        if exponent == 2 and base.is_Symbol and self.decimal_point:
+            return f"{self(base)} * {self(base)}", Binds.PRODUCT
+        return f"{self(base, Binds.ATOM)}**{exponent}", Binds.POWER
+
+    def choice(self, condition: str, then: str, otherwise: str) -> str:
+        return f"np.where({condition}, {then}, {otherwise})"
+
+    def unpack(self, symbols: Sequence[Symbol], source: str) -> list[str]:
+        names = ", ".join(self.names[symbol] for symbol in symbols)
+        if len(symbols) > 1 and len(names) + len(source) < WIDTH - 8:
+            return [f"{names} = {source}"]
+        return bracketed("(", f"{names},", f") = {source}") if symbols else []
+
+    def statement(self, start: str, value: Basic, end: str = "", remark: str = "") -> list[str]:
+        """`start`, the value and `end`, on one line if they fit. A long remark goes above."""
+        code, remark = self(value), one_line(remark)
+        lines = [start + code + end]
+        if len(lines[0]) > WIDTH - 8:
+            lines = bracketed(f"{start}(", code, f"){end}")
+        if len(lines) == 1 and len(lines[0]) + len(remark) < WIDTH - 10:
+            return [f"{lines[0]}  # {remark}"] if remark else lines
+        return [*(f"# {line}" for line in textwrap.wrap(remark, WIDTH - 10)), *lines]
+
+    def steps(self, steps: Iterable[Step]) -> list[str]:
+        return [
+            line
+            for step in steps
+            for line in self.statement(f"{self.names[step.symbol]} = ", step.value, remark=step.comment)
+        ]
+
+
+def indented(lines: Iterable[str]) -> list[str]:
+    return [INDENT + line if line else "" for line in lines]
+
+
+def bracketed(opening: str, code: str, closing: str) -> list[str]:
+    if len(opening + code + closing) <= WIDTH - 8:
+        return [opening + code + closing]
+    return [opening, *indented(wrapped(code, WIDTH - 12)), closing]
+
+
+def quoted(text: str) -> str:
+    """A string literal."""
+    return '"' + escaped("".join(c if c.isprintable() else f"\0{ord(c):08x}" for c in text)).replace("\0", r"\U") + '"'
+
+
+def escaped(text: str) -> str:
+    """Printable text, safe between double quotes."""
+    return text.replace("\\", "\\\\").replace('"', '\\"')

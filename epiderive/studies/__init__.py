@@ -1,0 +1,1 @@
+"""Numeric studies. They run on generated modules, and need no symbolic mathematics."""

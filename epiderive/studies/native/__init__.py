@@ -1,0 +1,1 @@
+"""The compiled solver: its C source, its build and its calling convention."""

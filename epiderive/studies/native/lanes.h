@@ -1,0 +1,88 @@
+/* Arithmetic on four doubles at once, in the vector extension of GCC and Clang.
+ *
+ * No operation lets one lane affect another, so a member's result does not depend on its neighbours.
+ */
+
+#define LANES 4
+
+typedef double real __attribute__((vector_size(8 * LANES)));
+typedef long long mask __attribute__((vector_size(8 * LANES))); /* all bits set where a condition holds */
+typedef unsigned long long bits __attribute__((vector_size(8 * LANES)));
+
+static inline real number(double x) { return (real){x, x, x, x}; }
+static inline real undefined(void) { return number(__builtin_nan("")); }
+static inline real choose(mask m, real a, real b) { return (real)((m & (mask)a) | (~m & (mask)b)); }
+
+/* These keep a NaN, as numpy does, so that it cannot vanish from a rate. */
+static inline real maximum(real a, real b) { return choose((a > b) | (a != a), a, b); }
+static inline real minimum(real a, real b) { return choose((a < b) | (a != a), a, b); }
+static inline real sign(real x) { return choose(x > 0.0, number(1), choose(x < 0.0, number(-1), x)); }
+
+static inline real lanes_fabs(real x) { return (real)((bits)x << 1 >> 1); }
+
+static inline real lanes_pow(real x, real a)
+{
+    for (int lane = 0; lane < LANES; lane++) x[lane] = __builtin_pow(x[lane], a[lane]);
+    return x;
+}
+
+#define LANE_BY_LANE(f)                                                            \
+    static inline real lanes_##f(real x)                                           \
+    {                                                                              \
+        for (int lane = 0; lane < LANES; lane++) x[lane] = __builtin_##f(x[lane]); \
+        return x;                                                                  \
+    }
+LANE_BY_LANE(sqrt) LANE_BY_LANE(exp) LANE_BY_LANE(log) LANE_BY_LANE(floor) LANE_BY_LANE(ceil)
+LANE_BY_LANE(sin) LANE_BY_LANE(cos) LANE_BY_LANE(tan) LANE_BY_LANE(sinh) LANE_BY_LANE(cosh)
+LANE_BY_LANE(tanh) LANE_BY_LANE(asin) LANE_BY_LANE(acos) LANE_BY_LANE(atan)
+
+#define fabs(x) lanes_fabs(x)
+#define pow(x, a) lanes_pow(x, a)
+#define sqrt(x) lanes_sqrt(x)
+#define exp(x) lanes_exp(x)
+#define log(x) lanes_log(x)
+#define floor(x) lanes_floor(x)
+#define ceil(x) lanes_ceil(x)
+#define sin(x) lanes_sin(x)
+#define cos(x) lanes_cos(x)
+#define tan(x) lanes_tan(x)
+#define sinh(x) lanes_sinh(x)
+#define cosh(x) lanes_cosh(x)
+#define tanh(x) lanes_tanh(x)
+#define asin(x) lanes_asin(x)
+#define acos(x) lanes_acos(x)
+#define atan(x) lanes_atan(x)
+
+/* The bits of a double, read as an integer, are nearly its logarithm. These two are within 0.09 and
+ * 7 % of log2 and exp2: enough to choose a step size, at a small part of the cost. */
+static inline real rough_log2(real x)
+{
+    return ((real)((bits)x << 1 >> 13 | (bits)number(0x1p52)) - 0x1p52) * 0x1p-40 - 1023.0;
+}
+static inline real rough_exp2(real x) { return (real)((bits)((x + 1023.0) * 0x1p40 + 0x1p52) << 12); }
+
+#ifdef __clang__
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (mask){__VA_ARGS__})
+#endif
+
+/* Turn four vectors across the lanes into one vector for each lane. */
+static inline void transpose(const real in[LANES], real out[LANES])
+{
+    const real a = SHUFFLE(in[0], in[1], 0, 4, 2, 6), b = SHUFFLE(in[0], in[1], 1, 5, 3, 7);
+    const real c = SHUFFLE(in[2], in[3], 0, 4, 2, 6), d = SHUFFLE(in[2], in[3], 1, 5, 3, 7);
+    out[0] = SHUFFLE(a, c, 0, 1, 4, 5);
+    out[1] = SHUFFLE(b, d, 0, 1, 4, 5);
+    out[2] = SHUFFLE(a, c, 2, 3, 6, 7);
+    out[3] = SHUFFLE(b, d, 2, 3, 6, 7);
+}
+
+static inline int any_lane(mask m)
+{
+#ifdef __AVX__
+    return __builtin_ia32_movmskpd256((real)m);
+#else
+    return (m[0] | m[1] | m[2] | m[3]) != 0;
+#endif
+}

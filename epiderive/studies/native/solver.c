@@ -1,0 +1,238 @@
+/* Solve an ensemble, one member in each lane. Each lane has its own time and step size, and takes the
+ * next member as soon as its own is done. The model's file is compiled as model.c.
+ */
+
+#include "lanes.h"
+#include "model.c"
+#include "tsit5.h"
+
+/* Mirrored by Status in problem.py. */
+enum { SOLVED, BAD_START, STIFF, STEP_TOO_SMALL, TOO_MANY_STEPS, REGREW };
+
+enum {
+    REVIEW = 1000,        /* steps between looks at a member's progress */
+    STIFF_STEPS = 50000,  /* a stiff member is given up if it would need more steps than these */
+    MOST_STEPS = 5000000
+};
+
+typedef long long count;
+
+typedef struct {
+    count members, n_times;
+    const double *times, *parameters, *initial, *atol;
+    double rtol, max_step;
+    int watch_troughs;
+    double *out;
+    int *status;
+} Problem;
+
+typedef struct {
+    Step step;
+    real p[N_PARAMETERS + 1], atol;
+    real last_log;         /* log2 of the last accepted squared error */
+    real steps, reviewed;  /* steps since the last review, and the time of that review */
+    mask busy;
+    mask sunk[N_STATES];   /* the state has fallen to where atol alone bounds its error */
+    count member[LANES], output[LANES], reviews[LANES], started;
+} Lanes;
+
+/* A step over which the fastest state changes by a hundredth of itself; error control does the rest. */
+static double first_step(const Problem *problem, const Lanes *lanes, int lane)
+{
+    const Step *s = &lanes->step;
+    const double span = problem->times[problem->n_times - 1] - problem->times[0];
+    double fastest = 1 / span;
+    for (int i = 0; i < N_STATES; i++) {
+        const double size = __builtin_fabs(s->y[i][lane]), speed = __builtin_fabs(s->k[0][i][lane]);
+        if (size > 0 && speed > fastest * size) fastest = speed / size;
+    }
+    return __builtin_fmin(__builtin_fmax(0.01 / fastest, 1e-7 * span), problem->max_step);
+}
+
+/* Put the next member that can start in a lane, or leave the lane idle. */
+static __attribute__((noinline)) void refill(const Problem *problem, Lanes *lanes, int lane)
+{
+    Step *s = &lanes->step;
+    mask here = {0};
+    here[lane] = -1;
+    /* The first member also fills the other lanes, so that an idle lane computes with ordinary numbers. */
+    if (lanes->started == 0) here = ~(mask){0};
+    lanes->busy[lane] = 0;
+    while (lanes->started < problem->members) {
+        const count member = lanes->member[lane] = lanes->started++;
+        const double *p = problem->parameters + member * N_PARAMETERS;
+        const double *y = problem->initial + member * N_STATES;
+        for (int j = 0; j < N_PARAMETERS; j++) lanes->p[j] = choose(here, number(p[j]), lanes->p[j]);
+        for (int i = 0; i < N_STATES; i++) s->y[i] = choose(here, number(y[i]), s->y[i]);
+        s->t = choose(here, number(problem->times[0]), s->t);
+        lanes->atol = choose(here, number(problem->atol[member]), lanes->atol);
+        model_constants(lanes->p, s->c);
+        model_rhs(s->t, s->y, s->c, s->k[6], s->next_regime);
+
+        real poison = number(0);
+        for (int j = 0; j < N_REGIMES; j++) s->regime[j] = choose(here, s->next_regime[j], s->regime[j]);
+        for (int i = 0; i < N_STATES; i++) {
+            s->k[0][i] = choose(here, s->k[6][i], s->k[0][i]);
+            lanes->sunk[i] &= ~here;
+            poison += 0.0 * s->k[0][i] + 0.0 * s->y[i];
+            problem->out[member * problem->n_times * N_STATES + i] = y[i];
+        }
+        problem->status[member] = poison[lane] == 0 ? SOLVED : BAD_START;
+        if (poison[lane] != 0 || problem->n_times == 1) continue;
+        s->h[lane] = first_step(problem, lanes, lane);
+        lanes->last_log[lane] = lanes->steps[lane] = 0;
+        lanes->reviewed[lane] = problem->times[0];
+        lanes->reviews[lane] = 0;
+        lanes->output[lane] = 1;
+        lanes->busy[lane] = -1;
+        return;
+    }
+}
+
+/* Write the outputs that accepted steps have passed. Here a vector holds four states of one member. */
+static inline void write_outputs(const Problem *problem, Lanes *restrict lanes, mask due, real reached)
+{
+    enum { TAIL = N_STATES - (BLOCKS - 1) * LANES };
+    const Step *s = &lanes->step;
+    real polynomial[BLOCKS][DEGREE + 1][LANES];
+    for (int block = 0; block < BLOCKS; block++) {
+        real across[DEGREE + 1][LANES];
+        for (int i = 0; i < LANES; i++) {
+            real q[DEGREE + 1] = {{0}};
+            if (block * LANES + i < N_STATES) interpolant(s, block * LANES + i, q);
+            for (int power = 0; power <= DEGREE; power++) across[power][i] = q[power];
+        }
+        for (int power = 0; power <= DEGREE; power++) transpose(across[power], polynomial[block][power]);
+    }
+
+    const real per_step = 1.0 / s->h;
+    const double *times = problem->times;
+    const count n_times = problem->n_times;
+    for (int lane = 0; lane < LANES; lane++) {
+        if (!due[lane]) continue;
+        const double from = s->t[lane], to = reached[lane], scale = per_step[lane];
+        count j = lanes->output[lane];
+        double *restrict row = problem->out + (lanes->member[lane] * n_times + j) * N_STATES;
+        for (; j < n_times && times[j] <= to; j++, row += N_STATES) {
+            const real fraction = number((times[j] - from) * scale);
+            for (int block = 0; block < BLOCKS; block++) {
+                real value = polynomial[block][DEGREE][lane];
+                for (int power = DEGREE - 1; power >= 0; power--)
+                    value = value * fraction + polynomial[block][power][lane];
+                if (block < BLOCKS - 1) __builtin_memcpy(row + block * LANES, &value, sizeof value);
+                else for (int i = 0; i < TAIL; i++) row[block * LANES + i] = value[i];
+            }
+        }
+        lanes->output[lane] = j;
+    }
+}
+
+/* The lanes in which a state has grown back from a trough too deep for atol to have resolved. */
+static inline mask regrown(Lanes *lanes, mask accepted, double rtol)
+{
+    const real resolved = lanes->atol * (1 / rtol), low = 0.1 * resolved, high = 10.0 * resolved;
+    mask regrew = {0};
+    EACH_STATE(i) {
+        const real next = lanes->step.next[i];
+        lanes->sunk[i] |= accepted & (lanes->step.y[i] >= low) & (next < low);
+        regrew |= lanes->sunk[i] & (next > high);
+    }
+    return regrew & accepted;
+}
+
+/* Why a member that has taken REVIEW more steps should stop, or SOLVED if it should go on. */
+static int review(Lanes *lanes, int lane, double end, double stiff)
+{
+    const double t = lanes->step.t[lane], progress = t - lanes->reviewed[lane];
+    lanes->steps[lane] = 0;
+    lanes->reviewed[lane] = t;
+    if (stiff > 1.5 && (end - t) * REVIEW > progress * STIFF_STEPS) return STIFF;
+    return ++lanes->reviews[lane] * REVIEW > MOST_STEPS ? TOO_MANY_STEPS : SOLVED;
+}
+
+static void run(const Problem *problem, Lanes *restrict lanes)
+{
+    Step *s = &lanes->step;
+    const double start = problem->times[0], end = problem->times[problem->n_times - 1];
+    const double instant = 1e-6 * problem->rtol * (end - start);
+    for (int lane = 0; lane < LANES; lane++) refill(problem, lanes, lane);
+
+    while (any_lane(lanes->busy)) {
+        const mask last = s->t + s->h >= end;
+        s->h = choose(last, end - s->t, s->h);
+        const real error = attempt(s, problem->rtol, lanes->atol);
+        const real reached = choose(last, number(end), s->t + s->h);
+        const real smallest = 0x1p-50 * fabs(s->t) + 1e-100 * instant;
+
+        /* A PI controller, in logarithms. NaN has a large rough_log2, so it shrinks the step. */
+        const real log_error = rough_log2(error + 1e-12);
+        real growth = -0.085 * log_error + 0.02 * lanes->last_log - 0.15;
+        mask accepted = lanes->busy & (error <= 1.0);
+        if (N_REGIMES > 0) { /* close in on a change of regime, and cross it in a step too short to matter */
+            const mask brief = s->h <= instant + 16.0 * smallest;
+            accepted = (accepted & ~s->crossed) | (lanes->busy & s->crossed & brief & (error == error));
+            growth = choose(s->crossed, choose(accepted, number(3), number(-2)), growth);
+        }
+        growth = minimum(maximum(growth, number(-2.3)), choose(accepted, number(3), number(-0.2)));
+        lanes->last_log = choose(accepted, minimum(log_error, number(0)), lanes->last_log);
+
+        mask due = accepted;
+        for (int lane = 0; lane < LANES; lane++)
+            due[lane] &= -(count)(accepted[lane] && problem->times[lanes->output[lane]] <= reached[lane]);
+        if (any_lane(due)) write_outputs(problem, lanes, due, reached);
+
+        lanes->steps += 1.0;
+        const mask to_review = lanes->busy & (lanes->steps >= (double)REVIEW);
+        const real stiff = any_lane(to_review) ? stiffness(s) : number(0);
+        const mask regrew = problem->watch_troughs ? regrown(lanes, accepted, problem->rtol) : (mask){0};
+
+        EACH_STATE(i) {
+            s->y[i] = choose(accepted, s->next[i], s->y[i]);
+            s->k[0][i] = choose(accepted, s->k[6][i], s->k[0][i]);
+        }
+        for (int j = 0; j < N_REGIMES; j++) s->regime[j] = choose(accepted, s->next_regime[j], s->regime[j]);
+        s->t = choose(accepted, reached, s->t);
+        s->h = choose(lanes->busy, minimum(s->h * rough_exp2(growth), number(problem->max_step)), number(0));
+
+        const mask done = accepted & last, stuck = lanes->busy & ~done & (s->h < smallest);
+        if (!any_lane(done | stuck | regrew | to_review)) continue;
+        for (int lane = 0; lane < LANES; lane++) {
+            int status = regrew[lane] ? REGREW : stuck[lane] ? STEP_TOO_SMALL : SOLVED;
+            if (status == SOLVED && !done[lane] && to_review[lane]) status = review(lanes, lane, end, stiff[lane]);
+            if (status == SOLVED && !done[lane]) continue;
+            problem->status[lanes->member[lane]] = status;
+            refill(problem, lanes, lane);
+        }
+    }
+}
+
+#ifdef _WIN32
+#define EXPORT __declspec(dllexport)
+#else
+#define EXPORT
+#endif
+
+EXPORT const int sizes[] = {N_STATES, N_PARAMETERS};
+
+/* Arrays are in C order, with a row for each member. A member's output counts only if it is SOLVED. */
+EXPORT void solve(count members, count n_times, const double *times, const double *parameters,
+                  const double *initial, const double *atol, double rtol, double max_step,
+                  int watch_troughs, double *out, int *status)
+{
+    const Problem problem = {members, n_times, times, parameters, initial, atol,
+                             rtol, max_step, watch_troughs, out, status};
+    Lanes lanes = {0};
+    run(&problem, &lanes);
+}
+
+/* The right-hand side at one point, to compare with the Python module's. */
+EXPORT void rates(double t, const double *y, const double *p, double *dy)
+{
+    Lanes lanes = {0};
+    Step *s = &lanes.step;
+    for (int j = 0; j < N_PARAMETERS; j++) lanes.p[j] = number(p[j]);
+    for (int i = 0; i < N_STATES; i++) s->y[i] = number(y[i]);
+    model_constants(lanes.p, s->c);
+    model_rhs(number(t), s->y, s->c, s->k[0], s->regime);
+    for (int i = 0; i < N_STATES; i++) dy[i] = s->k[0][i][0];
+}

@@ -1,0 +1,120 @@
+"""An initial value problem for an ensemble, checked and laid out as the solvers need it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+LEAST_STEPS = 256  # where rates depend on time, so that a brief change is not stepped over
+
+
+class Status(IntEnum):
+    """How a member's solve ended. Mirrored in solver.c."""
+
+    SOLVED, BAD_START, STIFF, STEP_TOO_SMALL, TOO_MANY_STEPS, REGREW = range(6)
+
+
+class Problem(NamedTuple):
+    """`parameters`, `initial` and `atol` have a row for each member."""
+
+    times: np.ndarray
+    parameters: np.ndarray
+    initial: np.ndarray
+    atol: np.ndarray
+    rtol: float
+    max_step: float
+    automatic_atol: bool
+    ensemble: bool
+
+    def members(self, which: Any) -> Problem:
+        rows = {name: getattr(self, name)[which] for name in ("parameters", "initial", "atol")}
+        return self._replace(**rows)
+
+
+def bad_input(message: str) -> ValueError:
+    from symbolic.errors import InputError  # here, as importing symbolic loads sympy
+
+    return InputError(f"simulate: {message}")
+
+
+def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, atol: float | None) -> Problem:
+    """Check the arguments of `simulate`, and fill in those left out."""
+    times = _numbers(times, "times")
+    if times.ndim != 1 or not times.size:
+        raise bad_input("times must be a list of times, the first being the start: np.arange(201), say.")
+    span = float(times[-1] - times[0])
+    if not (span < np.inf and (times[1:] > times[:-1]).all()):
+        raise bad_input("times must be finite, and each later than the one before.")
+    if not (np.isscalar(rtol) and 1e-14 <= _numbers(rtol, "rtol")[()] < 1):
+        raise bad_input(f"rtol must be a number from 1e-14 to below 1, not {rtol!r}.")
+    if not (atol is None or (np.isscalar(atol) and 0 <= _numbers(atol, "atol")[()] < np.inf)):
+        raise bad_input(f"atol must be one finite number, 0 or more, not {atol!r}.")
+
+    label = parameters if isinstance(parameters, str) else None
+    if label is not None:
+        if label not in module.PARAMETER_SETS:
+            sets = ", ".join(module.PARAMETER_SETS) or "none"
+            raise bad_input(f'there is no parameter set "{label}". The model has: {sets}.')
+        parameters = module.PARAMETER_SETS[label]
+    p = _rows(parameters, module.PARAMETERS, module.DEFAULTS, "parameters", module._ALIASES)
+    if label is not None:
+        start = module.INITIAL_SETS[label]
+    else:
+        start = tuple(module.initial_state(p.T)) if hasattr(module, "initial_state") else module.INITIAL
+    y = _rows(initial, module.STATES, start, "initial", {})
+
+    ensemble = p.ndim == 2 or y.ndim == 2
+    if p.ndim == y.ndim == 2 and len(p) != len(y):
+        raise bad_input(f"parameters has {len(p)} rows and initial has {len(y)}. Give one a member in each.")
+    size = len(p) if p.ndim == 2 else len(y) if y.ndim == 2 else 1
+    tolerance = np.empty(size)
+    if atol is None:  # small beside one individual, and beside the smallest seed of a proportion
+        tolerance[:] = 1e-3 * float(rtol) * np.abs(y).min(axis=-1, initial=1.0, where=y != 0)
+    else:
+        tolerance[:] = atol
+    max_step = span / max(LEAST_STEPS, len(times) - 1) if module._USES_TIME else span
+    p, y = (rows if rows.ndim == 2 else rows[None].repeat(size, axis=0) for rows in (p, y))
+    return Problem(times, p, y, tolerance + 1e-300, float(rtol), max_step, atol is None, ensemble)
+
+
+def _numbers(values: Any, what: str) -> np.ndarray:
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "biufO":
+            return array.astype(float, order="C")
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise bad_input(f"{what} must be real numbers, in rows of equal length.")
+
+
+def _rows(given: Any, names: tuple[str, ...], defaults: Any, what: str, aliases: dict[str, str]) -> np.ndarray:
+    """One row of values, or a row for each member, from an array or from changes to the defaults."""
+    if given is None or isinstance(given, Mapping):
+        values = dict(zip(names, defaults, strict=True))
+        for key, value in (given or {}).items():
+            name = aliases.get(str(key), str(key))
+            if name not in values:
+                raise bad_input(f'{what} has "{key}", which is not one of: {", ".join(names)}.')
+            values[name] = value
+        given = list(values.values())
+        if not all(isinstance(value, float | int) for value in given):
+            columns = [_numbers(value, what) for value in given]
+            if len({column.shape for column in columns} - {()}) > 1:
+                raise bad_input(f"the arrays in {what} differ in length. Give one value a member in each.")
+            given = np.stack(np.broadcast_arrays(*columns), axis=-1)
+    rows = _numbers(given, what)
+    if rows.ndim not in (1, 2) or rows.shape[-1] != len(names):
+        raise bad_input(
+            f"{what} has shape {rows.shape}, but must be ({len(names)},) or (members, {len(names)}), "
+            f"in the order {', '.join(names)}."
+        )
+    finite = np.isfinite(rows)
+    if not finite.all():  # one member's bad value is that member's failure; a whole column is a mistake
+        usable = np.atleast_2d(finite).any(axis=0)
+        if missing := [name for name, known in zip(names, usable, strict=True) if not known]:
+            example = f'{what}={{"{missing[0]}": ...}}'
+            raise bad_input(f"there is no finite value for {', '.join(missing)}. Give one: {example}.")
+    return rows
