@@ -29,7 +29,9 @@ def main() -> int:
             missed |= not met
             times = duration(found.ours), found.peer, bound + duration(found.theirs)
             verdict = f"{'met' if met else 'MISSED':6} {found.note}"
-            print(row(found.work, *times, f"{bound}{found.ratio:.1f}", f"{found.target:g}", verdict), flush=True)
+            print(
+                row(found.work, *times, f"{bound}{found.ratio:.1f}", f"{found.target:g}", verdict), flush=True
+            )
     return int(missed)
 
 

@@ -30,7 +30,9 @@ def compare() -> Iterator[Comparison]:
             np.testing.assert_allclose(ours(0.0, y, p), theirs(0.0, y, p), rtol=1e-9, atol=1e-12)
             for kind, values in (("array", p), ("tuple", module.DEFAULTS)):
                 times = best_times(_calls(ours, y, values), _calls(theirs, y, values), rounds=60)
-                yield Comparison(f"{function}, {name}", "lambdify", *(t / CALLS for t in times), target, f"p {kind}")
+                yield Comparison(
+                    f"{function}, {name}", "lambdify", *(t / CALLS for t in times), target, f"p {kind}"
+                )
 
 
 def _calls(function: Callable[..., object], y: np.ndarray, p: object) -> Callable[[], None]:

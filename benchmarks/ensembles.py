@@ -54,7 +54,10 @@ def _ours(name: str, parameters: np.ndarray, rtol: float) -> Job:
 def _heyoka(name: str, parameters: np.ndarray, lanes: int, tolerance: float) -> Job:
     model = load_model(name)
     names = {p: heyoka.par[i] for i, p in enumerate(model.parameters)} | {TIME: heyoka.time}
-    system = [(heyoka.expression(x.name), heyoka.from_sympy(rate, s_dict=names)) for x, rate in model.equations.items()]
+    system = [
+        (heyoka.expression(x.name), heyoka.from_sympy(rate, s_dict=names))
+        for x, rate in model.equations.items()
+    ]
     initial = np.repeat(np.array(generated(name).INITIAL)[:, None], lanes, axis=1)
     solver = heyoka.taylor_adaptive_batch(system, initial, tol=tolerance)
     grid = np.repeat(TIMES[:, None], lanes, axis=1)

@@ -94,7 +94,9 @@ class Printer:
             return self._product(expr)
         if expr.is_Pow:
             root = expr.exp == S.Half
-            return (self.call("sqrt", self.argument(expr.base)), Binds.ATOM) if root else self.power(*expr.args)
+            return (
+                (self.call("sqrt", self.argument(expr.base)), Binds.ATOM) if root else self.power(*expr.args)
+            )
         if isinstance(expr, Heaviside):
             return self.code(expr.rewrite(Piecewise))
         if isinstance(expr, Mod):
@@ -113,7 +115,11 @@ class Printer:
     def _place(self, factor: Expr) -> tuple[int, int]:
         """Parameters come first in a product, then brackets, named terms and states."""
         base = factor.as_base_exp()[0]
-        return (-1, 0) if base.is_Atom and base.is_number else self._rank.get(base, (2 if base.is_Atom else 1, 0))
+        return (
+            (-1, 0)
+            if base.is_Atom and base.is_number
+            else self._rank.get(base, (2 if base.is_Atom else 1, 0))
+        )
 
     def _sum(self, expr: Expr) -> Code:
         def order(part: Expr) -> tuple[bool, tuple[int, int]]:

@@ -170,7 +170,9 @@ def _hoist(formulas: Iterable[Expr], varying: Set[Symbol]) -> tuple[list[Expr], 
             return -name(-expr)
         if not isinstance(expr, Term) and not _is_work(expr):
             return expr
-        fresh = expr if isinstance(expr, Term) else Term(_product_name(expr) or f"c{len(constants) + 1}", expr)
+        fresh = (
+            expr if isinstance(expr, Term) else Term(_product_name(expr) or f"c{len(constants) + 1}", expr)
+        )
         return constants.setdefault(expr, fresh)
 
     @cache

@@ -2,6 +2,7 @@
 
 import json
 from functools import cache
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
 import pytest
@@ -53,3 +54,23 @@ def model_file():
 def textbook(request):
     """The name of each model of tests/models in turn."""
     return request.param
+
+
+@pytest.fixture(scope="session")
+def generate(tmp_path_factory):
+    """`generate(model)`: the generated module of a model or of a name, imported beside its C file."""
+
+    @cache
+    def generated(model):
+        from codegen import c, python
+        from symbolic.derivation import Derivation
+
+        derivation = _derivation(model) if isinstance(model, str) else Derivation(model)
+        path = tmp_path_factory.mktemp("generated") / f"{derivation.model.name}.py"
+        path.write_text(python.module(derivation), encoding="utf-8")
+        path.with_suffix(".c").write_text(c.source(derivation), encoding="utf-8")
+        spec = spec_from_file_location(path.stem, path)
+        spec.loader.exec_module(module := module_from_spec(spec))
+        return module
+
+    return generated

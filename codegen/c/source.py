@@ -40,7 +40,9 @@ def source(derivation: Derivation) -> str:
             printer.assignment(target, value, remark)
             for (target, remark), value in zip(targets, work.results, strict=True)
         ]
-        return "\n\n".join("\n".join(part) for part in (loads, [*map(printer.step, work.steps)], stores) if part)
+        return "\n\n".join(
+            "\n".join(part) for part in (loads, [*map(printer.step, work.steps)], stores) if part
+        )
 
     outputs = [(f"dy[{i}]", state.name) for i, state in enumerate(model.states)]
     outputs += [(f"regime[{i}]", "") for i in range(len(switches))]

@@ -48,7 +48,9 @@ def slopes(model: Model, variables: Sequence[Symbol]) -> tuple[list[int], Lines]
     return places, at_state(model, [value for _, value in entries], remarks)
 
 
-def of_parameters(model: Model, formulas: Sequence[Expr], share: bool = False) -> tuple[PythonPrinter, Lines, Sequence[Expr]]:
+def of_parameters(
+    model: Model, formulas: Sequence[Expr], share: bool = False
+) -> tuple[PythonPrinter, Lines, Sequence[Expr]]:
     """The start of a function of `p`, and the formulas in the names that it has defined."""
     printer, work = PythonPrinter(model, decimal_point=False), program(formulas, share=share)
     start = printer.unpack(list(model.parameters), "_parameters(p)")
@@ -63,7 +65,7 @@ def state(model: Model, values: dict[Symbol, Expr]) -> Lines:
 
 
 def r0(derivation: Derivation) -> Lines:
-    printer, start, (result,) = of_parameters(derivation.model, [derivation.next_generation.r0.definition])
+    printer, start, (result,) = of_parameters(derivation.model, [derivation.r0.definition])
     return start + printer.statement("return ", result)
 
 

@@ -81,7 +81,11 @@ def bracketed(opening: str, code: str, closing: str) -> list[str]:
 
 def quoted(text: str) -> str:
     """A string literal."""
-    return '"' + escaped("".join(c if c.isprintable() else f"\0{ord(c):08x}" for c in text)).replace("\0", r"\U") + '"'
+    return (
+        '"'
+        + escaped("".join(c if c.isprintable() else f"\0{ord(c):08x}" for c in text)).replace("\0", r"\U")
+        + '"'
+    )
 
 
 def escaped(text: str) -> str:

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from sympy import Expr, Symbol, Tuple
+from sympy import Expr, Symbol
 
 from codegen import c
 from codegen.printer import WIDTH, one_line
@@ -18,7 +18,7 @@ from codegen.python.printer import PythonPrinter, bracketed, escaped, indented, 
 from codegen.templating import templates
 from symbolic.errors import NotDerived
 from symbolic.formula import inline, inputs
-from symbolic.model import TIME, Model
+from symbolic.model import Model
 from symbolic.regimes import regimes
 
 if TYPE_CHECKING:
@@ -38,7 +38,9 @@ def module(derivation: Derivation) -> str:
             lines = write(*arguments)
         except NotDerived as reason:
             refused.append(name)
-            text = textwrap.wrap(one_line(f"{name} of {model.name}: {reason}"), WIDTH - 16, drop_whitespace=False)
+            text = textwrap.wrap(
+                one_line(f"{name} of {model.name}: {reason}"), WIDTH - 16, drop_whitespace=False
+            )
             lines = ["raise NotDerived(", *indented(map(quoted, text)), ")"]
         return "\n".join(indented(lines))
 
@@ -72,7 +74,8 @@ def module(derivation: Derivation) -> str:
             formal="r0" not in refused and derivation.next_generation.formal,
             refuses=bool(refused),
             calls=lambda helper: f"{helper}(" in code,
-            uses_time=TIME in inputs(Tuple(*rates)),
+            uses_time=derivation.frozen_at is not None,
+            frozen_at=derivation.frozen_at,
             c_digest=c_digest,
         )
     )
@@ -121,12 +124,24 @@ def _float(value: Expr | None) -> str:
 def _tuple(items: Iterable[str]) -> str:
     entries = list(items)
     code = ", ".join(entries) + ("," if len(entries) == 1 else "")
-    return f"({code})" if len(code) < WIDTH - 24 else "\n".join(["(", *indented(textwrap.wrap(code, WIDTH - 8, break_long_words=False, break_on_hyphens=False)), ")"])
+    return (
+        f"({code})"
+        if len(code) < WIDTH - 24
+        else "\n".join(
+            [
+                "(",
+                *indented(textwrap.wrap(code, WIDTH - 8, break_long_words=False, break_on_hyphens=False)),
+                ")",
+            ]
+        )
+    )
 
 
 def _glossary(model: Model) -> list[str]:
     described = {name: model.descriptions.get(name, "") for name in model.states}
-    described |= {name: p.description or model.descriptions.get(name, "") for name, p in model.parameters.items()}
+    described |= {
+        name: p.description or model.descriptions.get(name, "") for name, p in model.parameters.items()
+    }
     width = max(len(name.name) for name in described) + 2
     return [
         escaped(line)

@@ -64,7 +64,9 @@ def _march(module: Any, problem: Problem, member: int, atol: float) -> np.ndarra
         stalled = stalled + 1 if solver.t == solver.t_old else 0
         if solver.status == "failed" or stalled > 500 or not np.isfinite(solver.y).all():
             detail = f" (LSODA: {message})" if message else ""
-            raise SolveError(f"the solution grows without bound or is undefined near t = {solver.t:g}{detail}")
+            raise SolveError(
+                f"the solution grows without bound or is undefined near t = {solver.t:g}{detail}"
+            )
         reached = solver.t
         switched = regimes and regimes(reached, solver.y, p) != before
         if switched:

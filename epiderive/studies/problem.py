@@ -90,7 +90,9 @@ def _numbers(values: Any, what: str) -> np.ndarray:
     raise bad_input(f"{what} must be real numbers, in rows of equal length.")
 
 
-def _rows(given: Any, names: tuple[str, ...], defaults: Any, what: str, aliases: dict[str, str]) -> np.ndarray:
+def _rows(
+    given: Any, names: tuple[str, ...], defaults: Any, what: str, aliases: dict[str, str]
+) -> np.ndarray:
     """One row of values, or a row for each member, from an array or from changes to the defaults."""
     if given is None or isinstance(given, Mapping):
         values = dict(zip(names, defaults, strict=True))

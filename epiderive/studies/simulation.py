@@ -34,7 +34,9 @@ def simulate(
     `failed`, with a SolveWarning.
     """
     if not hasattr(module, "_C_DIGEST"):
-        raise bad_input("the first argument must be a generated module. Run `epiderive derive`, and import it.")
+        raise bad_input(
+            "the first argument must be a generated module. Run `epiderive derive`, and import it."
+        )
     if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
         raise bad_input(f"workers must be a number of threads, 1 or more, not {workers!r}.")
     problem = pose(module, times, parameters, initial, rtol, atol)

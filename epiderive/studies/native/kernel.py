@@ -84,7 +84,9 @@ def kernel_of(module: Any) -> Kernel | None:
                 _kernels[module.rhs] = None
                 if str(reason) not in _said:
                     _said.add(str(reason))
-                    warnings.warn(f"Using SciPy's LSODA, which is slower: {reason}.", SolveWarning, stacklevel=3)
+                    warnings.warn(
+                        f"Using SciPy's LSODA, which is slower: {reason}.", SolveWarning, stacklevel=3
+                    )
         return _kernels[module.rhs]
 
 
