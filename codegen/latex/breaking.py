@@ -32,7 +32,8 @@ def lines(tex: str, room: float) -> list[str]:
     pieces = _pieces(row, room - INDENT, 0)
     best: list[tuple[float, int]] = [(0.0, 0)]
     for end in range(1, len(pieces) + 1):
-        options, used = [], 0.0
+        options: list[tuple[float, int]] = []
+        used = 0.0
         for start in range(end - 1, -1, -1):
             used += pieces[start].width
             spare = room - used - (INDENT if start else 0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from sympy import S
 
@@ -16,35 +16,43 @@ MARGIN = 1.5  # the indent of a display, in ems
 _ROOM = LINE - MARGIN - 0.5
 _RELATION = 1.4
 _WIDEST_LEFT = 12  # a wider left side stands on a line of its own
-_NOTE = 0.86  # the size of a note's type
+_NOTE = 0.76  # the size of a note's type
 _GAP = 1.2  # between the columns of a table
+_UNBROKEN = 12  # rows of a table that stays on one page
 _TALLEST = 24  # rows of a matrix
 
 
 def equations(rows: Sequence[Equation], printer: Printer) -> str:
-    lefts = [mathematics(row.left, printer) for row in rows]
-    room = _ROOM - _RELATION - max((w for w in map(width, lefts) if w <= _WIDEST_LEFT), default=0)
-    set_lines = []
-    for row, left in zip(rows, lefts, strict=True):
-        if width(left) > _WIDEST_LEFT:
-            set_lines += [f"&{line}" for line in lines(left, room)]
-            left = ""
-        first, *rest = right = lines(mathematics(row.right, printer), room)
-        set_lines += [f"{left} &{row.relation} {first}", *(rf"&\qquad {{}}{line}" for line in rest)]
-        used = width(right[-1]) + INDENT * bool(rest)
-        if row.value is not None and (shown := number(row.value)) != first:
-            value = rf"\approx {shown}" if float(f"{row.value:.6g}") != row.value else f"= {shown}"
-            if (used := used + width(value)) > room:
-                set_lines.append("&")
-                used = width(value)
-            set_lines[-1] += f" {value}"
-        if row.note:
-            note = rf"\note{{{prose(row.note, printer)}}}"
-            if used + _NOTE * prose_width(row.note, printer) + 2.5 < room:
-                set_lines[-1] += rf" \tag*{{{note}}}"
-            else:
-                set_lines[-1] += rf" \\*[-2pt] &\quad\parbox[t]{{{room - 1:.1f}em}}{{\raggedright{note}}}"
-    return "\\begin{align*}\n" + " \\\\\n".join(set_lines) + "\n\\end{align*}"
+    lefts = (width(mathematics(row.left, printer)) for row in rows)
+    room = _ROOM - _RELATION - max((left for left in lefts if left <= _WIDEST_LEFT), default=0)
+    return _aligned(" \\\\*\n".join(_equation(row, printer, room)) for row in rows)
+
+
+def _aligned(rows: Iterable[str]) -> str:
+    return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+
+
+def _equation(row: Equation, printer: Printer, room: float) -> list[str]:
+    """The lines of one equation. Its value and its note share the last line where there is space."""
+    left, right = mathematics(row.left, printer), lines(mathematics(row.right, printer), room)
+    found = [f"{left} &{row.relation} {right[0]}"]
+    if width(left) > _WIDEST_LEFT:
+        found = [*(f"&{line}" for line in lines(left, room)), f"&{row.relation} {right[0]}"]
+    found += [rf"&\qquad {{}}{line}" for line in right[1:]]
+    used = width(right[-1]) + INDENT * (len(right) > 1)
+    if row.value is not None and (shown := number(row.value)) != right[0]:
+        value = f"= {shown}" if float(f"{row.value:.6g}") == row.value else rf"\approx {shown}"
+        if (used := used + width(value)) > room:
+            found.append("&")
+            used = width(value)
+        found[-1] += f" {value}"
+    if row.note:
+        note = rf"\note{{{prose(row.note, printer)}}}"
+        if used + _NOTE * prose_width(row.note, printer) + 1 < room:
+            found[-1] += rf" \tag*{{{note}}}"
+        else:
+            found.append(rf"&\quad\parbox[t]{{{room - 1:.1f}em}}{{\raggedright{note}}}")
+    return found
 
 
 def matrix(block: Matrix, printer: Printer) -> str:
@@ -53,31 +61,29 @@ def matrix(block: Matrix, printer: Printer) -> str:
     if entries.rows <= _TALLEST and width(whole := f"{name} = {printer(entries)}") <= _ROOM:
         if r"\frac" in whole:
             whole = whole.replace(r"\frac", r"\dfrac").replace(r" \\ ", r" \\[2ex] ")
-        return f"\\begin{{align*}}\n{whole}\n\\end{{align*}}"
+        return _aligned([whole])
     labels = block.labels or range(1, max(entries.shape) + 1)
     rows = []
     for (i, j), entry in sorted(entries.todok().items()):
         place = ",".join(printer(labels[k]) for k in ((i,) if entries.cols == 1 else (i, j)))
         rows.append(Equation(Math((f"{name}[{place}]",)), entry))
     if len(rows) < len(entries):
-        rows.append(Equation(Math((rf"{name}[\,\cdot\,]",)), S.Zero, note=("every other entry",)))
+        rows.append(Equation(Math((rf"{name}[\text{{other}}]",)), S.Zero))
     return _in_columns(rows, printer)
 
 
 def _in_columns(rows: list[Equation], printer: Printer) -> str:
-    """Short entries go three to a line, and the others follow."""
-    cells = {row: f"{mathematics(row.left, printer)} &= {mathematics(row.right, printer)}" for row in rows}
-    left = max(width(mathematics(row.left, printer)) for row in rows) + _RELATION
-    short = [
-        row for row in rows if not row.note and left + width(mathematics(row.right, printer)) < _ROOM / 3 - 1
-    ]
-    if len(short) < 6:
+    """Short entries go two or three to a line, whichever takes fewer lines, and the others follow."""
+    sides = {row: (mathematics(row.left, printer), mathematics(row.right, printer)) for row in rows}
+    left = max(width(name) for name, _ in sides.values()) + _RELATION
+    fitting = {n: [row for row in rows if left + width(sides[row][1]) < _ROOM / n - 0.7] for n in (2, 3)}
+    across = max(fitting, key=lambda n: len(fitting[n]) * (1 - 1 / n))
+    if len(short := fitting[across]) < 6:
         return equations(rows, printer)
-    grid = " \\\\\n".join(" & ".join(cells[row] for row in short[i : i + 3]) for i in range(0, len(short), 3))
+    cells = [" &= ".join(sides[row]) for row in short]
+    grid = _aligned(" & ".join(cells[i : i + across]) for i in range(0, len(cells), across))
     rest = [row for row in rows if row not in short]
-    return f"\\begin{{align*}}\n{grid}\n\\end{{align*}}" + (
-        "\n\\vspace{-2\\baselineskip}\n" + equations(rest, printer) if rest else ""
-    )
+    return f"{grid}\nand\n{equations(rest, printer)}" if rest else grid
 
 
 def table(block: Table, printer: Printer) -> str:
@@ -98,7 +104,9 @@ def table(block: Table, printer: Printer) -> str:
         " & ".join(prose(cell, printer, widths[i] + 0.01) for i, cell in enumerate(row))
         for row in (block.header, *block.rows)
     )
-    body = "".join(row + (" \\\\[3pt]\n" if r"\frac" in row else " \\\\\n") for row in rows)
+    rows = [row.replace(r"\frac", r"\dfrac") for row in rows]
+    end = " \\\\*" if len(rows) <= _UNBROKEN else " \\\\"
+    body = "".join(row + end + ("[2ex]\n" if r"\dfrac" in row else "\n") for row in rows)
     return (
         f"\\begin{{longtable}}[l]{{@{{}}{columns}@{{}}}}\n\\toprule\n{header} \\\\\n\\midrule\n\\endhead\n"
         f"\\bottomrule\n\\endfoot\n{body}\\end{{longtable}}"

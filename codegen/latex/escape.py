@@ -24,10 +24,8 @@ _TEXT = {
     **{sign: f"\\{sign}" for sign in "#%&_"},
     **{sign: rf"\ensuremath{{\{sign}}}" for sign in "{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # or a command before it would take it as its own
-    **{
-        letter: f"\\{command}{{}}"
-        for letter, command in zip("ßæÆœŒøØłŁ\u0131…", ["ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L", "i", "dots"], strict=True)
-    },
+    **{"ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}", "ø": r"\o{}"},
+    **{"Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "\u0131": r"\i{}", "…": r"\dots{}"},
     **{"$": r"\textup{\char36}", "^": r"\^{}", '"': "''", "`": "{`}", "\u2018": "{`}", "\u2019": "'"},
     **{"“": "{``}", "”": "''", "\u2013": "--", "—": "---", "\u2010": "-", "¿": "?`", "¡": "!`", "\xa0": "~"},
 }
@@ -60,7 +58,7 @@ def _character(character: str) -> str:
         return _TEXT[character]
     if " " <= character <= "~":
         return character
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if marks and base.isascii() and base.isalpha() and all(mark in _ACCENTS for mark in marks):
         base = r"\i" if base == "i" else base
         for mark in marks:

@@ -9,9 +9,9 @@ from sympy import Basic
 from codegen.latex.breaking import lines
 from codegen.latex.escape import escape
 from codegen.latex.measure import text_width, width
-from codegen.latex.names import stacked
+from codegen.latex.names import from_name, stacked
 from codegen.latex.printer import Printer, number
-from codegen.report.document import Badge, Code, Inline, Link, Math, Strong, Text
+from codegen.report.document import Badge, Code, Inline, Link, Math, Name, Strong, Text
 
 LINE = 45  # the width of the text, in ems
 _COLOURS = {"holds": "holds", "fails": "fails", "same-threshold": "fails"}
@@ -46,6 +46,8 @@ def _inline(part: Inline, printer: Printer, room: float) -> str:
         case Math():
             first, *rest = lines(mathematics(part, printer), room)
             return " ".join([f"${first}$", *(f"${{}}{line}$" for line in rest)])
+        case Name(text):
+            return f"${from_name(text)}$"
         case Code(text):
             return rf"\texttt{{{escape(text)}}}".replace(r"\_", r"\char95{}")
         case Strong(text):

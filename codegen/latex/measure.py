@@ -18,10 +18,14 @@ _WIDTHS = {
         0.0: r"\mathopen \mathclose \displaystyle \allowbreak",
         0.17: r"\,",
         0.3: r"| [ ] ' \;",
-        0.42: r"( ) i j l t \iota \epsilon \ell",
-        0.53: r"a b c e g o r s z / * \{ \} \xi \rho \zeta \varepsilon \theta \eta",
-        0.9: r"m A B C D G K Q R U V X \Omega \Pi \Delta \Theta",
-        1.1: r"H M N W \infty \quad",
+        0.42: r"( ) i l t \iota \epsilon \ell",
+        0.5: r"b c e j o q r s I / * \{ \} \theta \varepsilon",
+        0.54: r"a g p v y z \xi \rho \zeta \eta",
+        0.6: r"d f h k n u x \gamma \delta \lambda \mu \nu \kappa \pi \tau",
+        0.7: r"J L S T \Lambda \psi",
+        0.77: r"w A C E P R \Omega \Pi \Theta \Phi \Psi \Sigma",
+        0.92: r"m D H K N X \Delta",
+        1.1: r"M W \infty \quad",
         1.7: r"\exp \log \sin \cos \tan",
         2.3: r"\max \min \sinh \cosh \tanh \det",
         3.2: r"\arctan",
@@ -110,7 +114,9 @@ class _Parser:
             self.take()
             row = self.argument()
             widths.append(
-                0.05 + _SCRIPT * sum(min(b.width, 0.8) if b.kind == "operator" else b.width for b in row)
+                0.05
+                + _SCRIPT
+                * sum((0.3 if b.tex == "," else 0.8) if b.kind == "operator" else b.width for b in row)
             )
         return replace(box, tex=self.since(start), width=box.width + max(widths), scripts=self.since(bare))
 
@@ -136,7 +142,7 @@ class _Parser:
             return Box(token, _OPERATORS[token], "operator")
         if token[:1].isdigit():
             return Box(token, 0.5 * len(token))
-        return Box(token, _WIDTHS.get(token, 0.8 if token.isupper() else 0.66))
+        return Box(token, _WIDTHS.get(token, 0.82 if token.isupper() else 0.66))
 
     def fence(self, token: str) -> Box:
         left = self.take() if token == r"\left" else token

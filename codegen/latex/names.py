@@ -23,11 +23,6 @@ _MARKED = re.compile(r"(?:^|(?<=\s))\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})+)\}(?
 _STEM = re.compile(rf"({_GREEK_WORD}|[\u0391-\u03c9])([A-Z0-9]\w*|[a-z])|([a-z])([A-Z]\w?)|(\D+)(\d+)")
 
 
-def is_symbolic(name: str) -> bool:
-    """Whether a name reads as a symbol (beta, I_u, k1), and could not be a word of a sentence."""
-    return len(name) == 1 or name in _LETTERS or not name.isalpha() or not name.isascii()
-
-
 def from_name(name: str) -> str:
     """beta_1 and beta1 have a subscript, S_star a star and x_hat a hat; other words are set whole."""
     if name == "R0":
@@ -75,27 +70,33 @@ class Names:
         self._given: dict[Symbol, str] = {}
         self._taken: set[str] = set()
         for name in (*model.states, *model.parameters, *model.definitions.values()) if model else ():
-            self(name)
+            tex = self._wanted(name)
+            spelt = rf"\textit{{{escape(name.name)}}}"
+            self._given[Symbol(name.name)] = self._give(name, spelt if _look(tex) in self._taken else tex)
+        self._given.setdefault(Symbol("R0"), from_name("R0"))  # how claims name the derived term
 
     def __call__(self, name: Symbol) -> str:
-        if name not in self._given:
-            tex = self._wanted(name)
-            if _look(tex) in self._taken and not isinstance(name, Term):
-                tex = rf"\textit{{{escape(name.name)}}}"
-            base = f"{{{tex}}}" if has_superscript(tex) else tex
-            marks = count(1)
-            while _look(tex) in self._taken:
-                tex = base + ("'" * n if (n := next(marks)) < 3 else f"^{{({n})}}")
-            self._given[name] = tex
-            self._taken.add(_look(tex))
-        return self._given[name]
+        return self._given.get(name) or self._give(name, self._wanted(name))
+
+    def _give(self, name: Symbol, tex: str) -> str:
+        base, marks = f"{{{tex}}}" if has_superscript(tex) else tex, count(1)
+        while _look(tex) in self._taken:
+            tex = base + ("'" * n if (n := next(marks)) < 3 else f"^{{({n})}}")
+        self._given[name] = tex
+        self._taken.add(_look(tex))
+        return tex
 
     def _wanted(self, name: Symbol) -> str:
         if not (isinstance(name, Term) and name.notation):
             if name.name not in self._own and (plain := self._own.get(name.name.removesuffix("_star"))):
                 return stacked(f"{{{plain}}}^{{*}}")
             return self._own.get(name.name) or from_name(name.name)
-        return stacked("".join(part if isinstance(part, str) else self(part) for part in name.notation))
+        return stacked("".join(self._part(part) for part in name.notation))
+
+    def _part(self, part: str | Symbol) -> str:
+        if isinstance(part, Symbol):
+            return self(part)
+        return from_name(part) if part.isidentifier() else part
 
 
 def stacked(tex: str) -> str:

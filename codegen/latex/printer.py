@@ -12,7 +12,7 @@ from sympy import Add, Basic, Expr, MatrixBase, Rational, S, Symbol
 from codegen.latex.escape import escape
 from codegen.latex.names import Names, has_superscript
 from symbolic.formula import Term, inputs
-from symbolic.model import TIME, Model
+from symbolic.model import Model
 from symbolic.spectral import LeftPerron, PerronRoot, RightPerron
 
 _CONSTANTS = {S.Pi: r"\pi", S.Exp1: r"\mathrm{e}", S.ImaginaryUnit: r"\mathrm{i}"}
@@ -72,7 +72,8 @@ class Printer:
         self.names = Names(model)
         declared = (*model.parameters, *model.states) if model else ()
         self._rank = {name: i for i, name in enumerate(declared)}
-        self._varying = {TIME, *(model.states if model else ())}
+        self._states = frozenset(model.states if model else ())
+        self._parameters = frozenset(model.parameters if model else ())
         self._printed: dict[Basic, str] = {}
 
     def __call__(self, formula: Any) -> str:
@@ -126,17 +127,22 @@ class Printer:
     def _place(self, expr: Expr) -> tuple[Any, ...]:
         """Constants before what varies, and each in the order of declaration."""
         ranks = sorted(((self._rank.get(x, -1), x.name) for x in expr.free_symbols), reverse=True)
-        return bool(inputs(expr) & self._varying), ranks, expr.sort_key()
+        return not inputs(expr) <= self._parameters, ranks, expr.sort_key()
 
     def _factor_place(self, factor: Expr) -> tuple[Any, ...]:
         base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
         varies, *rest = self._place(base)
-        kind = isinstance(base, Term) != varies if base.is_Atom else 2 if base.is_Add else 3
-        if base.is_Add and varies and not base.free_symbols & self._varying:
+        kind: float = isinstance(base, Term) != varies if base.is_Atom else 2 if base.is_Add else 3
+        if base.is_Add and varies and self._states and not base.free_symbols & self._states:
             kind = -1  # a rate, such as mu + lambda, stands before the state that it multiplies
+        elif base.is_Add and not varies and base.as_coeff_Add()[0] != 0 and not base.has(Term):
+            kind = 0.5  # a fraction, such as 1 - p, stands with the parameters
         return not base.is_number, varies, kind, *rest
 
     def _sum(self, expr: Expr) -> str:
+        scales = {abs(part.as_coeff_Mul()[0]) for part in expr.args}
+        if scales == {S.Half}:  # sympy spreads the 2 of a quadratic's root over the terms
+            return rf"\frac{{{self._sum(Add(*(2 * part for part in expr.args)))}}}{{2}}"
         parts = [self._product(part) for part in sorted(expr.args, key=self._place)]
         parts.sort(key=lambda part: part[0])  # gains before losses
         text = "".join(f" {'-' if negative else '+'} {tex}" for negative, tex in parts)
@@ -160,7 +166,7 @@ class Printer:
         )
         for i, (base, power) in enumerate(powers):
             mixed = base.is_Add and any(map(_negative, base.args)) and not _backwards(-base)
-            if alone and scale < 0 and power == 1 and mixed:
+            if alone and scale < 0 and abs(power) == 1 and mixed:
                 powers[i], scale = (-base, power), -scale
         top, bottom = (decimal, 1) if (decimal := _decimal(abs(scale))) else (abs(scale.p), scale.q)
         above = self._row(top, [(base, power) for base, power in powers if not _negative(power)])
@@ -180,7 +186,8 @@ class Printer:
         text = ""
         for factor in factors:
             tex = factor if isinstance(factor, str) else self(factor)
-            if getattr(factor, "is_Add", False) and not (bare and len(factors) == 1):
+            derivative = isinstance(factor, Term) and tex.startswith(r"\partial") and len(factors) > 1
+            if derivative or (getattr(factor, "is_Add", False) and not (bare and len(factors) == 1)):
                 tex = fenced(tex)
             word = any(re.search(r"\\(math|text)it", side) for side in (tex[:8], text[-24:]))
             text += (r" \cdot " if tex[0].isdigit() else r"\," if word else " ") + tex if text else tex

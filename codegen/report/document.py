@@ -18,6 +18,13 @@ class Math:
 
 
 @dataclass(frozen=True)
+class Name:
+    """A symbol that prose names, such as R_c, and that is none of the model's."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Code:
     text: str
 
@@ -40,7 +47,7 @@ class Badge:
     verdict: str
 
 
-Inline = str | Math | Code | Strong | Link | Badge
+Inline = str | Math | Name | Code | Strong | Link | Badge
 Text = tuple[Inline, ...]
 """A run of prose. Its strings are plain text, which the renderer escapes."""
 
@@ -116,6 +123,7 @@ class Section:
     blocks: tuple[Block, ...]
     anchor: str = ""
     model: Model | None = None
+    one_page: bool = False  # best read without turning a page
 
 
 Block = Section | Paragraph | Items | Equations | Matrix | Table | Finding

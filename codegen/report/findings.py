@@ -32,7 +32,8 @@ def findings(model: Model, point: Point, verdicts: Sequence[Verdict]) -> Section
     )
     method = say(
         "Each claim is judged against the equations above. One that names an earlier quantity is judged with "
-        "that quantity's true value, so an error counts once."
+        "that quantity's true value, so an error counts once. A prime is added to a name that already "
+        "means something else."
     )
     return Section("Claims", (method, *claims))
 

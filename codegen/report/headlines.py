@@ -6,7 +6,8 @@ from contextlib import suppress
 
 from codegen.report.document import Text
 from codegen.report.endemic import STABILITY, count
-from codegen.report.writing import R0, counted, listed, math, sentence, text
+from codegen.report.system import size_of
+from codegen.report.writing import R0, listed, math, sentence, text
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 
@@ -15,9 +16,7 @@ _MOST_ELASTIC = 3
 
 def headline(derivation: Derivation) -> Text:
     model = derivation.model
-    parts: list[object] = [
-        f"{counted(len(model.states), 'state')}, {counted(len(model.parameters), 'parameter')}."
-    ]
+    parts: list[object] = [f"{size_of(model)}."]
     with suppress(NotDerived):
         if not derivation.disease_free.exists:
             parts.append(" There is no disease-free equilibrium.")

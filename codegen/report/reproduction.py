@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from codegen.report.document import Block, Equation, Equations, Matrix
+from codegen.report.document import Block, Equation, Equations, Matrix, Section
 from codegen.report.writing import R0, defined, listed, marked, math, say, table
 from symbolic.analysis.next_generation import NextGeneration
 from symbolic.derivation import Derivation
@@ -23,9 +23,7 @@ _FORMS = {
 def split(derivation: Derivation) -> Iterator[Block]:
     model, parts = derivation.model, derivation.split
     yield say(
-        (
-            "Following van den Driessche and Watmough (2002), the equation of each infected state is written as "
-        ),
+        ("Following van den Driessche and Watmough (2002), the equation of each infected state is "),
         (math(r"\mathcal{F} - \mathcal{V}"), ": new infections, less net transfers out. "),
         "Each term that enters an infected state is classed by where it comes from.",
     )
@@ -47,7 +45,7 @@ def split(derivation: Derivation) -> Iterator[Block]:
 
 
 def reproduction_number(derivation: Derivation) -> Iterator[Block]:
-    generation, point = derivation.next_generation, derivation.point
+    generation = derivation.next_generation
     yield say(
         (
             "The Jacobians of ",
@@ -60,7 +58,14 @@ def reproduction_number(derivation: Derivation) -> Iterator[Block]:
     )
     yield Matrix(F, generation.F, generation.infected)
     yield Matrix(V, generation.V, generation.infected)
-    if generation.entries:
+    yield Section("The spectral radius", tuple(_radius(derivation)), one_page=True)
+    if len(generation.routes) > 1:
+        yield Section("Routes of infection", tuple(_routes(generation, derivation.point)))
+
+
+def _radius(derivation: Derivation) -> Iterator[Block]:
+    generation, point = derivation.next_generation, derivation.point
+    if len(generation.entries) > 1:
         yield say(
             ("New infections enter only ", listed(generation.entries), ", so the other rows of "),
             (math(F, V, "^{-1}"), " are zero. It has the same spectral radius as its part on those states,"),
@@ -83,11 +88,9 @@ def reproduction_number(derivation: Derivation) -> Iterator[Block]:
             ":",
         )
     else:
-        yield say("The spectral radius is")
+        yield say("The spectral radius of ", math(K, "=", F, V, "^{-1}"), " is")
     note = ("formal: there is no disease-free equilibrium",) if generation.formal else ()
     yield Equations((replace(defined(generation.r0, derivation.model, point), note=note),))
-    if len(generation.routes) > 1:
-        yield from _routes(generation, point)
 
 
 def _routes(generation: NextGeneration, point: Point) -> Iterator[Block]:

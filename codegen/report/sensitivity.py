@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from codegen.report.document import Block, Equation, Equations, Text
-from codegen.report.writing import R0, listed, marked, math, say, stated, table, text
+from codegen.report.document import Block, Code, Equation, Equations, Text
+from codegen.report.writing import R0, length, listed, marked, math, say, stated, table, text
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
+from symbolic.formula import terms
 
+_LONGEST = 120  # symbols and operations in the closed forms of one threshold
 _ELASTICITY = r"\mathcal{E}_{"
 
 
@@ -43,6 +45,7 @@ def thresholds(derivation: Derivation) -> Iterator[Block]:
     model, point, r0 = derivation.model, derivation.point, derivation.next_generation.r0
     rows: list[tuple[object, ...]] = []
     formulas: list[Equation] = []
+    long = []
     for p in (p for p in model.parameters if p in r0.inputs):
         try:
             found = derivation.threshold(p)
@@ -51,7 +54,10 @@ def thresholds(derivation: Derivation) -> Iterator[Block]:
             continue
         values: Text = listed(found.values, ", ") if found.values else text(None)
         rows.append((p, point.float(p), values, marked(found.note, model)))
-        formulas += [stated(math("{", p, r"}^{\dagger}"), formula) for formula in found.formulas]
+        if length(*found.formulas, known=terms(r0)) > _LONGEST:
+            long.append(p)
+        else:
+            formulas += [stated(math("{", p, r"}^{\dagger}"), formula) for formula in found.formulas]
     if not rows:
         yield say(R0, " depends on no parameter.")
         return
@@ -69,3 +75,12 @@ def thresholds(derivation: Derivation) -> Iterator[Block]:
             ":",
         )
         yield Equations(tuple(formulas))
+    if long:
+        command = Code(f"epiderive show MODEL threshold.{long[0]}")
+        yield say(
+            "The closed forms for ",
+            listed(long),
+            " are long, and are left to commands such as ",
+            command,
+            ".",
+        )

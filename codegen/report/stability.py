@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sympy import S, Symbol
+from sympy import Expr, S, Symbol
 
 from codegen.report.document import Block, Equation, Equations, Math, Matrix
 from codegen.report.endemic import STABILITY
-from codegen.report.writing import counted, listed, math, polynomial, say
+from codegen.report.writing import counted, length, listed, math, polynomial, say, text
 from symbolic.analysis.stability import Linearisation, Spectrum
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
+
+_LONGEST = 3000  # symbols and operations: about four pages
 
 
 def jacobian(derivation: Derivation) -> Iterator[Block]:
@@ -55,6 +57,14 @@ def _linearised(found: Linearisation, mark: str, derivation: Derivation) -> Iter
         return
     if aside := [x for x in model.states if x not in found.states]:
         yield say("Left out, as accumulating or as fixed by a conserved total: ", listed(aside), ".")
+    slopes = [slope for row in found.slopes.values() for slope in row.values()]
+    if length(*slopes) > _LONGEST:
+        yield say(
+            "The Jacobian at this equilibrium is too long to print: it is ",
+            math(r"\mathbf{J}"),
+            " at that state.",
+        )
+        return
     yield say("In the order ", listed(found.states, ", "), ", the Jacobian at this equilibrium is")
     yield Matrix(math(rf"\mathbf{{J}}^{{{mark}}}"), found.jacobian, found.states)
     brief = [factor for factor in found.factors if factor.brief]
@@ -74,9 +84,7 @@ def _linearised(found: Linearisation, mark: str, derivation: Derivation) -> Iter
             "all eigenvalues have" if whole else "the roots of these factors have",
             " negative real parts exactly when",
         )
-        yield Equations(
-            tuple(Equation(math(S.Zero), c, derivation.point.float(c), relation="<") for c in conditions)
-        )
+        yield Equations(tuple(_positive(c, derivation.point.float(c)) for c in conditions))
     for factor in found.factors:
         if not factor.brief:
             yield say(
@@ -87,3 +95,8 @@ def _linearised(found: Linearisation, mark: str, derivation: Derivation) -> Iter
 
 def _factor_name(index: int, factors: int, z: Symbol) -> Math:
     return math(r"\chi" + (f"_{{{index + 1}}}" if factors > 1 else ""), "(", z, ")")
+
+
+def _positive(condition: Expr, value: float | None) -> Equation:
+    note = () if value is None else text(value, " at the default values")
+    return Equation(math(condition), S.Zero, note=note, relation=">")

@@ -19,7 +19,7 @@ _SETS_A_TABLE = 5
 def system(derivation: Derivation) -> Section:
     model, point = derivation.model, derivation.point
     frozen = (
-        "Some rates vary in time. The analysis below holds them at their values at ",
+        "Some rates vary in time. The analysis below holds them fixed at ",
         math("t = ", S(derivation.frozen_at or 0)),
         ".",
     )
@@ -28,7 +28,7 @@ def system(derivation: Derivation) -> Section:
 
 
 def _equations(model: Model, point: Point) -> Iterator[Block]:
-    size = f"The model has {counted(len(model.states), 'state')} and {counted(len(model.parameters), 'parameter')}."
+    size = f"The model has {size_of(model)}."
     yield say(size, *((" Infection is carried by ", listed(model.infected), ".") if model.infected else ()))
     rates = model.written.items()
     yield Equations(tuple(Equation(rate_of(x), rate) for x, rate in rates))
@@ -108,3 +108,7 @@ def _sets(model: Model) -> Iterator[Table]:
             for x in changed
         ]
         yield table(("", *labels), rows, "l" + "r" * len(labels))
+
+
+def size_of(model: Model) -> str:
+    return f"{counted(len(model.states), 'state')} and {counted(len(model.parameters), 'parameter')}"

@@ -7,17 +7,30 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sympy import Add, Basic, Expr, Symbol
+from sympy import Add, Basic, Expr, Symbol, preorder_traversal
+from sympy.core.alphabets import greeks
 
-from codegen.latex.names import is_symbolic
-from codegen.report.document import Block, Equation, Equations, Inline, Math, Paragraph, Section, Table, Text
+from codegen.report.document import (
+    Block,
+    Equation,
+    Equations,
+    Inline,
+    Math,
+    Name,
+    Paragraph,
+    Section,
+    Table,
+    Text,
+)
 from symbolic.errors import NotDerived
 from symbolic.exact.point import Point
-from symbolic.formula import Term
+from symbolic.formula import Term, terms
 from symbolic.model import Model
 
 R0 = Math((r"\mathcal{R}_{0}",))
 NO_VALUE = "\u2013"
+_LETTER = re.compile("|".join([r"\w", "lambda", "lam", *greeks]), re.IGNORECASE)
+_WORD = re.compile("[A-Za-z][a-z]+")  # a name such as "births" may be only a word of the sentence
 
 
 def math(*parts: str | Basic | float | Math) -> Math:
@@ -67,10 +80,12 @@ def marked(words: str, *models: Model) -> Text:
         article = word == "a" or (word == "A" and opens)
         if article and parts[i + 1] == " " and i + 2 < len(parts):
             continue
-        if word in names and is_symbolic(word):
+        if word in names and (_LETTER.fullmatch(word) or not _WORD.fullmatch(word)):
             parts[i] = math(names[word])
         elif word == "R0":
             parts[i] = R0
+        elif "_" in word.strip("_") and _LETTER.fullmatch(word.partition("_")[0]):
+            parts[i] = Name(word)
     run: list[Inline] = []
     for part in text(*parts):
         if run and isinstance(part, str) and isinstance(run[-1], str):
@@ -147,3 +162,9 @@ def polynomial(coefficients: Sequence[Expr], x: Symbol) -> Math:
             negative = monomial.as_coeff_Mul()[0] < 0
             parts += [" - " if negative else " + ", -monomial if negative else monomial]
     return math(*parts[parts[0] == " + " :])
+
+
+def length(*formulas: Basic, known: Iterable[Term] = ()) -> int:
+    """The symbols and operations that it takes to print formulas, with their terms that are not `known`."""
+    new = set(terms(*formulas)).difference(known)
+    return sum(1 for f in (*formulas, *(term.definition for term in new)) for _ in preorder_traversal(f))

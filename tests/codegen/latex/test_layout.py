@@ -1,4 +1,5 @@
 import re
+from itertools import pairwise
 
 import pytest
 from sympy import Add, ImmutableMatrix, Max, Mul, Piecewise, exp, sqrt, symbols
@@ -12,7 +13,7 @@ from codegen.report.writing import math, say, table
 from epiderive.pdf import find_engine, typeset
 
 X = symbols("beta_1:41")
-SUM = Add(*(a * b for a, b in zip(X, X[1:], strict=False)))
+SUM = Add(*(a * b for a, b in pairwise(X)))
 PRODUCT = Mul(*(1 + x for x in X))
 WIDE = [
     SUM,
