@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -35,6 +36,8 @@ def read(path: str | PathLike[str], infected: Sequence[str] | None = None) -> Pa
         raise source.error(str(error)) from None
     except RecursionError:
         raise source.error("the formulas are nested too deeply. Write some definitions out.") from None
+    if not re.fullmatch(r"\w[\w .-]{0,99}", paper.name):
+        raise source.error(f'the name "{paper.name}" cannot name a file. Use letters, digits, "_" and "-".')
     for model in paper.models:
         _check(model, source)
     return paper

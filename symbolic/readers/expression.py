@@ -12,7 +12,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from sympy import Abs, Add, Expr, Max, Min, Mul, Rel, S, Symbol, cos, exp, log, sin, sqrt
+from sympy import Abs, Add, Expr, ImmutableMatrix, Max, Min, Mul, Rel, S, Symbol, cos, exp, log, sin, sqrt
 
 from symbolic.errors import InputError
 from symbolic.model import TIME, Model
@@ -64,6 +64,22 @@ def parse(text: str, names: Names) -> Expr:
     formula = parser.sum()
     parser.finish()
     return formula
+
+
+def parse_printed(text: str, model: Model) -> Any:
+    """Read what is claimed of a model: a formula, a list `[a, b]`, or a matrix `[[a, b], [c, d]]`."""
+    parser = _Parser(text, printed_names(model))
+    if text.lstrip()[:1] != "[":
+        value = parser.sum()
+    elif parser.tokens[1].text != "[":
+        value = parser.listed(parser.sum)
+    else:
+        rows = parser.listed(lambda: parser.listed(parser.sum))
+        if len(set(map(len, rows))) > 1:
+            raise FormulaError("has rows of different lengths", "fill each row", text, 0, len(text))
+        value = ImmutableMatrix(rows)
+    parser.finish()
+    return value
 
 
 def parse_inequalities(text: str, names: Names) -> list[Rel]:
@@ -132,9 +148,19 @@ class _Parser:
             raise self.error(token, f'cannot hold "{token.text}" here', _MENDS.get(token.text, _GRAMMAR))
 
     def close(self, bracket: _Token) -> None:
-        if not self.take(")"):
+        closing = ")" if bracket.text == "(" else "]"
+        if not self.take(closing):
             self.finish()
-            raise self.error(bracket, "opens a bracket that is never closed", 'add its ")"')
+            raise self.error(bracket, "opens a bracket that is never closed", f'add its "{closing}"')
+
+    def listed(self, item: Callable[[], Any], opening: str = "[") -> list[Any]:
+        if not (bracket := self.take(opening)):
+            raise self.error(self.next, "has a row without brackets", "write [[a, b], [c, d]]")
+        items = [item()]
+        while self.take(","):
+            items.append(item())
+        self.close(bracket)
+        return items
 
     def sum(self) -> Expr:
         start, parts = self.next.start, [self.product()]
@@ -199,12 +225,7 @@ class _Parser:
             if token.text in self.names:
                 mend = f"write {token.text} alone, or {token.text}*(...) for a product"
             raise self.error(token, f'calls "{token.text}", which is not a function', mend)
-        bracket = self.next
-        self.position += 1
-        arguments = [self.sum()]
-        while self.take(","):
-            arguments.append(self.sum())
-        self.close(bracket)
+        arguments = self.listed(self.sum, "(")
         several = token.text in ("min", "max")
         if several != (len(arguments) > 1):
             mend = "give it two or more" if several else "give it one"

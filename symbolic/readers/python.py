@@ -23,6 +23,9 @@ def read_python(source: Source) -> Paper:
     if len(papers) > 1:
         raise source.error(f"the file makes {len(papers)} papers. Give each its own file.")
     if papers:
+        given = papers[0].models
+        if not (isinstance(given, list | tuple) and given and all(isinstance(x, Model) for x in given)):
+            raise source.error("the paper needs a list of models: Paper(name, title, (model,)).")
         return papers[0]
     listed = (item for value in values for item in (value if isinstance(value, list | tuple) else [value]))
     models = tuple({id(item): item for item in listed if isinstance(item, Model)}.values())

@@ -7,8 +7,8 @@ from typing import Any
 
 from sympy import Expr, ImmutableMatrix, Symbol
 
-from symbolic.claims import Identity
-from symbolic.errors import ModelError
+from symbolic.claims import Identity, reference
+from symbolic.errors import InputError, ModelError
 from symbolic.model import TIME, Model, Parameter
 from symbolic.readers import limits
 from symbolic.readers.expression import parse_inequalities, printed_names
@@ -131,6 +131,10 @@ def _claims(entries: Entry, model: Model) -> list[Identity]:
         label, quantity = fields["id"].text(), fields["quantity"].text()
         if label in claims or not label.strip():
             raise fields["id"].error(f'the id "{label}" is taken or empty.', "give each claim its own id")
+        try:
+            reference(model, quantity)
+        except InputError as error:
+            raise fields["quantity"].error(str(error)) from None
         texts = {key: fields[key].text() for key in _CLAIM_TEXTS if key in fields}
         claims[label] = Identity(label, quantity, _printed(fields["printed"], names), **texts)
     return list(claims.values())

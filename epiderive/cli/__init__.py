@@ -1,0 +1,144 @@
+"""The command line. Each command imports its work when it runs, so that `--help` needs no sympy."""
+
+from __future__ import annotations
+
+import io
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+import typer
+
+from epiderive.cli.terminal import Status, warn
+
+if TYPE_CHECKING:
+    from epiderive.inputs import Input
+
+__all__ = ["main"]
+
+app = typer.Typer(
+    help="Derive, check and compile compartmental epidemic models.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+_MODEL = "A built-in paper or model, or a .toml or .py file."
+_QUANTITY = (
+    "R0, F, V, K, dfe.X, endemic.X, jacobian.X.Y, sensitivity.p, elasticity.p, threshold.p, hurwitz.dfe or "
+    "hurwitz.endemic. Without its suffix, a quantity means all of them."
+)
+ModelName = Annotated[str, typer.Argument(metavar="MODEL", help=_MODEL)]
+Quantity = Annotated[str, typer.Argument(metavar="QUANTITY", help=_QUANTITY)]
+Infected = Annotated[str | None, typer.Option(metavar="E,I", help="The infected states, if not as given.")]
+Only = Annotated[str | None, typer.Option("--model", metavar="NAME", help="One of several models in MODEL.")]
+
+
+def _input(name: str, infected: str | None) -> Input:
+    from epiderive.inputs import Input
+
+    return Input(name, None if infected is None else tuple(infected.replace(",", " ").split()))
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"epiderive {version('epiderive')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def derive(
+    models: Annotated[list[str] | None, typer.Argument(metavar="[MODEL...]", help=_MODEL)] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where generated/ and reports/ go.")] = Path(),
+    no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Write LaTeX, but build no PDF.")] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 unless every claim holds.")] = False,
+    infected: Infected = None,
+) -> None:
+    """Write code and a report for each MODEL, or for the built-in papers."""
+    from epiderive.cli.derive import run
+    from symbolic.papers import PAPERS
+
+    raise typer.Exit(run([_input(name, infected) for name in models or PAPERS], out, not no_pdf, strict))
+
+
+@app.command()
+def show(
+    model: ModelName,
+    quantity: Quantity,
+    latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
+    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    infected: Infected = None,
+    only: Only = None,
+) -> None:
+    """Print one quantity's formula, and its value at the defaults."""
+    if latex and json:
+        raise typer.BadParameter("give --latex or --json, not both.")
+    from epiderive.cli.show import run
+
+    given = _input(model, infected)
+    models = (given.model(only),) if json else given.models(only)
+    raise typer.Exit(run(models, quantity, "json" if json else "latex" if latex else "text"))
+
+
+@app.command(context_settings={"ignore_unknown_options": True})  # a formula may start with a minus
+def check(
+    model: ModelName,
+    quantity: Quantity,
+    formula: Annotated[
+        str, typer.Argument(metavar="FORMULA", help="Like 'beta/gamma' or '[[a, 0], [b, c]]'.")
+    ],
+    infected: Infected = None,
+    only: Only = None,
+) -> None:
+    """Prove that FORMULA equals a quantity, or refute it."""
+    from epiderive.cli.check import run
+
+    raise typer.Exit(run(_input(model, infected).model(only), quantity, formula))
+
+
+def main() -> NoReturn:
+    """Run a command, and turn whatever ends it early into a message and an exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        app(prog_name="epiderive")
+    except Exception as error:
+        if os.environ.get("EPIDERIVE_DEBUG"):
+            raise
+        sys.exit(_explain(error))
+    sys.exit(Status.DONE)
+
+
+def _explain(error: Exception) -> Status:
+    from concurrent.futures import BrokenExecutor
+
+    from symbolic.errors import InputError
+
+    if isinstance(error, InputError):
+        warn(str(error))
+        return Status.BAD_INPUT
+    if isinstance(error, OSError) and error.strerror:
+        warn(f"{error.filename or 'epiderive'}: {error.strerror}. Earlier output is as it was.")
+        return Status.BAD_INPUT if isinstance(error, PermissionError) else Status.UNFINISHED
+    if isinstance(error, BrokenExecutor | MemoryError):
+        warn("The work was stopped, perhaps for lack of memory. Earlier output is as it was.")
+    else:
+        warn(
+            f"epiderive met a fault of its own: {type(error).__name__}: {error}\n"
+            "Earlier output is as it was. Run again with EPIDERIVE_DEBUG=1 for details to report."
+        )
+    return Status.UNFINISHED

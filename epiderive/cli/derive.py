@@ -1,0 +1,91 @@
+"""`epiderive derive`: progress, the closing table and the state of the PDFs."""
+
+from __future__ import annotations
+
+import json
+import time
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, get_args
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from epiderive import pdf, pipeline
+from epiderive.cli.terminal import Status, say, warn
+from epiderive.inputs import Input
+from epiderive.pipeline import Built, report_path
+from symbolic.claims.verdict import Outcome
+
+_UNWRAPPED = 1000  # columns, where the output is not a terminal
+
+
+def run(inputs: Sequence[Input], out: Path, pdfs: bool, strict: bool) -> Status:
+    engine = pdf.find_engine() if pdfs else None
+    built, changed = pipeline.derive(inputs, out, engine, partial(_progress, time.time()))
+
+    console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = _UNWRAPPED
+    console.print(_table(built))
+    for each in built:
+        say(f"Report: {out / report_path(each.name, 'pdf' if each.pdf in ('built', 'current') else 'tex')}")
+    say(f"Code: {out / 'generated'}")
+    say(f"Files written: {len(changed)}." if changed else "Every file was up to date.")
+
+    for each in built:
+        if each.pdf_error:
+            warn(each.pdf_error)
+        if each.pdf == "stale":
+            warn(f"Warning: {out / report_path(each.name, 'pdf')} is out of date, and was not rebuilt.")
+    if pdfs and engine is None:
+        warn(pdf.NO_ENGINE)
+    if strict and (faults := _not_holding(built)):
+        warn("\n".join(faults))
+        return Status.DOES_NOT_HOLD
+    return Status.UNFINISHED if any(each.pdf_error for each in built) else Status.DONE
+
+
+def _progress(start: float, name: str, stage: str) -> None:
+    warn(f"{time.time() - start:5.1f} s  {name}: {stage}")
+
+
+def _not_holding(built: Sequence[Built]) -> list[str]:
+    return [
+        f"{model}, claim {claim}: {outcome}"
+        for each in built
+        for model, outcomes in each.outcomes.items()
+        for claim, outcome in outcomes.items()
+        if outcome != "holds"
+    ]
+
+
+def _table(built: Sequence[Built]) -> Table:
+    """One row a model, from the result files."""
+    table = Table(box=box.SIMPLE_HEAD)
+    for heading in ("Model", "R0", "Endemic states", "Claims"):
+        table.add_column(heading, overflow="fold")
+    for each in built:
+        for name, result in json.loads(each.files[report_path(each.name, "json")])["models"].items():
+            counts = Counter(each.outcomes[name].values())
+            claims = ", ".join(
+                f"{counts[outcome]} {outcome}" for outcome in get_args(Outcome) if counts[outcome]
+            )
+            table.add_row(name, _r0(result["R0"]), _endemic(result["endemic"]), claims or "none")
+    return table
+
+
+def _r0(r0: dict[str, Any] | None) -> str:
+    if r0 is None or r0["value"] is None:
+        return "-"
+    return f"{r0['value']:.6g}" + (" (formal)" if r0.get("formal") else "")
+
+
+def _endemic(states: list[dict[str, Any]] | None) -> str:
+    if states is None:
+        return "-"
+    counts = Counter({True: "stable", False: "unstable", None: "undecided"}[x["stable"]] for x in states)
+    return ", ".join(f"{count} {kind}" for kind, count in sorted(counts.items())) or "none"

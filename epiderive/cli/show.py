@@ -1,0 +1,117 @@
+"""`epiderive show`: one quantity, as text, LaTeX or JSON. Only what it needs is derived."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from math import isfinite
+from typing import Any, Literal
+
+from sympy import Expr, Symbol
+
+from codegen.text.listing import each_entry, listing, unnamed, value_lines
+from codegen.text.printer import Printer
+from epiderive.cli.terminal import Status, say
+from symbolic import claims
+from symbolic.derivation import Derivation
+from symbolic.errors import InputError, NotDerived, OverBudget
+from symbolic.formula import terms
+from symbolic.model import Model
+
+Form = Literal["text", "latex", "json"]
+
+_LATEX_LABELS = {
+    "R0": r"\mathcal{{R}}_{{0}}",
+    "dfe": "{{{}}}^{{0}}",
+    "endemic": "{{{}}}^{{*}}",
+    "jacobian": r"\partial \dot{{{}}} / \partial {}",
+    "sensitivity": r"\partial \mathcal{{R}}_{{0}} / \partial {}",
+    "elasticity": r"\Upsilon^{{\mathcal{{R}}_{{0}}}}_{{{}}}",
+    "threshold": "{{{}}}^{{c}}",
+}
+
+
+def run(models: Sequence[Model], name: str, form: Form) -> Status:
+    status, comment = Status.DONE, "%" if form == "latex" else "#"
+    for model in _having(models, name):
+        derivation = Derivation(model)
+        try:
+            formulas, note = claims.quantity(derivation, name), ""
+        except NotDerived as error:
+            formulas, note = {}, f"{name} is not available for {model.name}: {error}"
+            status = Status.UNFINISHED if isinstance(error, OverBudget) else status
+        formulas = {label: unnamed(formula) for label, formula in formulas.items()}
+        if form == "json":
+            say(_json(derivation, name, formulas, note))
+            continue
+        if len(models) > 1:
+            say(f"{comment} {model.name}")
+        if note:
+            say(f"{comment} {note}")
+        if formulas and form == "latex":
+            say(_latex(derivation, formulas))
+        elif formulas:
+            say(listing(formulas, Printer(model), derivation.point.float))
+    return status
+
+
+def _having(models: Sequence[Model], name: str) -> list[Model]:
+    """The models that have the quantity. It is bad input only if none has."""
+    errors = {}
+    for model in models:
+        try:
+            claims.reference(model, name)
+        except InputError as error:
+            errors[model] = error
+    if len(errors) == len(models):
+        raise errors[models[0]]
+    return [model for model in models if model not in errors]
+
+
+def _json(derivation: Derivation, name: str, formulas: Mapping[str, Any], note: str) -> str:
+    printer = Printer(derivation.model)
+
+    def value(formula: Expr) -> float | None:
+        number = derivation.point.float(formula)
+        return number if number is not None and isfinite(number) else None
+
+    def of_each(function: Any) -> Any:
+        by_label = {label: each_entry(function, formula) for label, formula in formulas.items()}
+        return by_label[name] if list(by_label) == [name] else by_label or None
+
+    result = {"model": derivation.model.name, "quantity": name}
+    result |= {"formula": of_each(printer), "value": of_each(value)}
+    named = {
+        printer(term): {
+            "formula": printer(term.definition),
+            "value": value(term),
+            "description": term.description,
+        }
+        for term in terms(*formulas.values())
+    }
+    return json.dumps({**result, "terms": named, "note": note or None}, indent=2)
+
+
+def _latex(derivation: Derivation, formulas: Mapping[str, Any]) -> str:
+    from codegen.latex.escape import escape
+    from codegen.latex.printer import Printer
+
+    model = derivation.model
+    printer = Printer(model)
+
+    def head(label: str) -> str:
+        kind, *parts = label.split(".")
+        pattern = _LATEX_LABELS.get(kind, "")
+        own = all(Symbol(part) in (*model.states, *model.parameters) for part in parts)
+        if pattern and own and pattern.count("{}") == len(parts):
+            return pattern.format(*(printer(Symbol(part)) for part in parts))
+        return rf"\mathrm{{{label}}}" if label.isalpha() else rf"\text{{{escape(label)}}}"
+
+    rows = [f"{head(label)} &= {printer(formula)}" for label, formula in formulas.items()]
+    rows += [f"{printer(term)} &= {printer(term.definition)}" for term in terms(*formulas.values())]
+    values = [
+        line
+        for label, formula in formulas.items()
+        for line in value_lines(formula, derivation.point.float, f"% {label} ")
+    ]
+    return "\n".join([r"\begin{align*}", " \\\\\n".join(rows), r"\end{align*}", *values])

@@ -1,0 +1,31 @@
+"""What a command tells its caller: text that is never wrapped or read as markup, and an exit status."""
+
+from __future__ import annotations
+
+import sys
+from enum import IntEnum
+from typing import TextIO
+
+_CONTROLS = {code: "\ufffd" for code in (*range(32), *range(127, 160)) if chr(code) not in "\n\t"}
+
+
+class Status(IntEnum):
+    DONE = 0
+    DOES_NOT_HOLD = 1
+    BAD_INPUT = 2
+    UNFINISHED = 3
+
+
+def _write(stream: TextIO, text: str) -> None:
+    stream.write(text.translate(_CONTROLS) + "\n")  # in one piece, as several processes may be writing
+    stream.flush()
+
+
+def say(text: str) -> None:
+    """A result, on standard output."""
+    _write(sys.stdout, text)
+
+
+def warn(text: str) -> None:
+    """Progress, a warning or an error, on standard error."""
+    _write(sys.stderr, text)

@@ -1,0 +1,112 @@
+"""The driver: model -> derivation -> generated code -> verdicts -> report -> files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+from codegen import c, latex, python, report, results
+from epiderive import output, pdf
+from epiderive.inputs import Input, load_all
+from epiderive.workers import in_parallel
+from symbolic.claims import judge
+from symbolic.derivation import Derivation
+from symbolic.paper import Paper
+
+Progress = Callable[[str, str], None]
+"""Told the name of a paper or model, and the stage that starts. Other processes call it too."""
+
+PdfState = Literal["built", "current", "stale", "absent"]
+
+
+@dataclass(frozen=True)
+class Built:
+    """All that one paper gives: contents by path in the output folder, and outcomes by model and claim."""
+
+    name: str
+    files: dict[str, bytes]
+    outcomes: dict[str, dict[str, str]]
+    pdf: PdfState
+    pdf_error: str = ""
+
+
+def derive(
+    inputs: Sequence[Input], out: Path, engine: str | None, progress: Progress
+) -> tuple[list[Built], list[str]]:
+    """Build everything, then write it. Gives what was built, and the paths of the files that changed.
+
+    With no TeX `engine`, no PDF is built.
+    """
+    papers = dict(zip(inputs, load_all(inputs), strict=True))
+    output.check(out, [path for paper in papers.values() for path in _paths(paper, engine)])
+    largest_first = sorted(papers, key=lambda given: -_size(papers[given]))
+    work = partial(build, out=out, engine=engine, progress=progress)
+    built = dict(zip(largest_first, in_parallel(work, largest_first), strict=True))
+    files = {path: content for each in built.values() for path, content in each.files.items()}
+    return [built[given] for given in inputs], output.write(out, files)
+
+
+def build(given: Input, out: Path, engine: str | None, progress: Progress) -> Built:
+    """Take one paper through every stage. Nothing is written."""
+    paper = given.paper()
+    derivations = {model.name: Derivation(model) for model in paper.models}
+    modules, sources, verdicts = {}, {}, []
+    for model in paper.models:
+        derivation = derivations[model.name]
+        progress(model.name, "deriving, and generating code")
+        modules[model.name], sources[model.name] = python.module(derivation), c.source(derivation)
+        if model.claims:
+            progress(model.name, f"checking claims ({len(model.claims)})")
+        verdicts += [judge(claim, derivation) for claim in model.claims]
+
+    progress(paper.name, "writing the report")
+    rendered = latex.render(report.describe(paper, derivations, verdicts, modules))
+    pages = {path: text.encode() for path, text in rendered.items()}
+    typeset, state, error = _typeset(paper, pages, out, engine, progress)
+    result = {f"{paper.name}.json": results.result_file(paper, derivations, verdicts).encode()}
+
+    files = {f"generated/{name}.py": text.encode() for name, text in modules.items()}
+    files |= {f"generated/{name}.c": text.encode() for name, text in sources.items()}
+    files |= {f"reports/{paper.name}/{path}": content for path, content in (pages | typeset | result).items()}
+    outcomes = {name: {v.id: v.outcome for v in verdicts if v.model == name} for name in derivations}
+    return Built(paper.name, files, outcomes, state, error)
+
+
+def _typeset(
+    paper: Paper, pages: dict[str, bytes], out: Path, engine: str | None, progress: Progress
+) -> tuple[dict[str, bytes], PdfState, str]:
+    """A new PDF if one is needed and can be built. A failure of TeX does not cost the other output."""
+    path = out / report_path(paper.name, "pdf")
+    if output.is_current(path, pages):
+        return {}, "current", ""
+    left: PdfState = "stale" if path.exists() else "absent"
+    if engine is None:
+        return {}, left, ""
+    progress(paper.name, "typesetting")
+    try:
+        return (
+            {path.name: output.stamped(pdf.build_pdf(pages, f"{paper.name}.tex", engine), pages)},
+            "built",
+            "",
+        )
+    except pdf.PdfError as error:
+        return {}, left, str(error)
+
+
+def report_path(name: str, suffix: str) -> str:
+    return f"reports/{name}/{name}.{suffix}"
+
+
+def _paths(paper: Paper, engine: str | None) -> list[str]:
+    """The files known in advance, so that a clash is refused before the work starts."""
+    code = [f"generated/{model.name}.{suffix}" for model in paper.models for suffix in ("py", "c")]
+    return code + [
+        report_path(paper.name, suffix) for suffix in ("tex", "json", *(["pdf"] if engine else []))
+    ]
+
+
+def _size(paper: Paper) -> int:
+    return sum(len(model.states) * len(model.parameters) for model in paper.models)
