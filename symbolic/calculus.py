@@ -102,6 +102,9 @@ def gradient(of: Term) -> dict[Symbol, Expr]:
     sums: dict[Symbol, list[Expr]] = defaultdict(list, {of: [S.One]})
     for term in terms(of)[::-1]:
         adjoint = _slope_term(of, term, Add(*sums.pop(term, ())))
+        own = (
+            {1 / term.definition: 1 / term} if term.definition.is_Pow else {}
+        )  # d sqrt(x) = dx / (2 sqrt(x))
         for name, partial in partials(term.definition).items():
-            sums[name].append(adjoint * partial)
+            sums[name].append(adjoint * partial.xreplace(own))
     return {name: Add(*parts) for name, parts in sums.items()}

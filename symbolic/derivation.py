@@ -21,6 +21,7 @@ from symbolic.analysis import (
     structure,
     threshold,
 )
+from symbolic.analysis.endemic import Endemic
 from symbolic.analysis.family import Equilibrium
 from symbolic.analysis.names import Names
 from symbolic.domain import Domain
@@ -123,7 +124,7 @@ class Derivation:
 
     @property
     @stage
-    def endemic(self) -> endemic.Endemic:
+    def endemic(self) -> Endemic:
         if not self.model.infected:
             raise NotDerived("no state is marked as infected")
         try:
@@ -170,7 +171,7 @@ class Derivation:
     def spectrum(self, state: dict[Symbol, Any], at: Point | None = None) -> stability.Spectrum:
         return self.dynamics.spectrum(Point((at or self.point).values | state))
 
-    def _at_defaults(self, general: Callable[[Derivation], endemic.Endemic]) -> Equilibria:
+    def _at_defaults(self, general: Callable[[Derivation], Endemic]) -> Equilibria:
         """General formulas can break down at special values, such as a rate of zero: those are put in first."""
         model = self.autonomous
         used = frozenset().union(*map(inputs, model.written.values()))

@@ -12,7 +12,7 @@ from typing import Any
 from sympy import Add, Dummy, Expr, S, Symbol
 
 from symbolic.analysis.linear import Sparse, blocks, determinant, entries, generic_value
-from symbolic.analysis.names import Index, Names
+from symbolic.analysis.names import Index, Names, lettered
 from symbolic.errors import NotDerived
 from symbolic.exact.generic import Generic
 from symbolic.exact.rational import Field, every_term, no_term
@@ -126,7 +126,7 @@ def _factored(coefficients: list[Expr], rows: list[list[Expr]]) -> list[list[Exp
                 return [
                     [field.formula(field.ratio(c) / field.ratio(part[-1])) for c in part] for part in parts
                 ]
-    return [[direct(c, lambda term: term.name.startswith("J_"), 12) for c in coefficients]]
+    return [[direct(c, lettered("J"), 12) for c in coefficients]]
 
 
 def conditions(

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from sympy import Add, Expr, S, Symbol, Tuple, exp, log
+from sympy import Add, Expr, S, Symbol, Tuple
 
-from symbolic.analysis.elimination import Elimination
-from symbolic.analysis.flows import Network, Weights
-from symbolic.analysis.linear import Solver, blocks, is_singular
+from symbolic.analysis.elimination import Elimination, closed_forms
+from symbolic.analysis.flows import Network, rate
+from symbolic.analysis.linear import Solver, blocks, is_singular, sparse
 from symbolic.analysis.names import Names
-from symbolic.analysis.polynomial import radicals
 from symbolic.analysis.population import naive_population
 from symbolic.analysis.structure import accumulators, conserved
 from symbolic.calculus import jacobian
 from symbolic.errors import NotDerived
-from symbolic.exact.point import Point, Undefined
-from symbolic.exact.rational import Field, every_term
-from symbolic.exact.shorten import direct, gathered
+from symbolic.exact.point import Point
+from symbolic.exact.rational import no_term
+from symbolic.exact.shorten import direct
 from symbolic.formula import Term, inline, inputs, substitute
 from symbolic.proof.sign import prove_sign
 
@@ -53,7 +52,7 @@ class DiseaseFree:
 def disease_free(network: Network) -> DiseaseFree:
     """Solve the uninfected equations block by block, preferring the solution that attracts."""
     model, search = network.model, _Search(network)
-    for block in blocks({x: inputs(rate) for x, rate in search.rates.items()}):
+    for block in blocks({x: inputs(formula) for x, formula in search.rates.items()}):
         search.solve(block)
     if search.rates and not model.disease_free and not search.has_hosts():
         search.assume(tuple(search.rates))
@@ -80,16 +79,17 @@ class _Search:
         self.weights = {
             x: network.expansion.weights(rate) for x, rate in zip(active, without_infection, strict=True)
         }
-        self.rates = {x: _rate(weights) for x, weights in self.weights.items()}
+        self.rates = {x: rate(weights) for x, weights in self.weights.items()}
         self.state |= {x: self._name(x, value) for x, value in self.model.disease_free.items()}
         self.naive = {} if self.model.disease_free else naive_population(network)
         self.free: set[Symbol] = set()
         self.others: list[State] = []
 
     def _name(self, x: Symbol, value: Expr) -> Expr:
-        return self.names.disease_free(
-            x, direct(value, lambda term: term not in self.model.definitions.values(), 14)
-        )
+        return self.names.disease_free(x, direct(value, self._is_scaffolding, 14))
+
+    def _is_scaffolding(self, term: Term) -> bool:
+        return term not in self.model.definitions.values() and not term.definition.is_number
 
     def assume(self, block: tuple[Symbol, ...]) -> None:
         self.free.update(block)
@@ -114,8 +114,8 @@ class _Search:
 
     def solve(self, block: tuple[Symbol, ...]) -> None:
         given = [x for x in block if x in self.model.disease_free]
-        if any(self.rates[x] == 0 or len(block) > 1 for x in given) or self._rests(given):
-            self.free.update(given if self._is_degenerate(block) else ())
+        if given and self._is_degenerate(block):
+            self.free.update(given)
         unknowns = tuple(x for x in block if x not in given)
         if not unknowns:
             return
@@ -139,17 +139,8 @@ class _Search:
             return
         self._solve_nonlinear(unknowns, [*rates.values(), *self._totals(unknowns)])
 
-    def _rests(self, states: list[Symbol]) -> bool:
-        return any(
-            self.point.is_zero(self.rates[x].xreplace({y: v for y, v in self.state.items() if y != x}))
-            for x in states
-        )
-
     def _is_degenerate(self, block: tuple[Symbol, ...]) -> bool:
-        slopes = jacobian([self.rates[x] for x in block], block)
-        return is_singular(
-            {x: dict(zip(block, slopes.row(i), strict=True)) for i, x in enumerate(block)}, block, self.point
-        )
+        return is_singular(sparse(jacobian([self.rates[x] for x in block], block), block), block, self.point)
 
     def _totals(self, unknowns: tuple[Symbol, ...]) -> list[Expr]:
         """An equation for each conserved total that these states complete."""
@@ -169,12 +160,12 @@ class _Search:
         return totals
 
     def _solve_nonlinear(self, unknowns: tuple[Symbol, ...], equations: list[Expr]) -> None:
-        elimination = Elimination(equations, unknowns, self.network.domain, lambda term: False)
+        elimination = Elimination(equations, unknowns, self.network.domain, no_term)
         found: list[State] = []
         for component in elimination.components:
             if len(component.unknowns) > len(component.equations):
                 return self.assume(unknowns)
-            for values in _closed_forms(component.unknowns, component.equations, elimination.field):
+            for values in closed_forms(component.unknowns, component.equations, elimination.field):
                 for x, value in component.solved:
                     values[x] = value.xreplace(values)
                 defined = not any(value.has(S.NaN, S.ComplexInfinity) for value in values.values())
@@ -220,42 +211,4 @@ class _Search:
             raise NotDerived(f"the equation for {x} divides by zero at the disease-free state")
         left = {shape: w for shape, w in self.network.weights[x].items() if values[shape] != 0}
         total = Add(*(w * values[shape] for shape, w in left.items()))
-        try:
-            settled = total == 0 or self.point.looks_zero(total)
-        except Undefined:
-            settled = False
-        return S.Zero if settled else gathered(w * shape for shape, w in left.items())
-
-
-def _rate(weights: Weights) -> Expr:
-    return Add(*(weight * shape for shape, weight in weights.items()))
-
-
-def _closed_forms(unknowns: tuple[Symbol, ...], equations: tuple, field: Field) -> list[State]:
-    """Roots of a quadratic, or of an equation that is linear in one exponential, logarithm or power."""
-    if not unknowns:
-        return [{}]
-    if len(unknowns) == len(equations) == 1:
-        (x,), (equation,) = unknowns, equations
-        used = [
-            v
-            for v, degree in zip(field.variables, equation.degrees(), strict=True)
-            if degree and x in inputs(v)
-        ]
-        coefficients = [field.nested(c) for c in field.coefficients(equation, used[0])]
-        if used == [x] and len(coefficients) <= 3:
-            return [{x: root} for root in radicals(coefficients)]
-        if len(used) == 1 and len(coefficients) == 2:
-            outer, level = used[0], -coefficients[0] / coefficients[1]
-            if isinstance(outer, exp | log) or (outer.is_Pow and x not in inputs(outer.exp)):
-                undone = (
-                    log(level)
-                    if isinstance(outer, exp)
-                    else exp(level)
-                    if isinstance(outer, log)
-                    else level ** (1 / outer.exp)
-                )
-                inner = Field([difference := outer.args[0] - undone], every_term)
-                return _closed_forms(unknowns, (inner(difference).top,), inner)
-    names = ", ".join(map(str, unknowns))
-    raise NotDerived(f"the disease-free value of {names} has no closed form; give it under disease_free")
+        return S.Zero if self.point.looks_zero(total) else rate(left)

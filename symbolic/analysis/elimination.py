@@ -11,10 +11,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from flint import fmpq_mpoly
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, exp, log
 
+from symbolic.analysis.polynomial import radicals
 from symbolic.domain import Domain
-from symbolic.errors import OverBudget
+from symbolic.errors import NotDerived, OverBudget
 from symbolic.exact.rational import Field, Opens
 from symbolic.formula import inputs
 from symbolic.proof.sign import prove_sign
@@ -161,7 +162,7 @@ class Elimination:
                 while not value.is_zero() and not (shared := value.gcd(lead)).is_constant():
                     value /= shared
                 remaining.append(value)
-        solved = ((x, self.field.nested(-rest) / self.field.nested(lead)), *at.solved)
+        solved = ((x, self.field.formula(self.field.ratio(-rest) / self.field.ratio(lead))), *at.solved)
         return Component(
             tuple(u for u in at.unknowns if u != x), tuple(remaining), solved, at.complete and safe
         )
@@ -169,3 +170,35 @@ class Elimination:
 
 def _product(factors: list[fmpq_mpoly]) -> fmpq_mpoly:
     return factors[0] * _product(factors[1:]) if len(factors) > 1 else factors[0]
+
+
+def closed_forms(
+    unknowns: tuple[Symbol, ...], equations: tuple[fmpq_mpoly, ...], field: Field
+) -> list[dict[Symbol, Expr]]:
+    """Roots of a quadratic, or of an equation that is linear in one exponential, logarithm or power."""
+    if not unknowns:
+        return [{}]
+    if len(unknowns) == len(equations) == 1:
+        (x,), (equation,) = unknowns, equations
+        used = [
+            v
+            for v, degree in zip(field.variables, equation.degrees(), strict=True)
+            if degree and x in inputs(v)
+        ]
+        coefficients = [field.nested(c) for c in field.coefficients(equation, used[0])]
+        if used == [x] and len(coefficients) <= 3:
+            return [{x: root} for root in radicals(coefficients)]
+        if len(used) == 1 and len(coefficients) == 2:
+            outer, level = used[0], -coefficients[0] / coefficients[1]
+            if isinstance(outer, exp | log) or (outer.is_Pow and x not in inputs(outer.exp)):
+                undone = (
+                    log(level)
+                    if isinstance(outer, exp)
+                    else exp(level)
+                    if isinstance(outer, log)
+                    else level ** (1 / outer.exp)
+                )
+                inner = Field([difference := outer.args[0] - undone])
+                return closed_forms(unknowns, (inner(difference).top,), inner)
+    names = ", ".join(map(str, unknowns))
+    raise NotDerived(f"the equilibrium value of {names} has no closed form")

@@ -4,25 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from flint import fmpq_poly
-from sympy import Add, Expr, Mul, S, Symbol, Tuple
+from sympy import Expr, Mul, S, Symbol
 
+from symbolic.analysis.branches import is_feasible, solved
 from symbolic.analysis.elimination import Component, Elimination
 from symbolic.analysis.family import Equilibrium, Family
-from symbolic.analysis.flows import Network
+from symbolic.analysis.flows import Network, rate
 from symbolic.analysis.linear import Solver
-from symbolic.analysis.polynomial import radicals
-from symbolic.analysis.reduction import Reduction, rate
+from symbolic.analysis.reduction import Reduction
 from symbolic.analysis.structure import Total
 from symbolic.errors import NotDerived, OverBudget
 from symbolic.exact.point import Point, rational
-from symbolic.exact.rational import Field, all_but_sums, every_term, no_term
-from symbolic.exact.shorten import direct, gathered, size
+from symbolic.exact.rational import Field, every_term, no_term
+from symbolic.exact.shorten import gathered, size
 from symbolic.formula import Term, inputs, substitute, terms
 from symbolic.model import Model
-from symbolic.proof.sign import prove_sign
 
 MAX_FORCES = 4  # beyond this many, elimination is not tried
 MAX_OPEN = 40  # named terms in a core that elimination may open
@@ -61,8 +60,8 @@ def endemic(
     families = _eliminated(reduction)
     if families is None:
         families = [_in_forces(reduction)]
-    solved = [_solved(family, reduction, r0) for family in families if _is_feasible(family.state, reduction)]
-    return Endemic(network.model, tuple(family for family in solved if family is not None))
+    closed = [solved(family, reduction, r0) for family in families if is_feasible(family.state, reduction)]
+    return Endemic(network.model, tuple(family for family in closed if family is not None))
 
 
 def _eliminated(reduction: Reduction) -> list[Family] | None:
@@ -76,7 +75,7 @@ def _eliminated(reduction: Reduction) -> list[Family] | None:
         with suppress(OverBudget, ZeroDivisionError):
             done = Elimination(equations, tuple(reduction.core), domain, opens, positive, reduction.infected)
             families = [_family(component, done.field, reduction) for component in done.components]
-            families = [family for family in families if _is_feasible(family.state, reduction)]
+            families = [family for family in families if is_feasible(family.state, reduction)]
             if any(len(family.equations) < len(family.unknowns) for family in families):
                 raise NotDerived("the endemic equilibria are not isolated: they form a continuum")
             complete = all(family.complete for family in families)
@@ -166,104 +165,3 @@ def _balance(reduction: Reduction, x: Symbol) -> Expr:
     gains = gathered(w * shape for shape, w in row.items() if point(w) > 0)
     losses = gathered(-w * shape for shape, w in row.items() if not point(w) > 0)
     return gains / losses - 1 if losses != 0 else gains
-
-
-def _is_feasible(state: dict[Symbol, Expr], reduction: Reduction) -> bool:
-    """False only if it is proved that a state is negative, or an infected one zero."""
-    model, expansion = reduction.network.model, reduction.network.expansion
-    for x, value in state.items():
-        wrong = (-1, 0) if x in model.infected and x not in reduction.absent else (-1,)
-        if value.has(S.NaN, S.ComplexInfinity):
-            return False
-        with suppress(NotDerived):
-            if not expansion.point(value) > 0 and prove_sign(value, expansion.domain, 2_000) in wrong:
-                return False
-    return True
-
-
-def _solved(family: Family, reduction: Reduction, r0: Term | None) -> Family | None:
-    """With named coefficients that show R0, and closed forms up to degree 2. None if no root can serve."""
-    if not family.unknowns:
-        return replace(family, branches=(family.state,))
-    if not family.coefficients:
-        return family
-    (unknown,), expansion = family.unknowns, reduction.network.expansion
-    coefficients = list(family.coefficients)
-    while len(coefficients) > 1 and expansion.point.is_zero(coefficients[-1]):
-        coefficients.pop()
-    while len(coefficients) > 1 and expansion.point.is_zero(coefficients[0]):
-        coefficients.pop(0)
-    if len(coefficients) == 1:
-        return None
-    side = -1 if _opens_downwards(coefficients, reduction.network) else 1
-    coefficients = [side * c for c in coefficients]
-    if r0 is not None:
-        coefficients[0] = _showing(r0, coefficients[0], reduction.network)
-    if len(coefficients) > 2 or sum(map(size, coefficients)) > 24:
-        meaning = "coefficient of degree {} in the equation for the equilibrium"
-        coefficients = [
-            reduction.names.indexed("A", (k,), c, meaning.format(k)) for k, c in enumerate(coefficients)
-        ]
-    equation = Add(*(c * unknown**k for k, c in enumerate(coefficients)))
-    family = replace(family, equations=(equation,), coefficients=tuple(coefficients))
-    if len(coefficients) > 3:
-        return family
-    roots = radicals(coefficients)
-    if len(roots) == 2 and _lower_root_is_negative(coefficients, reduction.network):
-        roots.pop()
-    branches = []
-    for root, (suffix, mark) in zip(
-        roots, (("_plus", "+"), ("_minus", "-")) if len(roots) == 2 else (("", ""),), strict=True
-    ):
-        plain = Symbol(unknown.name.removesuffix("_star"))
-        notation = ("{", plain, "}^{*" + mark + "}")
-        value = Term(unknown.name + suffix, direct(root, no_term), f"{plain} at equilibrium", notation)
-        values = substitute(Tuple(*family.state.values()), {unknown: value}, suffix, mark)
-        branches.append(dict(zip(family.state, values, strict=True)))
-    branches = [branch for branch in branches if _is_feasible(branch, reduction)]
-    return replace(family, branches=tuple(branches)) if branches else None
-
-
-def _opens_downwards(coefficients: list[Expr], network: Network) -> bool:
-    """Where the leading coefficient takes both signs, its sign at the default values decides."""
-    lead = Point(network.model.defaults).float(coefficients[-1])
-    return lead < 0 if lead else bool(network.expansion.point(coefficients[-1]) < 0)
-
-
-def _lower_root_is_negative(coefficients: list[Expr], network: Network) -> bool:
-    """Two positive roots need c > 0 > b. So it is enough that b > 0 wherever c > 0."""
-    c, b, a = coefficients
-    if prove_sign(a, network.domain) != 1:
-        return False
-    return prove_sign(c, network.domain) == -1 or prove_sign(b, network.domain.given(c > 0), 2_000) == 1
-
-
-def _showing(r0: Term, constant: Expr, network: Network) -> Expr:
-    """The constant coefficient as a multiple of 1 - R0 or of 1 - R0^2, where it is one."""
-    point = network.expansion.point
-    gaps = [1 - r0, 1 - r0**2]
-    with suppress(NotDerived, ZeroDivisionError):
-        closed = Field([constant], no_term, 300)
-        polynomial = closed(constant).top
-        for side in (1, -1):
-            part = closed.nested(
-                closed.context.from_dict({m: c for m, c in polynomial.terms() if c * side > 0})
-            )
-            for gap in gaps:
-                if point.looks_zero(constant - part * gap) and point.is_zero(
-                    constant - part * _opened(gap, r0)
-                ):
-                    return part * gap
-    for opens in (all_but_sums, every_term):
-        for gap in gaps:
-            with suppress(NotDerived, ZeroDivisionError):
-                field = Field([quotient := constant / _opened(gap, r0)], opens, 300)
-                factor = field.formula(field(quotient))
-                if size(factor) <= size(constant) + 12 and prove_sign(factor, network.domain, 2_000):
-                    return factor * gap
-    return constant
-
-
-def _opened(gap: Expr, r0: Term) -> Expr:
-    """With R0 written out, so that a square cancels its root."""
-    return gap.xreplace({r0: r0.definition})

@@ -12,12 +12,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
+from math import prod
 
 from sympy import Add, Expr, Mul, S, Symbol, default_sort_key
 
 from symbolic.domain import Domain
 from symbolic.errors import OverBudget
 from symbolic.exact.generic import Generic
+from symbolic.exact.shorten import gathered
 from symbolic.formula import Term, inline, inputs
 from symbolic.model import Model
 from symbolic.proof.sign import prove_sign
@@ -25,6 +27,10 @@ from symbolic.proof.sign import prove_sign
 MAX_PRODUCTS = 20_000  # in one equation
 Weights = dict[Expr, Expr]
 """A rate as the weight of each of its shapes."""
+
+
+def rate(weights: Weights) -> Expr:
+    return gathered(weight * shape for shape, weight in weights.items())
 
 
 @dataclass(frozen=True)
@@ -84,10 +90,7 @@ class Expansion:
             return [(inline(rate, self._is_compound), S.One)]
         contact = sum(map(self.varies, rate.args)) > 1
         factors = [(contact and self.vacancy(factor)) or self._products(factor) for factor in rate.args]
-        count = 1
-        for choices in factors:
-            count *= len(choices)
-        if count > MAX_PRODUCTS:
+        if prod(map(len, factors)) > MAX_PRODUCTS:
             raise OverBudget(f"an equation multiplies out to more than {MAX_PRODUCTS:,} terms")
         return [(Mul(*(s for s, _ in picks)), Mul(*(w for _, w in picks))) for picks in product(*factors)]
 

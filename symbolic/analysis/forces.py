@@ -9,10 +9,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from sympy import Add, Expr, Mul, S, Symbol, preorder_traversal
+from sympy import Expr, Mul, S, Symbol, preorder_traversal
 
-from symbolic.analysis.flows import Network, Weights
-from symbolic.exact.shorten import gathered
+from symbolic.analysis.flows import Network, Weights, rate
 from symbolic.formula import Term, inputs
 
 
@@ -120,17 +119,19 @@ class _Forces:
         expansion = self.network.expansion
         lost = {shape: -self.rows.get(host, {}).get(host * shape, S.Zero) for shape in pressure}
         own = {shape: weight if expansion.is_gain(weight) else -weight for shape, weight in pressure.items()}
-        for term, unit in (*self.defined.items(), (None, lost), (None, own)):
-            usable = unit.keys() == pressure.keys() and all(
-                expansion.sign(w * s) == 1 for s, w in unit.items()
+        term, unit = next(
+            (term, unit)
+            for term, unit in (*self.defined.items(), (None, lost), (None, own))
+            if unit is own
+            or (
+                unit.keys() == pressure.keys()
+                and all(expansion.sign(weight * shape) == 1 for shape, weight in unit.items())
+                and self._multiple(pressure, unit) is not None
             )
-            if usable and self._multiple(pressure, unit) is not None:
-                break
+        )
         name = term.name if term is not None else f"lambda_{str(host).replace('_', '')}"
         while (force := Symbol(self.network.model.fresh(f"{name}_star"))) in self.units:
             name += "2"
         self.units[force] = unit
-        self.meanings[force] = (
-            term if term is not None else gathered([Add(*(w * s for s, w in unit.items()))])
-        )
+        self.meanings[force] = term if term is not None else rate(unit)
         return force

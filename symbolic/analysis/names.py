@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from sympy import Expr, Symbol
 
+from symbolic.exact.rational import Opens
 from symbolic.formula import Notation, Term, named
 from symbolic.model import Model
 
@@ -43,11 +44,10 @@ class Names:
             self.model.fresh(f"{state}_star"), value, f"{state} at equilibrium", ("{", state, "}^{*}")
         )
 
-    def is_derived(self, term: Term) -> bool:
-        """Neither one of the model's definitions nor an exit rate: a term that a short formula does without."""
-        return term not in self.model.definitions.values() and not term.description.startswith(
-            "rate of leaving"
-        )
+
+def lettered(letters: str) -> Opens:
+    """Picks the terms that `Names.indexed` made with one of these letters, and none of the model's own."""
+    return lambda term: any(term.notation[:1] == (f"{letter}_{{",) for letter in letters)
 
 
 def _subscripted(letter: str, indices: tuple[Index, ...]) -> Notation:

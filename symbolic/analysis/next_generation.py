@@ -11,7 +11,7 @@ from sympy import Add, Expr, ImmutableMatrix, Max, Mul, S, Symbol
 from symbolic.analysis.disease_free import DiseaseFree
 from symbolic.analysis.flows import Network, Weights
 from symbolic.analysis.linear import Solver, Sparse, dense, transposed
-from symbolic.analysis.names import Names
+from symbolic.analysis.names import Names, lettered
 from symbolic.analysis.radius import Block, irreducible_blocks
 from symbolic.analysis.split import Split
 from symbolic.calculus import jacobian
@@ -67,7 +67,7 @@ class NextGeneration:
 
         def name(row: Symbol, column: Symbol, value: Expr) -> Expr:
             meaning = f"new infections in {row} from one individual in {column}"
-            return self.names.indexed("K", (row, column), _short(value, self.names), meaning)
+            return self.names.indexed("K", (row, column), _short(value), meaning)
 
         solver = Solver(transposed(self.v), self.names)
         rows = {row: solver.solve(self.f[row], partial(name, row)) for row in self.entries}
@@ -157,7 +157,7 @@ def next_generation(network: Network, parts: Split, at: DiseaseFree) -> NextGene
             if paths:
                 meaning = f"new infections in {into} from one that began in {entry}"
                 k[into][entry] = names.indexed(
-                    "R", (into, entry), _short(gathered(p.value for p in paths), names), meaning
+                    "R", (into, entry), _short(gathered(p.value for p in paths)), meaning
                 )
     found = irreducible_blocks(k)
     if len(found) > 1:
@@ -181,7 +181,7 @@ def next_generation(network: Network, parts: Split, at: DiseaseFree) -> NextGene
     if len(entries) == 1 and isinstance(radius, Term) and radius not in model.definitions.values():
         radius = radius.definition
     elif len(found) == 1 and found[0].form in ("trace", "cycle"):
-        radius = _short(radius, names)
+        radius = _short(radius)
     r0 = Term(
         model.fresh("R0"), radius, "spectral radius of the next-generation matrix", (r"\mathcal{R}_{0}",)
     )
@@ -190,12 +190,6 @@ def next_generation(network: Network, parts: Split, at: DiseaseFree) -> NextGene
     )
 
 
-def _short(formula: Expr, names: Names) -> Expr:
+def _short(formula: Expr) -> Expr:
     """Without times spent or entries of K, if that leaves a single line."""
-    return direct(
-        formula,
-        lambda term: (
-            names.is_derived(term) and term.name[:2] in ("T_", "K_", "R_") and not term.name.endswith("_0")
-        ),
-        16,
-    )
+    return direct(formula, lettered("TKR"), 16)

@@ -8,12 +8,13 @@ from flint import arb, fmpq, fmpq_poly
 from sympy import Expr, sqrt
 
 from symbolic.exact.point import Number, rational, sign
+from symbolic.exact.rational import unsigned
 
 
 def radicals(coefficients: Sequence[Expr]) -> list[Expr]:
     """The roots of a linear or quadratic polynomial; the larger first, if it opens upwards."""
     if len(coefficients) == 2:
-        return [-coefficients[0] / coefficients[1]]
+        return [unsigned(-coefficients[0] / coefficients[1])]
     c, b, a = coefficients
     if b == 0:
         return [sqrt(-c / a), -sqrt(-c / a)]

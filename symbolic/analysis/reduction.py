@@ -12,10 +12,10 @@ from functools import cached_property
 
 from sympy import Add, Expr, S, Symbol
 
-from symbolic.analysis.flows import Network, Weights
+from symbolic.analysis.flows import Network, Weights, rate
 from symbolic.analysis.forces import rewrite
 from symbolic.analysis.linear import Solver, blocks, is_singular
-from symbolic.analysis.names import Names
+from symbolic.analysis.names import Names, lettered
 from symbolic.analysis.next_generation import times_spent
 from symbolic.analysis.structure import Total, accumulators
 from symbolic.exact.shorten import direct, gathered
@@ -77,7 +77,7 @@ class Reduction:
         for shape, weights in parts.items():
             if not point.is_zero(weight := Add(*weights)):
                 side = 1 if point(weight) > 0 else -1
-                weight = direct(side * weight, lambda term: term.name.startswith("T_"), 5)
+                weight = direct(side * weight, lettered("T"), 5)
                 if weight.has(Add) or len(weight.free_symbols) > 5:
                     index = (Symbol(x.name.removesuffix("_star")), len(reduced) + 1)
                     weight = self.names.indexed("c", index, weight, "a coefficient of the reduced equations")
@@ -95,7 +95,3 @@ class Reduction:
         known = dict.fromkeys((*self._matrix, *self.absent), S.Zero) | dict(core)
         known |= self._solver.solve(inflows, self.names.endemic)
         return {x: known[x] for x in self.network.model.states if x in known}
-
-
-def rate(row: Weights) -> Expr:
-    return gathered(weight * shape for shape, weight in row.items())

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import chain
 
 from sympy import Add, Expr, Mul, S, Symbol
 
-from symbolic.analysis.flows import Flow, Network, Weights
+from symbolic.analysis.flows import Flow, Network, Weights, rate
 from symbolic.analysis.linear import blocks
 from symbolic.errors import NotDerived
 from symbolic.exact.shorten import gathered
@@ -69,13 +68,8 @@ def split(network: Network) -> Split:
     lost: dict[Symbol | None, list[Expr]] = defaultdict(list)
     for flow in network.flows:
         lost[flow.source].append(flow.rate)
-    outflows = {
-        x: gathered(w * shape for shape, w in expansion.weights(Add(*lost[x])).items())
-        for x in model.infected
-    }
-    return Split(
-        new, inflows, outflows, tuple(gains), {x: expansion.weights(rate) for x, rate in new.items()}
-    )
+    outflows = {x: rate(expansion.weights(Add(*lost[x]))) for x in model.infected}
+    return Split(new, inflows, outflows, tuple(gains), {x: expansion.weights(new[x]) for x in new})
 
 
 def _reasons(network: Network) -> dict[Flow, tuple[bool, str]]:
@@ -120,4 +114,4 @@ def _as_written(rates: list[Expr], state: Symbol, network: Network) -> Expr:
     ]
     if expansion.weights(Add(*written)) == wanted:
         return Add(*written)
-    return gathered(chain.from_iterable(map(Add.make_args, rates)))
+    return gathered(rates)

@@ -10,10 +10,9 @@ from flint import arb_mat, fmpq, fmpq_mat
 from sympy import Add, Expr, ImmutableMatrix, S, Symbol, Tuple
 
 from symbolic.analysis.characteristic import Factor, factors, routh_column
-from symbolic.analysis.flows import Network
+from symbolic.analysis.flows import Network, rate
 from symbolic.analysis.linear import Sparse, blocks, dense, sparse
 from symbolic.analysis.names import Names
-from symbolic.analysis.reduction import rate
 from symbolic.analysis.structure import Total, accumulators
 from symbolic.calculus import jacobian
 from symbolic.errors import NotDerived

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-
 from dataclasses import dataclass
 
 from sympy import QQ, Add, Expr, Symbol

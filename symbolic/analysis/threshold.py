@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from flint import arb, fmpq_mpoly
 from sympy import Add, Expr, S, Symbol
 
-from symbolic.analysis.names import Names
+from symbolic.analysis.names import Names, lettered
 from symbolic.analysis.next_generation import NextGeneration
 from symbolic.analysis.polynomial import radicals, real_roots
 from symbolic.domain import Domain
-from symbolic.errors import NotDerived
+from symbolic.errors import NotDerived, OverBudget
+from symbolic.exact.generic import Generic
 from symbolic.exact.point import Number, Point, Undefined, is_tiny, rational, to_float, to_sympy
-from symbolic.exact.rational import Field
+from symbolic.exact.rational import Field, Opens, all_but_sums, no_term
 from symbolic.exact.shorten import direct, gathered, size
 from symbolic.formula import inputs, named, terms
 from symbolic.model import Model
@@ -66,13 +67,15 @@ def threshold(generation: NextGeneration, p: Symbol, domain: Domain, at: Point) 
     return Threshold(p, formulas, complete, tuple(map(to_float, values)), exhaustive, note)
 
 
-def _polynomial(gap: Expr, p: Symbol, at: Point | None = None) -> tuple[Field, list[list[fmpq_mpoly]]]:
-    """The irreducible factors in `p` of the numerator, with all that is free of `p` closed, or fixed at `at`."""
+def _polynomial(
+    gap: Expr, p: Symbol, at: Point | None = None, opens: Opens = no_term, budget: int = MAX_TERMS
+) -> tuple[Field, list[list[fmpq_mpoly]]]:
+    """The irreducible factors in `p` of the numerator. What is free of `p` stays closed, or is fixed at `at`."""
 
     def fixed(part: Expr) -> Number | None:
         return rational(at(part)) if at and p not in inputs(part) else None
 
-    field = Field([gap], lambda term: p in term.inputs, MAX_TERMS, fixed)
+    field = Field([gap], lambda term: p in term.inputs or opens(term), budget, fixed)
     if any(p in inputs(variable) and variable != p for variable in field.variables):
         raise NotDerived(f"R0 is not rational in {p}")
     factors = [field.coefficients(factor, p) for factor, _ in field(gap).top.factor()[1]]
@@ -80,46 +83,58 @@ def _polynomial(gap: Expr, p: Symbol, at: Point | None = None) -> tuple[Field, l
 
 
 def _closed_forms(gap: Expr, p: Symbol, names: Names) -> list[Expr] | None:
-    try:
-        field, factors = _polynomial(_bundled(gap, p), p)
-    except NotDerived:
-        return None
-    if any(len(coefficients) > 3 for coefficients in factors):
-        return None
-    roots = []
-    for coefficients in factors:
-        written = [field.nested(c) for c in coefficients]
-        if len(written) == 3 or sum(map(size, written)) > 40:
-            meaning = f"coefficient of {p}^{{}} in the equation R0 = 1"
-            written = [names.indexed("u", (p, k), c, meaning.format(k)) for k, c in enumerate(written)]
-        else:
-            written = [field.nested(-coefficients[0]) * -1, written[1]]
-        roots += [
-            direct(root, lambda term: term.name.startswith(("rest_", "T_", "R_")), 30)
-            for root in radicals(written)
-        ]
-    return roots
+    """Closed terms can hide a cancellation, so the best form has the degree that a generic point shows."""
+    point, best = Generic(), None
+    with suppress(NotDerived):
+        degrees = [len(factor) - 1 for factor in _polynomial(gap, p, point)[1]]
+        if max(degrees, default=0) > 2:
+            return None
+        for bundle, opens, budget in (
+            (False, no_term, 12),
+            (False, all_but_sums, 12),
+            (True, no_term, MAX_TERMS),
+        ):
+            with suppress(OverBudget):
+                field, factors = _polynomial(
+                    _bundled(gap, p, names) if bundle else gap, p, None, opens, budget
+                )
+                written = [[field.nested(c) for c in coefficients] for coefficients in factors]
+                for coefficients in written:
+                    while len(coefficients) > 1 and point.is_zero(coefficients[-1]):
+                        coefficients.pop()
+                if all(len(coefficients) <= 3 for coefficients in written):
+                    best = [coefficients for coefficients in written if len(coefficients) > 1]
+                    if sum(len(coefficients) - 1 for coefficients in best) == sum(degrees):
+                        break
+    return (
+        None if best is None else [root for coefficients in best for root in _roots(coefficients, p, names)]
+    )
 
 
-def _bundled(gap: Expr, p: Symbol) -> Expr:
+def _roots(coefficients: list[Expr], p: Symbol, names: Names) -> list[Expr]:
+    if coefficients[-1].could_extract_minus_sign():
+        coefficients = [-c for c in coefficients]
+    if len(coefficients) == 3 or sum(map(size, coefficients)) > 40:
+        meaning = f"coefficient of {p}^{{}} in the equation R0 = 1"
+        coefficients = [names.indexed("u", (p, k), c, meaning.format(k)) for k, c in enumerate(coefficients)]
+    return [direct(root, lettered("w"), 30) for root in radicals(coefficients)]
+
+
+def _bundled(gap: Expr, p: Symbol, names: Names) -> Expr:
     """Open the terms that depend on `p`, and name each long part that does not, so that it is one variable."""
     opened: dict[Expr, Expr] = {}
-    count = 0
+    rests: dict[Expr, Expr] = {}
 
     def bundle(expr: Expr) -> Expr:
-        nonlocal count
         if expr in opened or not expr.args:
             return opened.get(expr, expr)
         free = [part for part in expr.args if p not in inputs(part)]
         if not (expr.is_Add or expr.is_Mul):
             return expr.func(*(part if part in free else bundle(part) for part in expr.args))
         rest = gathered(free) if expr.is_Add else expr.func(*free)
-        if rest.has(Add):
-            count += 1
-            rest = named(
-                f"rest_{p}_{count}", rest, f"a part of R0 that is free of {p}", ("w_{", p, f",{count}}}")
-            )
-        return expr.func(rest, *(bundle(part) for part in expr.args if part not in free))
+        if rest.has(Add) and rest not in rests:
+            rests[rest] = names.indexed("w", (p, len(rests) + 1), rest, f"a part of R0 that is free of {p}")
+        return expr.func(rests.get(rest, rest), *(bundle(part) for part in expr.args if part not in free))
 
     for term in terms(gap):
         if p in term.inputs:

@@ -177,15 +177,18 @@ class Field:
 
     def nested(self, polynomial: fmpq_mpoly) -> Expr:
         """The polynomial factored, with each factor grouped on its commonest variables."""
-        if len(polynomial) <= 1:
-            return self.expanded(polynomial)
+        return self.expanded(polynomial) if len(polynomial) <= 1 else Mul(*self._factors(polynomial))
+
+    def _factors(self, polynomial: fmpq_mpoly) -> list[Expr]:
         number, factors = polynomial.factor()
         parts = []
         for factor, power in factors:
-            if 2 * sum(c < 0 for c in factor.coeffs()) > len(factor) or _constant_is_negative(factor):
-                factor, number = -factor, number * (-1) ** power
-            parts.append(self._grouped(factor) ** int(power))
-        return Mul(to_sympy(number), *parts)
+            summands = Add.make_args(part := self._grouped(factor))
+            negative = sum(summand.could_extract_minus_sign() for summand in summands)
+            if 2 * negative > len(summands) or _constant_is_negative(factor):
+                part, number = -part, number * (-1) ** power
+            parts.append(part ** int(power))
+        return [to_sympy(number), *parts]
 
     def _grouped(self, polynomial: fmpq_mpoly) -> Expr:
         counts = [sum(map(bool, column)) for column in zip(*polynomial.monoms(), strict=True)]
@@ -195,7 +198,23 @@ class Field:
         return self.nested(polynomial - rest) + self.nested(rest)
 
     def formula(self, ratio: Ratio) -> Expr:
-        return self.nested(ratio.top) / self.nested(ratio.bottom)
+        return unsigned(Mul(*self._factors(ratio.top), *(1 / part for part in self._factors(ratio.bottom))))
+
+
+def unsigned(product: Expr) -> Expr:
+    """A product with its minus sign moved into a difference, if it has one: -k (1 - R) is k (R - 1)."""
+    number, rest = product.as_coeff_Mul()
+    differences = [
+        factor
+        for factor in Mul.make_args(rest)
+        if (base := 1 / factor if factor.is_Pow and factor.exp == -1 else factor).is_Add
+        and any(part.could_extract_minus_sign() for part in base.args)
+        and type(1 - base) is not Symbol
+    ]
+    if number > 0 or not differences:
+        return product
+    chosen = min(differences, key=lambda factor: (factor.is_Pow, len(factor.args)))
+    return Mul(-number, rest / chosen, 1 / -chosen.base if chosen.is_Pow else -chosen)
 
 
 def _constant_is_negative(polynomial: fmpq_mpoly) -> bool:

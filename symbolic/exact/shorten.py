@@ -27,7 +27,8 @@ def gathered(parts: Iterable[Expr]) -> Expr:
         if most < 2:
             break
         shared = min((f for f, count in counts.items() if count == most), key=default_sort_key)
-        inside = gathered(p / shared for p in products if shared in Mul.make_args(p))
+        holders = [Mul.make_args(product) for product in products if shared in Mul.make_args(product)]
+        inside = gathered(Mul(*(f for f in factors if f != shared)) for factors in holders)
         negative = all(part.could_extract_minus_sign() for part in Add.make_args(inside))
         groups.append(Mul(-1, shared, -inside) if negative else shared * inside)
         products = [p for p in products if shared not in Mul.make_args(p)]
@@ -40,7 +41,7 @@ def tidy(formula: Expr, opens: Opens = no_term, budget: int = 200) -> Expr:
         return formula
     try:
         field = Field([formula], opens, budget)
-        return min(formula, field.formula(field(formula)), key=size)
+        return min(field.formula(field(formula)), formula, key=size)
     except (OverBudget, ZeroDivisionError):
         return formula
 
