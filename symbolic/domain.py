@@ -13,8 +13,8 @@ from flint import fmpq
 from sympy import And, Basic, Expr, Rational, S, Symbol
 
 from symbolic.errors import InputError
-from symbolic.exact.point import Number, Point, Undefined, to_float
-from symbolic.formula import Term, inputs
+from symbolic.exact.point import Number, Point, Undefined, to_float, to_sympy
+from symbolic.formula import Term, inputs, substitute
 from symbolic.model import Model
 
 
@@ -102,6 +102,21 @@ class Domain:
                 conditions.append(Condition(margin, closed))
         return Domain(intervals, tuple(conditions), self.defaults) if relations else self
 
+    def where(self, values: Mapping[Symbol, Expr]) -> Domain:
+        """The domain of the other symbols, once these are fixed at numbers or formulas."""
+        if not values:
+            return self
+        margins = [(substitute(c.margin, values), c.closed) for c in self.conditions]
+        for name, value in values.items():
+            ends = self.interval(name)
+            if not (value.is_number or isinstance(name, Term)):
+                margins += [(value - to_sympy(ends.low), ends.low_closed)] if ends.low is not None else []
+                margins += [(to_sympy(ends.high) - value, ends.high_closed)] if ends.high is not None else []
+        intervals = {name: ends for name, ends in self.intervals.items() if name not in values}
+        defaults = {name: value for name, value in self.defaults.items() if name not in values}
+        relations = (margin >= 0 if closed else margin > 0 for margin, closed in margins)
+        return Domain(intervals, (), defaults).given(*relations)
+
     @cached_property
     def interior(self) -> Domain:
         intervals = {name: Interval(ends.low, ends.high) for name, ends in self.intervals.items()}
@@ -155,7 +170,11 @@ class Sample(Point):
         return super()._compute(expr)
 
     def changed(self, values: Mapping[Symbol, Any]) -> Sample:
-        return Sample(self.domain, self.index, {**self.values, **values})
+        return Sample(self.domain, self.index, {**self.values, **values}) if values else self
+
+    def on(self, symbols: Iterable[Symbol]) -> Point:
+        """A plain point whose `values` lists these symbols."""
+        return Point({name: self(name) for name in symbols})
 
 
 def _draw(interval: Interval, index: int, random: Random) -> fmpq:

@@ -1,8 +1,10 @@
 """Claims about a model, and verdicts on them."""
 
 from symbolic.claims import true
+from symbolic.claims.judge import judge
 from symbolic.claims.kinds import Claim, Equilibrium, Identity, Uncheckable, Unreadable
 from symbolic.claims.verdict import Counterexample, Difference, Verdict
+from symbolic.claims.vocabulary import quantity, reference
 
 __all__ = [
     "Claim",
@@ -13,5 +15,8 @@ __all__ = [
     "Uncheckable",
     "Unreadable",
     "Verdict",
+    "judge",
+    "quantity",
+    "reference",
     "true",
 ]

@@ -18,13 +18,14 @@ Basis = Literal["proved", "sampled", "computed"]
 class Counterexample:
     """Exact values of the symbols, and the two sides there: rationals, or floats where irrational.
 
-    For a matrix the two values are those of its first wrong entry. `printed` is None where the printed
-    formula has no real value. `state` is the endemic equilibrium at the point, if the claim concerns one.
+    For a matrix the two values are those of its first wrong entry, and for a list of roots `derived` is the
+    nearest true root, which may be complex. `derived` is None where the quantity does not exist. `state` is
+    the endemic equilibrium at the point, if the claim concerns one.
     """
 
     point: Mapping[Symbol, Expr]
-    printed: Expr | None
-    derived: Expr
+    printed: Expr
+    derived: Expr | None
     at_defaults: bool = False
     state: Mapping[Symbol, Expr] = field(default_factory=dict)
 

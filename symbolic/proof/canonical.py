@@ -22,7 +22,7 @@ from symbolic.domain import Domain
 from symbolic.errors import NotDerived
 from symbolic.exact.rational import Opens, Ratio
 from symbolic.formula import Term
-from symbolic.proof.extension import Extension
+from symbolic.proof.extension import Extension, long_division
 from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.spectral import PerronRoot
 
@@ -97,11 +97,7 @@ class Canonical(Extension):
         index = self._index[x]
         if polynomial.degrees()[index] < divisor.degrees()[index]:
             return self.ratio(polynomial)
-        left, (*lower, lead) = ([*map(self.ratio, self.coefficients(p, x))] for p in (polynomial, divisor))
-        while len(left) > len(lower):
-            multiple = left.pop() / lead
-            for k, coefficient in enumerate(lower, len(left) - len(lower)):
-                left[k] -= multiple * coefficient
+        _, left = long_division(*([*map(self.ratio, self.coefficients(p, x))] for p in (polynomial, divisor)))
         return reduce(lambda high, low: high * self.variable(x) + low, reversed(left))
 
     def root(self, expr: Expr) -> Ratio:

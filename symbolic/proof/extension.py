@@ -18,6 +18,16 @@ def _root_beneath(expr: Expr) -> Expr | None:
     return Pow(expr.base, Rational(1, expr.exp.q), evaluate=False) if is_root else None
 
 
+def long_division(dividend: list[Ratio], divisor: list[Ratio]) -> tuple[list[Ratio], list[Ratio]]:
+    """The quotient and remainder of two polynomials, each given by its coefficients with the constant first."""
+    left, (*lower, lead), quotient = list(dividend), divisor, []
+    while len(left) > len(lower):
+        quotient.append(left.pop() / lead)
+        for k, coefficient in enumerate(lower, len(left) - len(lower)):
+            left[k] -= quotient[-1] * coefficient
+    return quotient[::-1], left
+
+
 class Extension(Field):
     """A field that also holds the arguments of its functions, and knows the squares of its roots."""
 

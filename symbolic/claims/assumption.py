@@ -1,0 +1,59 @@
+"""Whether a counterexample rests on a disease-free population that was assumed and not determined."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from sympy import Symbol, prime
+
+from symbolic.claims.evidence import Observation, observe
+from symbolic.claims.kinds import Identity
+from symbolic.claims.resolve import Resolver
+from symbolic.claims.statement import Statement, state
+from symbolic.derivation import Derivation
+from symbolic.domain import Sample
+from symbolic.errors import InputError, NotDerived
+from symbolic.exact.point import Number, is_tiny
+from symbolic.formula import inline, inputs
+
+
+def survives(claim: Identity, statement: Statement, observation: Observation, derivation: Derivation) -> bool:
+    """True if the claim would be wrong whatever the assumed states were.
+
+    That is so where a larger population leaves the error as it is. It is also so where one assumed state only
+    scales the error, and the error varies with a rate of transfer, as a population's size cannot.
+    """
+    free = derivation.disease_free
+    larger = {x: prime(i) * inline(free.state[x]) for i, x in enumerate(free.assumed, 1)}
+    with suppress(NotDerived, InputError):
+        other = state(claim, Resolver(Derivation(derivation.model.changed(disease_free=larger))))
+        sample = observation.sample
+        for pair in observation.nearest.wrong:
+            index = (statement.pairs or ()).index(pair)
+            (a, b), (c, d) = _sides(statement, index, sample), _sides(other, index, sample)
+            if _equal(a - b, c - d) or _equal(a * d, b * c):
+                return True
+            for rate in _transfer_rates(derivation) if len(larger) == 1 else ():
+                moved = sample.changed({rate: sample(rate) * 9 / 10})
+                (e, f), (g, h) = _sides(statement, index, moved), _sides(other, index, moved)
+                if _equal(a * d * f * g, b * c * e * h) and not _equal(a * f, b * e):
+                    return True
+    return False
+
+
+def _sides(statement: Statement, index: int, sample: Sample) -> tuple[Number, Number]:
+    if (observation := observe(statement, sample)) is None or statement.pairs is None:
+        raise NotDerived("the quantity does not exist there")
+    point, pair = observation.nearest.point, statement.pairs[index]
+    return point(pair.printed), point(pair.derived)
+
+
+def _equal(a: Number, b: Number) -> bool:
+    return is_tiny(a - b)
+
+
+def _transfer_rates(derivation: Derivation) -> list[Symbol]:
+    """The parameters of linear flows between or out of states."""
+    model = derivation.model
+    rates = {p for flow in derivation.network.flows if flow.shape == flow.source for p in inputs(flow.weight)}
+    return [p for p in model.parameters if p in rates]

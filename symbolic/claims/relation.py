@@ -1,0 +1,98 @@
+"""How a wrong formula is related to the right one: by a constant factor, or by having the same threshold."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice, product
+
+from flint import fmpq
+from sympy import Expr, Rational, Symbol, Tuple
+
+from symbolic.claims.evidence import Comparison
+from symbolic.claims.verdict import Basis
+from symbolic.domain import Domain, Sample
+from symbolic.exact.point import Point, Undefined, is_tiny, rational, sign, to_sympy
+from symbolic.exact.rational import every_term
+from symbolic.exact.shorten import size, tidy
+from symbolic.formula import inputs
+from symbolic.proof.identity import prove_equal
+from symbolic.proof.sign import prove_sign
+
+POWERS = (Rational(2), Rational(1, 2), Rational(3), Rational(1, 3), Rational(4), Rational(1, 4))
+CROSSINGS = 10  # points at which R0 = 1 is located by bisection
+
+
+def constant_factor(comparison: Comparison) -> Rational | None:
+    """A guess at printed/derived, if that is a simple fraction at the point."""
+    pair, point = comparison.wrong[0], comparison.point
+    if pair.root is not None or not sign(point(pair.printed)) or not sign(point(pair.derived)):
+        return None
+    ratio = point(pair.printed) / point(pair.derived)
+    guess = to_sympy(ratio).limit_denominator(1000)
+    return guess if 0 < abs(guess.p) <= 1000 and is_tiny(ratio - fmpq(guess.p, guess.q)) else None
+
+
+@dataclass(frozen=True)
+class SameThreshold:
+    basis: Basis
+    reason: str
+    relation: Expr | None
+
+
+def same_threshold(printed: Expr, r0: Expr, name: Symbol, domain: Domain) -> SameThreshold | None:
+    """Whether `printed` lies on the same side of 1 as R0 everywhere. The relation calls R0 `name`."""
+    above, below = domain.given(r0 > 1), domain.given(r0 < 1)
+    highs, lows = (list(islice(part.samples(24), 24)) for part in (above, below))
+    if not highs or not lows or not (_on_side(printed, highs, 1) and _on_side(printed, lows, -1)):
+        return None
+    for power in POWERS:
+        if _agree(printed, r0**power, highs[-1]) and prove_equal(printed, r0**power, domain):
+            words = {2: "the square of R0", Rational(1, 2): "the square root of R0"}.get(
+                power, f"R0 to the power {power}"
+            )
+            return SameThreshold("proved", f"It is {words}", name**power)
+    crossings = _crossings(printed, r0, domain, list(zip(highs, lows, strict=False))[-CROSSINGS:])
+    if not all(crossings):
+        return None
+    factor = tidy((printed - 1) / (r0 - 1), every_term, 2000)
+    short = size(factor) <= 60 and not factor.has(r0)
+    if short and prove_sign(factor, domain) == 1:
+        return SameThreshold(
+            "proved", "Its excess over 1 is a positive multiple of R0 - 1", 1 + factor * (name - 1)
+        )
+    if prove_sign(printed - 1, above) == 1 and prove_sign(printed - 1, below) == -1:
+        return SameThreshold(
+            "proved", "It is above 1 where R0 is above 1, and below 1 where R0 is below", None
+        )
+    if len(crossings) < CROSSINGS // 2:
+        return None
+    count = len(highs) + len(lows)
+    reason = f"It is 1 at {len(crossings)} sampled points where R0 is 1, and on the same side of 1 at {count} others"
+    return SameThreshold("sampled", reason, None)
+
+
+def _on_side(printed: Expr, samples: list[Sample], side: int) -> bool:
+    try:
+        return all(sign(sample(printed) - 1) == side for sample in samples)
+    except Undefined:
+        return False
+
+
+def _agree(left: Expr, right: Expr, point: Point) -> bool:
+    return not sign(point(left) - point(right))
+
+
+def _crossings(printed: Expr, r0: Expr, domain: Domain, segments: list[tuple[Sample, Sample]]) -> list[bool]:
+    """On each segment, whether `printed` passes 1 within the short piece in which R0 does."""
+    names = inputs(Tuple(printed, r0, *(condition.margin for condition in domain.conditions)))
+    found = []
+    for segment in segments:
+        with suppress(Undefined):
+            high, low = (sample.on(names) for sample in segment)
+            for _ in range(50):
+                middle = Point({x: rational(high(x) + low(x)) / 2 for x in names})
+                high, low = (middle, low) if middle(r0) > 1 else (high, middle)
+            if all(c.holds(end) for c, end in product(domain.conditions, (high, low))):
+                found.append(not high(printed) < 1 and not low(printed) > 1)
+    return found

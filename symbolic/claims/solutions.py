@@ -1,0 +1,96 @@
+"""The values that a claim's implicit symbols may take: endemic states, or a threshold."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from flint import arb
+from sympy import Expr, Symbol
+
+from symbolic.analysis.threshold import values_at
+from symbolic.claims.resolve import threshold_symbol
+from symbolic.derivation import Derivation
+from symbolic.domain import Domain, Sample
+from symbolic.errors import NotDerived
+from symbolic.exact.point import Number
+
+Values = dict[Symbol, Number]
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Formulas for the implicit symbols. They may use unknowns, each with a formula that is zero."""
+
+    values: dict[Symbol, Expr]
+    equations: dict[Symbol, Expr] = field(default_factory=dict)
+
+
+class Solutions:
+    """No symbol is implicit, so each point has one solution and it is empty."""
+
+    scope = ""  # where the claim is judged
+    absence = ""  # why there is never a solution, if that is proved
+    states: tuple[Symbol, ...] = ()  # those that are implicit
+    branches: tuple[Branch, ...] = ()
+    closed = True  # whether the closed forms among the branches are all that there is
+
+    def at(self, sample: Sample) -> tuple[list[Values], bool]:
+        """The solutions at a point, and whether they are certain to be all."""
+        return [{}], True
+
+    def likely(self, domain: Domain) -> list[Domain]:
+        """Parts of a domain in which to look for solutions."""
+        return [domain]
+
+
+class EndemicStates(Solutions):
+    scope = " wherever the endemic equilibrium exists"
+
+    def __init__(self, derivation: Derivation) -> None:
+        self.derivation, self.states = derivation, derivation.model.states
+
+    @cached_property
+    def branches(self) -> tuple[Branch, ...]:  # type: ignore[override]
+        found = self.derivation.endemic
+        implicit = [f for f in found.families if f.unknowns]
+        return (
+            *map(Branch, found.branches),
+            *(Branch(f.state, dict(zip(f.unknowns, f.equations, strict=False))) for f in implicit),
+        )
+
+    @property
+    def closed(self) -> bool:  # type: ignore[override]
+        return self.derivation.endemic.closed
+
+    @property
+    def absence(self) -> str:  # type: ignore[override]
+        return "" if self.branches else "the model has no endemic equilibrium"
+
+    def at(self, sample: Sample) -> tuple[list[Values], bool]:
+        found, exhaustive = self.derivation.endemic.at(sample.on(self.derivation.model.parameters))
+        return [equilibrium.unknowns | equilibrium.state for equilibrium in found], exhaustive
+
+    def likely(self, domain: Domain) -> list[Domain]:
+        with suppress(NotDerived):
+            if not self.derivation.next_generation.formal:
+                return [domain.given(self.derivation.r0 > 1), domain]
+        return [domain]
+
+
+class Thresholds(Solutions):
+    scope = " wherever the threshold exists"
+
+    def __init__(self, derivation: Derivation, parameter: Symbol) -> None:
+        self.derivation, self.parameter, self.symbol = derivation, parameter, threshold_symbol(parameter)
+        found = derivation.threshold(parameter)
+        self.closed = found.complete
+        self.branches = tuple(Branch({self.symbol: formula}) for formula in found.formulas)
+        self.absence = found.note if found.complete and not found.formulas else ""
+
+    def at(self, sample: Sample) -> tuple[list[Values], bool]:
+        point = sample.on(self.derivation.model.parameters)
+        values, exhaustive = values_at(self.derivation.next_generation, self.parameter, point)
+        blur = 1 if exhaustive else arb(1, "1e-9")  # a scan works in floating point
+        return [{self.symbol: value * blur} for value in values], exhaustive

@@ -1,0 +1,165 @@
+"""A claim restated as pairs of formulas that must be equal on a domain."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Basic, Eq, Expr, ImmutableMatrix, Mul, S, Symbol, Tuple
+
+from symbolic.calculus import derivative
+from symbolic.claims import true
+from symbolic.claims.kinds import Equilibrium, Identity
+from symbolic.claims.matrices import Table, divide
+from symbolic.claims.resolve import DISEASE_FREE, ENDEMIC, Resolver, operations, references
+from symbolic.claims.solutions import EndemicStates, Solutions, Thresholds
+from symbolic.claims.true import Reference
+from symbolic.claims.vocabulary import reference
+from symbolic.derivation import Derivation
+from symbolic.domain import Domain
+from symbolic.errors import NotDerived
+from symbolic.formula import Term, inputs, substitute, terms
+from symbolic.model import TIME, Model
+
+
+@dataclass(frozen=True)
+class Pair:
+    """One entry; rows and columns count from 1. For a printed `root`, the pair says that it is one."""
+
+    printed: Expr
+    derived: Expr
+    row: int = 1
+    column: int = 1
+    root: Expr | None = None
+
+
+@dataclass(frozen=True)
+class Statement:
+    """`fixed` holds the values that the claim's conditions give. `pairs` is None if the shapes differ.
+
+    For a list of roots, `derived` is the polynomial and `variable` is its variable.
+    """
+
+    printed: Any
+    derived: Any
+    pairs: tuple[Pair, ...] | None
+    domain: Domain
+    solutions: Solutions
+    fixed: dict[Symbol, Expr]
+    variable: Symbol | None = None
+
+
+def as_identity(claim: Identity | Equilibrium, model: Model) -> Identity:
+    """An identity whose quantity is a formula, and not a name."""
+    if isinstance(claim, Equilibrium):
+        rates = true.at(true.rhs(list(claim.point)), claim.point)
+        return Identity(claim.id, rates, [0] * len(claim.point), given=claim.given, holds_if=claim.holds_if)
+    quantity = reference(model, claim.quantity) if isinstance(claim.quantity, str) else claim.quantity
+    return Identity(
+        claim.id, quantity, claim.printed, given=claim.given, holds_if=claim.holds_if, states=claim.states
+    )
+
+
+def bare(formula: Basic) -> Basic:
+    """What a chain of names stands for."""
+    while isinstance(formula, Term):
+        formula = formula.definition
+    return formula
+
+
+def state(claim: Identity, resolve: Resolver) -> Statement:
+    model, quantity = resolve.model, bare(claim.quantity)
+    variable = None
+    if isinstance(quantity, Reference) and quantity.operation == "eigenvalues":
+        variable = Symbol(model.fresh("lambda"))
+        while variable in inputs(claim.printed):
+            variable = Symbol(model.fresh(f"{variable}_"))
+        quantity = true.characteristic(*quantity.operands, variable)
+    elif isinstance(quantity, Reference) and quantity.operation == "roots":
+        quantity, variable = quantity.operands[0], resolve(quantity.operands[1])
+    else:
+        quantity = claim.quantity
+    sides = Tuple(*(v.matrix if isinstance(v, Table) else v for v in map(resolve, (claim.printed, quantity))))
+    conditions = Tuple(*map(resolve, claim.given))
+
+    meaning = _meaning_of_states(claim, sides[1], model)
+    if meaning == "dfe":
+        sides, conditions = resolve.at_disease_free(Tuple(sides, conditions))
+    fixed = _fixed_values(conditions)
+    printed, derived = sides = substitute(sides, fixed)
+    if any(body.has(S.NaN, S.ComplexInfinity) for body in (sides, *(t.definition for t in terms(sides)))):
+        raise NotDerived("a formula divides by zero")
+
+    inequalities = [substitute(condition, fixed) for condition in conditions if not isinstance(condition, Eq)]
+    solutions = _solutions(claim, meaning, fixed, resolve)
+    own = {*model.states, *model.parameters, TIME}
+    domain = (
+        resolve.derivation.domain.real(*sorted(inputs(sides) - own, key=str))
+        .where(fixed)
+        .given(*inequalities)
+    )
+    pairs = _entries(printed, derived) if variable is None else _root_pairs(printed, derived, variable)
+    return Statement(printed, derived, pairs, domain, solutions, fixed, variable)
+
+
+def _meaning_of_states(claim: Identity, derived: Basic, model: Model) -> str:
+    if operations(claim.quantity, claim.printed) & ENDEMIC:
+        return "endemic"
+    at_dfe = operations(claim.quantity) & DISEASE_FREE and inputs(derived).isdisjoint(model.states)
+    return claim.states or ("dfe" if at_dfe else "general")
+
+
+def _fixed_values(conditions: Tuple) -> dict[Symbol, Expr]:
+    fixed: dict[Symbol, Expr] = {}
+    for condition in conditions:
+        if isinstance(condition, Eq):
+            name, value = condition.args if condition.lhs.is_Symbol else condition.args[::-1]
+            if not name.is_Symbol or name in fixed or name in inputs(value := substitute(value, fixed)):
+                raise NotDerived(f"the condition {condition.lhs} = {condition.rhs} does not fix one symbol")
+            fixed = {x: substitute(old, {name: value}) for x, old in fixed.items()} | {name: value}
+    return fixed
+
+
+def _solutions(claim: Identity, meaning: str, fixed: dict[Symbol, Expr], resolve: Resolver) -> Solutions:
+    thresholds = [r for r in references(claim.quantity, claim.printed) if r.operation == "threshold"]
+    if len(thresholds) + (meaning == "endemic") > 1:
+        raise NotDerived("a claim can concern only one threshold, or the endemic equilibrium")
+    if not thresholds and meaning != "endemic":
+        return Solutions()
+    derivation = resolve.derivation
+    if values := {name: value for name, value in fixed.items() if name in resolve.model.parameters}:
+        derivation = Derivation(
+            resolve.model.fixed(values)
+        )  # general formulas may break down at special values
+    return (
+        Thresholds(derivation, resolve(*thresholds[0].operands)) if thresholds else EndemicStates(derivation)
+    )
+
+
+def _entries(printed: Any, derived: Any) -> tuple[Pair, ...] | None:
+    """A vector may be printed as a row or as a column, and a matrix of zeros as 0."""
+    right = Table.of(derived).matrix
+    left = ImmutableMatrix.zeros(*right.shape) if printed is S.Zero else Table.of(printed).matrix
+    if left.shape != right.shape and not (1 in left.shape and left.shape == right.shape[::-1]):
+        return None
+    return tuple(
+        Pair(a, b, k // left.cols + 1, k % left.cols + 1)
+        for k, (a, b) in enumerate(zip(left, right, strict=True))
+    )
+
+
+def _root_pairs(printed: Any, polynomial: Expr, x: Symbol) -> tuple[Pair, ...] | None:
+    """A root that is listed k times is a zero of k - 1 derivatives too, and a full list gives the polynomial."""
+    roots, coefficients = list(Table.of(printed).matrix), divide(polynomial, S.One, x)
+    if len(roots) >= len(coefficients):
+        return None
+    pairs, seen, derivatives = [], Counter[Expr](), [polynomial]
+    for row, root in enumerate(roots, 1):
+        if seen[root] == len(derivatives):
+            derivatives.append(derivative(derivatives[-1], x))
+        pairs.append(Pair(S.Zero, substitute(derivatives[seen[root]], {x: root}), row, root=root))
+        seen[root] += 1
+    if len(roots) == len(coefficients) - 1 > 1:
+        pairs.append(Pair(coefficients[-1] * Mul(*(x - root for root in roots)), polynomial))
+    return tuple(pairs)
