@@ -17,7 +17,7 @@ from symbolic.papers.africa.quantities import (
     DETECTED_V, Rc, Rc1, Rc1V, Rc2, Rc2Av, Rc2Cv, Rc2Pv, Rc2Sv, Rc3, a_0, a_6, a_7, a_8, a_9, d, named_claims,
     tag,
 )  # fmt: skip
-from symbolic.papers.africa.sensitivity import WHERE, gap, radical, turnover
+from symbolic.papers.africa.sensitivity import RADICAL, WHERE, gap, radical, turnover
 
 DEFINITION = (
     "The paper's definition of elasticity is absent from the extracted text. The share of a part X in the "
@@ -43,6 +43,16 @@ def _times_nu(derivatives: dict[Term, Expr], parts: tuple[Term, ...] = (Rc1, Rc2
     return {part: nu / Rc * derivatives[part] for part in parts}
 
 
+def _note(part: Term, by: Symbol) -> str:
+    sentences = (
+        DEFINITION,
+        f"The printed formula has the factor nu in place of {by}." if by not in (nu, b_vv) else "",
+        RADICAL if part == Rc3 else "",
+        NOTES.get((part, by), ""),
+    )
+    return " ".join(filter(None, sentences))
+
+
 def _shares(by: Symbol, parts: dict[Term, Expr], where: str) -> Iterator[Identity]:
     for part, printed in parts.items():
         yield Identity(
@@ -51,7 +61,7 @@ def _shares(by: Symbol, parts: dict[Term, Expr], where: str) -> Iterator[Identit
             printed,
             where=where,
             what=f"Share of {part.name} in the elasticity of R_c in {by}",
-            note=f"{DEFINITION} {NOTES.get((part, by), '')}".strip() if printed != 0 else "",
+            note=_note(part, by) if printed != 0 else "",
             uses=named_claims(printed),
         )
 

@@ -29,7 +29,7 @@ DETECTED_V = a_8 * (a_9 * q_p2 + alpha_p * q_s2 * rho_2) + a_9 * alpha_p * q_a2 
 
 S_u0 = Term("S_u0", true.dfe(S_u), notation=("S_u^0",))
 S_v0 = Term("S_v0", true.dfe(S_v), notation=("S_v^0",))
-N_0 = Term("N_0", S_u0 + S_v0, notation=("N^0",))
+N_0 = Term("N0", S_u0 + S_v0, notation=("N^0",))
 
 UNVACCINATED = (I_Pu, I_Au, I_Su, C_u)
 VACCINATED = (I_Pv, I_Av, I_Sv, C_v)

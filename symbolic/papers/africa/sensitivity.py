@@ -173,6 +173,7 @@ NOTES = {
     "may be another letter.",
     (Rc1Cv, psi_v): "A factor 0 in the extracted text is read as the letter O, which is defined below it.",
 }
+RADICAL = "Under the root, the last two terms lack the factor Rc2 that they have in (13)."
 
 
 def _sum_of_parts(by: Symbol) -> Expr:
@@ -188,7 +189,7 @@ def _equation(number: int, by: Symbol, parts: dict[Term, Expr]) -> Iterator[Iden
             printed,
             where=f"{WHERE}, below ({number})",
             what=f"Derivative of {part.name} in {by}",
-            note=NOTES.get((part, by), ""),
+            note=RADICAL if part == Rc3 else NOTES.get((part, by), ""),
             uses=named_claims(printed),
         )
     yield Identity(

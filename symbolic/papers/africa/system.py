@@ -12,12 +12,12 @@ LIVING = [state for state in AFRICA.states if state not in (D_u, D_v)]
 CLAIMS = (
     Identity(
         "eq-4-Rv",
-        Lambda - mu * N - true.total(true.rhs([state for state in AFRICA.states if state != R_v])),
+        true.rhs(R_v),
         nu * R_u + gamma_a2 * I_Av + gamma_s2 * I_Sv + gamma_s2 * I_Sv + gamma_c2 * C_v - (d_v + mu) * R_v,
         where="(4)",
-        what="Equation for R_v, against the flows that the other equations send to it",
-        note="The recovery term of I_Sv is printed twice, which may be the extraction's doing. Section 3.2 "
-        "has it once.",
+        what="Equation for R_v",
+        note="The recovery term of I_Sv is printed twice, which may be the extraction's doing. The reference "
+        "has it once, as section 3.2 does: the equation for I_Sv sends out that flow only once.",
     ),
     Identity(
         "dSu-dt",

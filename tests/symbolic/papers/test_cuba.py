@@ -1,0 +1,45 @@
+"""The two models against scipy, and the verdict on every claim."""
+
+import pytest
+from scipy.integrate import solve_ivp
+from sympy import lambdify
+
+from symbolic.claims import judge, quantity
+from symbolic.errors import InputError
+from symbolic.exact.point import Point
+from symbolic.papers import load_model, load_paper
+from symbolic.papers.cuba.model import MODELS
+
+CLAIMS = {claim.id: (model.name, claim) for model in load_paper("cuba").models for claim in model.claims}
+FAILS = ("char-symbols", "dfe", "endemic", "nonlinear-jacobian")
+EXPECTED = dict.fromkeys(CLAIMS, "holds") | dict.fromkeys(FAILS, "fails")
+
+
+def test_a_model_loads_without_its_claims():
+    assert [load_model(model.name) for model in MODELS] == list(MODELS)
+    assert [model.changed(claims=()) for model in load_paper("cuba").models] == list(MODELS)
+
+
+def test_an_unknown_name_gets_the_choices():
+    with pytest.raises(InputError, match="cuba_linear, cuba_nonlinear"):
+        load_model("cuba")
+    with pytest.raises(InputError, match="africa, cuba"):
+        load_paper("cuba_linear")
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
+def test_solutions_settle_at_the_derived_endemic_state(model, derivation_of):
+    rhs = lambdify([model.states], [rate.xreplace(model.defaults) for rate in model.equations.values()])
+    start = [float(value) for value in model.initial.values()]
+    end = solve_ivp(lambda t, y: rhs(y), (0, 5000), start, "LSODA", rtol=1e-12, atol=1e-12).y[:, -1]
+    for name, settled in zip("SI", end, strict=False):
+        (formula,) = quantity(derivation_of(model.name), f"endemic.{name}").values()
+        assert Point(model.defaults).float(formula) == pytest.approx(settled, rel=1e-9)
+
+
+@pytest.mark.parametrize("label", EXPECTED)
+def test_verdict(label, derivation_of):
+    name, claim = CLAIMS[label]
+    verdict = judge(claim, derivation_of(name))
+    assert verdict.outcome == EXPECTED[label]
+    assert verdict.outcome != "holds" or verdict.basis == "proved"
