@@ -30,10 +30,10 @@ class Input:
         if path.suffix or path.exists():
             return readers.read(path, self.infected)
         built_in = sorted({*papers.PAPERS, *papers.MODELS})
-        files = sorted(file.name for file in Path().glob("*") if file.suffix in readers.SUFFIXES)
+        files = [self.name + suffix for suffix in readers.SUFFIXES if Path(self.name + suffix).exists()]
+        mend = f'did you mean "{files[0]}"?' if files else closest(self.name, built_in) or "check the name."
         raise InputError(
-            f'"{self.name}" is not a file or a built-in model; '
-            f"{closest(self.name, [*built_in, *files]) or 'check the name.'} Built in: {', '.join(built_in)}."
+            f'"{self.name}" is not a file or a built-in model; {mend} Built in: {", ".join(built_in)}.'
         )
 
     def models(self, only: str | None = None) -> tuple[Model, ...]:

@@ -16,7 +16,11 @@ TEXTBOOK = sorted(path.stem for path in MODELS.glob("*.toml"))
 
 @cache
 def _model(name):
-    return papers.load_model(name) if name in papers.MODELS else read(next(MODELS.rglob(f"{name}.toml"))).models[0]
+    return (
+        papers.load_model(name)
+        if name in papers.MODELS
+        else read(next(MODELS.rglob(f"{name}.toml"))).models[0]
+    )
 
 
 @cache

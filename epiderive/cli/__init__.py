@@ -66,7 +66,7 @@ def derive(
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 unless every claim holds.")] = False,
     infected: Infected = None,
 ) -> None:
-    """Write code and a report for each MODEL, or for the built-in papers."""
+    """Write code and reports (by default, for the built-in papers)."""
     from epiderive.cli.derive import run
     from symbolic.papers import PAPERS
 

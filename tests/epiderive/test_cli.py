@@ -66,6 +66,21 @@ def test_show_derives_only_what_is_asked(run, monkeypatch):
     assert status == 0 and "6.79097540984" in text and "# sliar_symptoms" in text
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "quantity", "words"),
+    [
+        ("b = 3", "b = 1", "endemic.I", "there is no endemic equilibrium"),
+        ("- (g + m)*I", "- (g + m)*I + m", "R0", "only formal"),
+        ("b*S*I", "b*(2 + cos(t))*S*I", "R0", "frozen at t = 0"),
+        ("b = 3", "b = 0.5", "threshold.g", "no g in its domain gives R0 = 1"),
+    ],
+)
+def test_show_warns_where_a_value_would_mislead(run, old, new, quantity, words):
+    Path("m.toml").write_text(SIS.replace(old, new))
+    status, text, _ = run("show", "m.toml", quantity)
+    assert status == 0 and words in text
+
+
 def test_users_text_is_not_markup_and_is_not_wrapped(run):
     label = "[bold]x[/] :smile: " * 20
     claim = f'[[claims]]\nid = "{label}\\u001b"\nquantity = "R0"\nprinted = "b"\n'

@@ -1,0 +1,67 @@
+"""What a reader must know beside the formula of a quantity, lest its value mislead."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from codegen.text.listing import number
+from symbolic.derivation import Derivation
+from symbolic.errors import NotDerived
+
+
+def notes(derivation: Derivation, quantity: str) -> Iterator[str]:
+    kind, *suffixes = quantity.split(".")
+    if kind == "jacobian":
+        return
+    if derivation.frozen_at is not None:
+        yield f"Rates that vary in time are frozen at t = {derivation.frozen_at}."
+    if kind == "endemic" or quantity == "hurwitz.endemic":
+        yield from _endemic(derivation, suffixes if kind == "endemic" else [])
+        return
+    with suppress(NotDerived):
+        yield from _disease_free(derivation)
+        if kind == "threshold":
+            yield from _thresholds(derivation, suffixes)
+
+
+def _disease_free(derivation: Derivation) -> Iterator[str]:
+    found = derivation.disease_free
+    if found.obstacles:
+        states = ", ".join(map(str, found.obstacles))
+        yield f"This is only formal. There is no disease-free equilibrium, as these still change: {states}."
+    if found.assumed:
+        states = ", ".join(map(str, found.assumed))
+        yield f"The equations leave the disease-free {states} open. To choose, give [disease_free]."
+
+
+def _endemic(derivation: Derivation, states: list[str]) -> Iterator[str]:
+    try:
+        equilibria = derivation.equilibria
+    except NotDerived as reason:
+        yield f"Endemic equilibria at the defaults are not known: {reason}."
+        return
+    if not equilibria.found:
+        yield f"At the defaults {'there is' if equilibria.exhaustive else 'a search found'} no endemic equilibrium."
+    shown = states or [x.name for x in derivation.model.infected]
+    for equilibrium, spectrum in equilibria.found:
+        values = ", ".join(
+            f"{x} = {number(value)}" for x, value in equilibrium.floats.items() if x.name in shown
+        )
+        stability = {True: "a stable", False: "an unstable", None: "an"}[spectrum.stable]
+        yield f"At the defaults there is {stability} endemic equilibrium{values and ' with '}{values}."
+
+
+def _thresholds(derivation: Derivation, names: list[str]) -> Iterator[str]:
+    for parameter in derivation.model.parameters:
+        if names and parameter.name not in names:
+            continue
+        try:
+            threshold = derivation.threshold(parameter)
+        except NotDerived as reason:
+            yield f"The threshold in {parameter} was not derived: {reason}."
+            continue
+        if threshold.note and (threshold.formulas or not names):
+            yield f"Threshold in {parameter}: {threshold.note}."
+        if threshold.values and (len(threshold.formulas) != 1 or not threshold.complete):
+            yield f"At the defaults R0 = 1 where {parameter} = {' or '.join(map(number, threshold.values))}."
