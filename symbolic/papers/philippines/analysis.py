@@ -18,7 +18,11 @@ POPULATION = (
              note="N is the sum of the states here, as in section 2.1."),
     Identity("N-constant", growth, 0, where="Proof of Theorem 2", what="The total population is constant",
              note="N is the sum of the states here. The proof assumes that births equal deaths, which "
-                  "system (1), with a constant birth rate theta, does not enforce."),
+                  "system (1), with a constant birth rate theta, does not enforce. See also "
+                  "N-constant-second-reading."),
+    Identity("N-constant-second-reading", true.at(growth, {theta: mu + delta * I_c / population}), 0,
+             where="Proof of Theorem 2", what="The total population is constant, second reading",
+             note="Here theta varies so that births equal deaths. Elsewhere it is a constant."),
     Identity("thm-3", true.dfe(),
              [theta * N / (mu + nu), 0, 0, 0, 0, 0, 0, 0, nu * theta * N / ((mu + nu) * mu)],
              where="Theorem 3", what="Disease-free equilibrium"),
