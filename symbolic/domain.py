@@ -136,13 +136,18 @@ class Domain:
         """
         if any(i.low is not None and i.high is not None and i.low >= i.high for i in self.intervals.values()):
             return
-        search, misses = _Search(self.interior), 0
+        misses = 0
         for index in range(count):
-            if (values := search.find(index)) is not None:
-                yield Sample(self, index, values)
+            if (sample := self._search.sample(index)) is not None:
+                yield sample
             elif (misses := misses + 1) > 12:
                 return
 
+    @cached_property
+    def _search(self) -> _Search:
+        return _Search(self.interior)
+
+    @cached_property
     def default_sample(self) -> Sample | None:
         """The default values, with short numbers for symbols that have none, if they lie in the domain."""
         sample = Sample(self, 0, self.defaults)
@@ -196,13 +201,21 @@ class _Search:
 
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
+        self.found: list[Sample | None] = []
         self.names = sorted({name for c in domain.conditions for name in c.inputs}, key=str)
         self.known: dict[Symbol, fmpq] | None = None  # the last point found, or the defaults
-        if self.names and (default := domain.default_sample()) is not None:
+        if self.names and (default := domain.default_sample) is not None:
             values = {name: default(name) for name in self.names}
             self.known = values if all(isinstance(value, fmpq) for value in values.values()) else None
 
-    def find(self, index: int) -> dict[Symbol, fmpq] | None:
+    def sample(self, index: int) -> Sample | None:
+        """Points are kept, and with them the value of every term that was computed there."""
+        while (count := len(self.found)) <= index:
+            values = self._find(count)
+            self.found.append(None if values is None else Sample(self.domain, count, values))
+        return self.found[index]
+
+    def _find(self, index: int) -> dict[Symbol, fmpq] | None:
         random, start = Random(index), Sample(self.domain, index, {})
         values = {name: start(name) for name in self.names}
         miss, culprits = self._miss(values)
@@ -210,7 +223,9 @@ class _Search:
         for step in range(steps):
             if not miss or not culprits:
                 break
-            moved = self._move(values, random.choice(culprits), index + step // 4, random, step > 20)
+            moved = values
+            for name in culprits if step < 8 else [random.choice(culprits)]:  # fresh points first
+                moved = self._move(moved, name, index + step // 4, random, step > 20)
             if (tried := self._miss(moved))[0] <= miss:
                 values, (miss, culprits) = moved, tried
         if miss:

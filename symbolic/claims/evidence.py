@@ -10,7 +10,7 @@ from itertools import chain, zip_longest
 from flint import fmpq
 from sympy import Expr, Float, I, S, Symbol, Tuple
 
-from symbolic.claims.matrices import divide
+from symbolic.claims.matrices import factors
 from symbolic.claims.solutions import Values
 from symbolic.claims.statement import Pair, Statement
 from symbolic.claims.verdict import Counterexample
@@ -88,7 +88,7 @@ def observe(statement: Statement, sample: Sample, at_defaults: bool = False) -> 
 
 def observations(statement: Statement, domain: Domain, count: int) -> Iterator[Observation]:
     """At the defaults, unless they lie on the boundary, and at up to `count` samples of each likely part."""
-    if (default := domain.interior.default_sample()) and (found := observe(statement, default, True)):
+    if (default := domain.interior.default_sample) and (found := observe(statement, default, True)):
         yield found
     streams = [part.samples(count) for part in statement.solutions.likely(domain)]
     for sample in chain.from_iterable(zip_longest(*streams)):
@@ -132,8 +132,8 @@ def _nearest_root(statement: Statement, point: Sample, root: Expr) -> Expr:
     """Of the roots that no other printed entry accounts for."""
     import numpy as np
 
-    coefficients = [to_float(point(c)) for c in divide(statement.derived, S.One, statement.variable)]
-    roots = list(np.roots(coefficients[::-1]))
+    parts = factors(statement.derived, statement.variable)
+    roots = [z for part in parts for z in np.roots([to_float(point(c)) for c in reversed(part)])]
     for pair in statement.pairs or ():
         if pair.root is not None and len(roots) > 1 and compare([pair], point, {}).agrees:
             roots.pop(int(np.abs(np.array(roots) - to_float(point(pair.root))).argmin()))

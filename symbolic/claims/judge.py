@@ -14,7 +14,7 @@ from symbolic.claims import assumption, true
 from symbolic.claims.decide import GENERAL, Proved, Refuted, Sampled, decide
 from symbolic.claims.evidence import Comparison, counterexample, listed, shown
 from symbolic.claims.kinds import Claim, Equilibrium, Identity, Uncheckable, Unreadable
-from symbolic.claims.matrices import Table, divide
+from symbolic.claims.matrices import Table, factors
 from symbolic.claims.relation import constant_factor, same_threshold
 from symbolic.claims.resolve import DISEASE_FREE, ENDEMIC, Resolver, operations
 from symbolic.claims.solutions import Branch
@@ -200,12 +200,10 @@ def _right_formula(statement: Statement, branch: Branch = GENERAL) -> Any:
 
 def _radicals(polynomial: Expr, x: Symbol) -> Basic:
     """A column of the roots if no factor has a degree above 2, and otherwise the polynomial."""
-    roots = []
-    for factor, power in polynomial.as_powers_dict().items():
-        if len(coefficients := divide(factor, Rational(1), x)) > 3 or not Rational(power) > 0:
-            return polynomial
-        roots += radicals(coefficients) * int(power) if len(coefficients) > 1 else []
-    return ImmutableMatrix(roots)
+    parts = factors(polynomial, x)
+    if any(len(part) > 3 for part in parts):
+        return polynomial
+    return ImmutableMatrix([root for part in parts if len(part) > 1 for root in radicals(part)])
 
 
 def _wrong_shape(statement: Statement) -> str:

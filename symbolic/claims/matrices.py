@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from sympy import Add, Basic, Expr, ImmutableMatrix, Mul, S, Symbol, Tuple
@@ -114,6 +115,15 @@ def _written(ratio: Ratio, field: Field) -> Expr:
 
 def polynomial(coefficients: Sequence[Expr], x: Expr) -> Expr:
     return Add(*(coefficient * x**k for k, coefficient in enumerate(coefficients)))
+
+
+@lru_cache(maxsize=16)
+def factors(polynomial: Expr, x: Symbol) -> list[list[Expr]]:
+    """The coefficients of each factor that is written out, with repeated factors repeated."""
+    powers = [
+        f.args if f.is_Pow and f.exp.is_Integer and f.exp > 0 else (f, 1) for f in Mul.make_args(polynomial)
+    ]
+    return [part for base, power in powers for part in [divide(base, S.One, x) or [S.Zero]] * int(power)]
 
 
 def divide(dividend: Expr, divisor: Expr, x: Symbol) -> list[Expr]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice, product
+from itertools import chain, product
 
 from flint import fmpq
 from sympy import Expr, Rational, Symbol, Tuple
@@ -20,6 +20,7 @@ from symbolic.proof.identity import prove_equal
 from symbolic.proof.sign import prove_sign
 
 POWERS = (Rational(2), Rational(1, 2), Rational(3), Rational(1, 3), Rational(4), Rational(1, 4))
+SAMPLES = 48
 CROSSINGS = 10  # points at which R0 = 1 is located by bisection
 
 
@@ -42,9 +43,22 @@ class SameThreshold:
 
 def same_threshold(printed: Expr, r0: Expr, name: Symbol, domain: Domain) -> SameThreshold | None:
     """Whether `printed` lies on the same side of 1 as R0 everywhere. The relation calls R0 `name`."""
-    above, below = domain.given(r0 > 1), domain.given(r0 < 1)
-    highs, lows = (list(islice(part.samples(24), 24)) for part in (above, below))
-    if not highs or not lows or not (_on_side(printed, highs, 1) and _on_side(printed, lows, -1)):
+    parts = {1: domain.given(r0 > 1), -1: domain.given(r0 < 1)}
+    sides: dict[int, list[Sample]] = {1: [], -1: []}
+    scarce = (
+        sample
+        for side, part in parts.items()
+        if len(sides[side]) < CROSSINGS
+        for sample in part.samples(CROSSINGS)
+    )
+    for sample in chain(domain.samples(SAMPLES), scarce):
+        with suppress(Undefined):
+            if side := sign(sample(r0) - 1):
+                if sign(sample(printed) - 1) != side:
+                    return None
+                sides[side].append(sample)
+    (above, below), (highs, lows) = parts.values(), sides.values()
+    if not highs or not lows:
         return None
     for power in POWERS:
         if _agree(printed, r0**power, highs[-1]) and prove_equal(printed, r0**power, domain):
@@ -53,7 +67,7 @@ def same_threshold(printed: Expr, r0: Expr, name: Symbol, domain: Domain) -> Sam
             )
             return SameThreshold("proved", f"It is {words}", name**power)
     crossings = _crossings(printed, r0, domain, list(zip(highs, lows, strict=False))[-CROSSINGS:])
-    if not all(crossings):
+    if crossings is None:
         return None
     factor = tidy((printed - 1) / (r0 - 1), every_term, 2000)
     short = size(factor) <= 60 and not factor.has(r0)
@@ -65,28 +79,23 @@ def same_threshold(printed: Expr, r0: Expr, name: Symbol, domain: Domain) -> Sam
         return SameThreshold(
             "proved", "It is above 1 where R0 is above 1, and below 1 where R0 is below", None
         )
-    if len(crossings) < CROSSINGS // 2:
+    if crossings < CROSSINGS // 2:
         return None
     count = len(highs) + len(lows)
-    reason = f"It is 1 at {len(crossings)} sampled points where R0 is 1, and on the same side of 1 at {count} others"
+    reason = (
+        f"It is 1 at {crossings} sampled points where R0 is 1, and on the same side of 1 at {count} others"
+    )
     return SameThreshold("sampled", reason, None)
-
-
-def _on_side(printed: Expr, samples: list[Sample], side: int) -> bool:
-    try:
-        return all(sign(sample(printed) - 1) == side for sample in samples)
-    except Undefined:
-        return False
 
 
 def _agree(left: Expr, right: Expr, point: Point) -> bool:
     return not sign(point(left) - point(right))
 
 
-def _crossings(printed: Expr, r0: Expr, domain: Domain, segments: list[tuple[Sample, Sample]]) -> list[bool]:
-    """On each segment, whether `printed` passes 1 within the short piece in which R0 does."""
+def _crossings(printed: Expr, r0: Expr, domain: Domain, segments: list[tuple[Sample, Sample]]) -> int | None:
+    """On how many segments `printed` passes 1 within the short piece in which R0 does; None if it ever misses."""
     names = inputs(Tuple(printed, r0, *(condition.margin for condition in domain.conditions)))
-    found = []
+    found = 0
     for segment in segments:
         with suppress(Undefined):
             high, low = (sample.on(names) for sample in segment)
@@ -94,5 +103,7 @@ def _crossings(printed: Expr, r0: Expr, domain: Domain, segments: list[tuple[Sam
                 middle = Point({x: rational(high(x) + low(x)) / 2 for x in names})
                 high, low = (middle, low) if middle(r0) > 1 else (high, middle)
             if all(c.holds(end) for c, end in product(domain.conditions, (high, low))):
-                found.append(not high(printed) < 1 and not low(printed) > 1)
+                if high(printed) < 1 or low(printed) > 1:
+                    return None
+                found += 1
     return found

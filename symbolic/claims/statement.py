@@ -11,7 +11,7 @@ from sympy import Basic, Eq, Expr, ImmutableMatrix, Mul, S, Symbol, Tuple
 from symbolic.calculus import derivative
 from symbolic.claims import true
 from symbolic.claims.kinds import Equilibrium, Identity
-from symbolic.claims.matrices import Table, divide
+from symbolic.claims.matrices import Table, factors
 from symbolic.claims.resolve import DISEASE_FREE, ENDEMIC, Resolver, operations, references
 from symbolic.claims.solutions import EndemicStates, Solutions, Thresholds
 from symbolic.claims.true import Reference
@@ -151,8 +151,9 @@ def _entries(printed: Any, derived: Any) -> tuple[Pair, ...] | None:
 
 def _root_pairs(printed: Any, polynomial: Expr, x: Symbol) -> tuple[Pair, ...] | None:
     """A root that is listed k times is a zero of k - 1 derivatives too, and a full list gives the polynomial."""
-    roots, coefficients = list(Table.of(printed).matrix), divide(polynomial, S.One, x)
-    if len(roots) >= len(coefficients):
+    roots, parts = list(Table.of(printed).matrix), factors(polynomial, x)
+    degree = sum(len(part) - 1 for part in parts)
+    if len(roots) > degree:
         return None
     pairs, seen, derivatives = [], Counter[Expr](), [polynomial]
     for row, root in enumerate(roots, 1):
@@ -160,6 +161,6 @@ def _root_pairs(printed: Any, polynomial: Expr, x: Symbol) -> tuple[Pair, ...] |
             derivatives.append(derivative(derivatives[-1], x))
         pairs.append(Pair(S.Zero, substitute(derivatives[seen[root]], {x: root}), row, root=root))
         seen[root] += 1
-    if len(roots) == len(coefficients) - 1 > 1:
-        pairs.append(Pair(coefficients[-1] * Mul(*(x - root for root in roots)), polynomial))
+    if len(roots) == degree > 1:
+        pairs.append(Pair(Mul(*(part[-1] for part in parts), *(x - root for root in roots)), polynomial))
     return tuple(pairs)

@@ -88,8 +88,7 @@ class Canonical(Extension):
         """With each algebraic variable below the degree of its minimal polynomial."""
         value = self.ratio(polynomial)
         for x, minimal in reversed(self.minimal.items()):
-            remainder = self.divided(value.top, minimal, x)
-            value = remainder / self.ratio(value.bottom)
+            value = self.divided(value.top, minimal, x) / self.ratio(value.bottom)
         return value
 
     def divided(self, polynomial: fmpq_mpoly, divisor: fmpq_mpoly, x: Expr) -> Ratio:
@@ -103,7 +102,8 @@ class Canonical(Extension):
     def root(self, expr: Expr) -> Ratio:
         """A product of earlier roots where the radicands differ by a square; otherwise a new variable."""
         radicand = self._convert(expr.base)
-        radicand = self.reduced(radicand.top) / self.reduced(radicand.bottom)
+        if any(self.outer_root(part) is not None for part in (radicand.top, radicand.bottom)):
+            radicand = self.reduced(radicand.top) / self.reduced(radicand.bottom)
         if not radicand:
             return radicand
         for count in range(RELATED + 1):

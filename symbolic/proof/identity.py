@@ -11,11 +11,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import isqrt
 
+from flint import fmpq
 from sympy import Dummy, Expr, Symbol, sympify
 
 from symbolic.calculus import derivative
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
+from symbolic.exact.generic import Generic
+from symbolic.exact.point import Number
 from symbolic.exact.rational import BUDGET, Opens, every_term
 from symbolic.formula import Term, inputs, substitute, terms
 from symbolic.proof.canonical import Canonical, Fork, characteristic_at
@@ -23,7 +26,8 @@ from symbolic.proof.sign import prove_nonnegative
 from symbolic.spectral import PerronRoot
 
 CASES = 64  # in one proof
-COARSE = 3000  # monomials, while shared terms stay closed
+DEPTHS = 12  # levels of shared terms that are tried
+COARSE = 20_000  # monomials, while shared terms stay closed
 
 
 @dataclass(frozen=True)
@@ -48,13 +52,38 @@ def prove_equal(
     left, right, equations = sympify(left, strict=True), sympify(right, strict=True), equations or {}
     if left == right:
         return Attempt()
-    shared = set(terms(left)) & set(terms(right))
-    if shared and _by_cases(left - right, domain, {}, lambda term: term not in shared, min(budget, COARSE)):
+    if 0 in (left, right) and (product := left + right).is_Mul:
+        for factor in filter(Generic().looks_zero, product.args):
+            if prove_equal(factor, 0, domain, equations, budget):
+                return Attempt()
+    closed = _coarsest(left, right)
+    if closed and _by_cases(left - right, domain, {}, lambda term: term not in closed, min(budget, COARSE)):
         return Attempt()
     attempt = _by_cases(left - right, domain, equations, every_term, budget)
     if not attempt and any(_is_perron_root(*pair, domain, budget) for pair in ((left, right), (right, left))):
         return Attempt()
     return attempt
+
+
+class _Loosened(Generic):
+    """A generic point at which some terms are a little off their definitions, as variables could be."""
+
+    def __init__(self, loose: set[Term]) -> None:
+        super().__init__()
+        self.loose = loose
+
+    def _compute(self, expr: Expr) -> Number:
+        value = super()._compute(expr)
+        return value * (1 + fmpq(int(expr.digest[:4], 16), 2**20)) if expr in self.loose else value
+
+
+def _coarsest(left: Expr, right: Expr) -> set[Term]:
+    """The shared terms, up to the greatest depth at which the identity seems not to need their definitions."""
+    shared = set(terms(left)) & set(terms(right))
+    for depth in sorted({term.depth for term in shared}, reverse=True)[:DEPTHS]:
+        if _Loosened(closed := {term for term in shared if term.depth <= depth}).looks_zero(left - right):
+            return closed
+    return set()
 
 
 def _by_cases(

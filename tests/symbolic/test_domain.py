@@ -38,7 +38,7 @@ def test_small_regions_are_found(conditions):
 def test_an_empty_domain_has_no_samples():
     assert not list(Domain.of(MODEL).given(a > b).given(a > 5).samples(3))
     assert not list(Domain.of(MODEL).given(p > 2).samples(3))
-    assert Domain.of(MODEL).given(a > 5).default_sample() is None
+    assert Domain.of(MODEL).given(a > 5).default_sample is None
 
 
 def test_only_inequalities_are_conditions():
