@@ -13,6 +13,7 @@ from epiderive import output, pdf
 from epiderive.inputs import Input, load_all
 from epiderive.workers import in_parallel
 from symbolic.claims import judge
+from symbolic.claims.verdict import Outcome
 from symbolic.derivation import Derivation
 from symbolic.paper import Paper
 
@@ -28,7 +29,7 @@ class Built:
 
     name: str
     files: dict[str, bytes]
-    outcomes: dict[str, dict[str, str]]
+    outcomes: dict[str, dict[str, Outcome]]
     pdf: PdfState
     pdf_error: str = ""
 

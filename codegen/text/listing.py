@@ -43,7 +43,7 @@ def listing(formulas: Mapping[str, Any], printer: Printer, evaluate: Evaluate) -
     for term in named:
         value = evaluate(term)
         remarks = ": ".join(
-            filter(None, (value is not None and number(value), " ".join(term.description.split())))
+            filter(None, ("" if value is None else number(value), " ".join(term.description.split())))
         )
         lines.append(f"  {printer(term)} = {printer(term.definition)}" + (remarks and f"  # {remarks}"))
     return "\n".join(lines)

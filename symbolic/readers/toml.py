@@ -135,7 +135,7 @@ def _claims(entries: Entry, model: Model) -> list[Identity]:
             reference(model, quantity)
         except InputError as error:
             raise fields["quantity"].error(str(error)) from None
-        texts = {key: fields[key].text() for key in _CLAIM_TEXTS if key in fields}
+        texts: dict[str, Any] = {key: fields[key].text() for key in _CLAIM_TEXTS if key in fields}
         claims[label] = Identity(label, quantity, _printed(fields["printed"], names), **texts)
     return list(claims.values())
 
