@@ -15,7 +15,7 @@ CALLS = 500
 
 
 def compare() -> Iterator[Comparison]:
-    """Both take the state as an array and the parameters as an array, and give an array."""
+    """Both get the same arguments, and end with an array, as a solver needs."""
     for name in MODELS:
         model, module = load_model(name), generated(name)
         arguments = (TIME, model.states, tuple(model.parameters))
@@ -38,6 +38,10 @@ def compare() -> Iterator[Comparison]:
 def _calls(function: Callable[..., object], y: np.ndarray, p: object) -> Callable[[], None]:
     def job() -> None:
         for _ in range(CALLS):
-            np.asarray(function(0.0, y, p))
+            function(0.0, y, p)
 
-    return job
+    def converting_job() -> None:
+        for _ in range(CALLS):
+            np.array(function(0.0, y, p))
+
+    return job if isinstance(function(0.0, y, p), np.ndarray) else converting_job

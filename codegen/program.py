@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from functools import cache
+from itertools import count
 
-from sympy import Add, Basic, Expr, Mul, Symbol, sympify
+from sympy import Add, Basic, Expr, Mul, S, Symbol, sympify
 
 from symbolic.formula import Term, inputs, terms
 
@@ -33,10 +34,12 @@ class Program:
         return {s for value in used for s in value.free_symbols} - {step.symbol for step in self.steps}
 
 
-def program(formulas: Iterable[Expr], given: Set[Symbol] = frozenset(), share: bool = True) -> Program:
+def program(
+    formulas: Iterable[Expr], given: Set[Symbol] = frozenset(), share: bool = True, stem: str = "x"
+) -> Program:
     """Order the work for `formulas`. Terms in `given` have values already.
 
-    Without `share`, the steps are exactly the named terms.
+    Without `share`, the steps are exactly the named terms. A shared value without a name is `stem` and a number.
     """
     results = [sympify(formula) for formula in formulas]
     aliases: dict[Symbol, Expr] = {}
@@ -53,7 +56,7 @@ def program(formulas: Iterable[Expr], given: Set[Symbol] = frozenset(), share: b
     results = [_lift_signs(result.xreplace(aliases)) for result in results]
     repeated = _repeated([*values.values(), *results]) if share else set()
     steps: list[Step] = []
-    unnamed: list[Expr] = []
+    numbers = count(1)
 
     def rebuilt(expr: Basic) -> Basic:
         arguments = tuple(map(emit, expr.args))
@@ -76,9 +79,7 @@ def program(formulas: Iterable[Expr], given: Set[Symbol] = frozenset(), share: b
         value = rebuilt(expr)
         if expr not in repeated:
             return value
-        if not (name := _product_name(value)):
-            unnamed.append(value)
-            name = f"x{len(unnamed)}"
+        name = _product_name(value) or f"{stem}{next(numbers)}"
         steps.append(Step(Term(name, value), value))
         return steps[-1].symbol
 
@@ -127,8 +128,8 @@ def _repeated(formulas: list[Expr]) -> set[Expr]:
             stack.extend(expr.args)
     return {
         expr
-        for expr, count in counts.items()
-        if count > 1 and isinstance(expr, Expr) and _is_work(expr) and not _is_reciprocal(expr)
+        for expr, uses in counts.items()
+        if uses > 1 and isinstance(expr, Expr) and _is_work(expr) and not _is_reciprocal(expr)
     }
 
 
@@ -175,6 +176,15 @@ def _hoist(formulas: Iterable[Expr], varying: Set[Symbol]) -> tuple[list[Expr], 
         )
         return constants.setdefault(expr, fresh)
 
+    def collected(parts: list[Expr]) -> list[Expr]:
+        """g*x + g*y as g*(x + y), for single states or terms, as longer flows may be shared whole."""
+        groups: dict[Expr, list[Expr]] = defaultdict(list)
+        for part in parts:
+            moving = [factor for factor in Mul.make_args(part) if not is_constant(factor)]
+            single = len(moving) == 1 and moving[0].is_Symbol and not (part / moving[0]).is_number
+            groups[part / moving[0] if single else S.One].append(moving[0] if single else part)
+        return [weight * Add(*group) for weight, group in groups.items()]
+
     @cache
     def visit(expr: Basic) -> Basic:
         if is_constant(expr):
@@ -183,7 +193,8 @@ def _hoist(formulas: Iterable[Expr], varying: Set[Symbol]) -> tuple[list[Expr], 
             return Term(expr.name, visit(expr.definition), expr.description)
         if expr.is_Add or expr.is_Mul:
             fixed = expr.func(*filter(is_constant, expr.args))
-            return expr.func(name(fixed), *(visit(part) for part in expr.args if not is_constant(part)))
+            parts = [visit(part) for part in expr.args if not is_constant(part)]
+            return expr.func(name(fixed), *(collected(parts) if expr.is_Add else parts))
         return expr.func(*map(visit, expr.args)) if expr.args else expr
 
     return [visit(_lift_signs(formula)) for formula in formulas], list(constants.values())

@@ -78,3 +78,11 @@ def generate(tmp_path_factory):
         return module
 
     return generated
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_cache(tmp_path_factory):
+    """Compiled solvers go to a temporary folder, not to the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("EPIDERIVE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

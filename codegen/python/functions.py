@@ -29,13 +29,13 @@ def at_state(model: Model, formulas: Sequence[Expr], remarks: Sequence[str]) -> 
     """A function of `p` that returns a function of `t, y`. Floats beside floats are quickest: 1.0, not 1."""
     printer = PythonPrinter(model)
     constants, work = stages(formulas, {TIME, *model.states})
-    once = program(constants)
+    once = program(constants, stem="a")
     merged = [Step(term, value) for term, value in zip(constants, once.results, strict=True) if term != value]
     start = printer.unpack(list(model.parameters), "p") + printer.steps([*once.steps, *merged])
     inner = [
         *printer.unpack(model.states, "y"),
         *printer.steps(work.steps),
-        *listed(printer, "return [", list(zip(work.results, remarks, strict=True)), "]"),
+        *listed(printer, "return (", list(zip(work.results, remarks, strict=True)), ")"),
     ]
     return [*start, "", "def _at(t, y):", *indented(inner), "", "return _at"]
 
@@ -45,7 +45,7 @@ def slopes(model: Model, variables: Sequence[Symbol]) -> tuple[list[int], Lines]
     entries = sorted(jacobian(list(model.written.values()), variables).todok().items())
     remarks = [f"d{model.states[i]}'/d{variables[j]}" for (i, j), _ in entries]
     places = [i * len(variables) + j for (i, j), _ in entries]
-    return places, at_state(model, [value for _, value in entries], remarks)
+    return places, at_state(model, [*(value for _, value in entries), S.Zero], [*remarks, "the rest"])
 
 
 def of_parameters(

@@ -73,19 +73,16 @@ def indented(lines: Iterable[str]) -> list[str]:
     return [INDENT + line if line else "" for line in lines]
 
 
-def bracketed(opening: str, code: str, closing: str) -> list[str]:
-    if len(opening + code + closing) <= WIDTH - 8:
+def bracketed(opening: str, code: str, closing: str, room: int = WIDTH - 8) -> list[str]:
+    """On one line if there is room, and else with the brackets on lines of their own."""
+    if len(opening + code + closing) <= room:
         return [opening + code + closing]
     return [opening, *indented(wrapped(code, WIDTH - 12)), closing]
 
 
 def quoted(text: str) -> str:
     """A string literal."""
-    return (
-        '"'
-        + escaped("".join(c if c.isprintable() else f"\0{ord(c):08x}" for c in text)).replace("\0", r"\U")
-        + '"'
-    )
+    return '"' + "".join(escaped(c) if c.isprintable() else repr(c)[1:-1] for c in text) + '"'
 
 
 def escaped(text: str) -> str:

@@ -6,6 +6,7 @@ import hashlib
 import textwrap
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
+from math import isfinite
 from typing import TYPE_CHECKING, Any
 
 from sympy import Expr, Symbol
@@ -47,7 +48,7 @@ def module(derivation: Derivation) -> str:
     def slopes(name: str, variables: list[Symbol]) -> list[str]:
         places[name] = "[]"
         flat, lines = functions.slopes(model, variables)
-        places[name] = "\n".join(bracketed("[", ", ".join(map(str, flat)), "]"))
+        places[name] = "\n".join(bracketed("[", ", ".join(map(str, flat)), "]", WIDTH - 44))
         return lines
 
     bodies = {"rhs": body("rhs", functions.at_state, model, rates, [x.name for x in model.states])}
@@ -117,24 +118,15 @@ def _tables(model: Model) -> dict[str, Any]:
 
 
 def _float(value: Expr | None) -> str:
-    known = value is not None and value.is_number and value.is_real and abs(float(value)) < float("inf")
-    return repr(float(value)) if value is not None and known else "np.nan"
+    if value is None or not (value.is_number and value.is_real and isfinite(value)):
+        return "np.nan"
+    return repr(float(value))
 
 
 def _tuple(items: Iterable[str]) -> str:
     entries = list(items)
     code = ", ".join(entries) + ("," if len(entries) == 1 else "")
-    return (
-        f"({code})"
-        if len(code) < WIDTH - 24
-        else "\n".join(
-            [
-                "(",
-                *indented(textwrap.wrap(code, WIDTH - 8, break_long_words=False, break_on_hyphens=False)),
-                ")",
-            ]
-        )
-    )
+    return "\n".join(bracketed("(", code, ")", WIDTH - 24))
 
 
 def _glossary(model: Model) -> list[str]:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.integrate import LSODA
+from scipy.integrate import LSODA, DenseOutput
 
 from epiderive.studies.problem import Problem
 from epiderive.studies.solution import SolveError
@@ -32,7 +33,7 @@ def solve(module: Any, problem: Problem, member: int) -> np.ndarray:
 
 def _march(module: Any, problem: Problem, member: int, atol: float) -> np.ndarray:
     times, p, initial = problem.times, tuple(problem.parameters[member].tolist()), problem.initial[member]
-    regimes = getattr(module, "_regimes", None)
+    regimes = partial(module._regimes, p=p) if hasattr(module, "_regimes") else lambda t, y: None
     try:
         differentiable = np.isfinite(module.jacobian(times[0], initial, p)).all()
     except NotImplementedError:
@@ -59,7 +60,7 @@ def _march(module: Any, problem: Problem, member: int, atol: float) -> np.ndarra
     for _ in range(MOST_STEPS):
         if written == len(times):
             return out
-        before = regimes(solver.t, solver.y, p) if regimes else None
+        before = regimes(solver.t, solver.y)
         message = solver.step()
         stalled = stalled + 1 if solver.t == solver.t_old else 0
         if solver.status == "failed" or stalled > 500 or not np.isfinite(solver.y).all():
@@ -68,10 +69,10 @@ def _march(module: Any, problem: Problem, member: int, atol: float) -> np.ndarra
                 f"the solution grows without bound or is undefined near t = {solver.t:g}{detail}"
             )
         reached = solver.t
-        switched = regimes and regimes(reached, solver.y, p) != before
+        switched = regimes(reached, solver.y) != before
         if switched:
             path = solver.dense_output()
-            reached = _first_change(lambda t: regimes(t, path(t), p), before, solver.t_old, reached)  # type: ignore[misc]  # noqa: B023
+            reached = _first_change(regimes, path, before)
         if times[written] <= reached:
             upto = int(np.searchsorted(times, reached, side="right"))
             out[written:upto], written = solver.dense_output()(times[written:upto]).T, upto
@@ -83,9 +84,10 @@ def _march(module: Any, problem: Problem, member: int, atol: float) -> np.ndarra
     raise SolveError(f"{MOST_STEPS:,} steps reached only t = {solver.t:g}")
 
 
-def _first_change(regimes_at: Callable[[float], Any], before: Any, early: float, late: float) -> float:
+def _first_change(regimes: Callable[..., Any], path: DenseOutput, before: Any) -> float:
     """A time just past the one at which the regimes stop being `before`, by bisection."""
+    early, late = path.t_old, path.t
     for _ in range(60):
         middle = (early + late) / 2
-        early, late = (middle, late) if regimes_at(middle) == before else (early, middle)
+        early, late = (middle, late) if regimes(middle, path(middle)) == before else (early, middle)
     return late

@@ -147,7 +147,9 @@ static int review(Lanes *lanes, int lane, double end, double stiff)
     lanes->steps[lane] = 0;
     lanes->reviewed[lane] = t;
     if (stiff > 1.5 && (end - t) * REVIEW > progress * STIFF_STEPS) return STIFF;
-    return ++lanes->reviews[lane] * REVIEW > MOST_STEPS ? TOO_MANY_STEPS : SOLVED;
+    const count taken = ++lanes->reviews[lane] * REVIEW;
+    const int hopeless = taken > STIFF_STEPS && (end - t) * REVIEW > progress * 100 * MOST_STEPS;
+    return hopeless || taken > MOST_STEPS ? TOO_MANY_STEPS : SOLVED;
 }
 
 static void run(const Problem *problem, Lanes *restrict lanes)
