@@ -10,7 +10,7 @@ from itertools import islice
 from sympy import Tuple
 
 from symbolic.claims.evidence import Observation, compare, gap, observations
-from symbolic.claims.solutions import Branch, Thresholds
+from symbolic.claims.solutions import GENERAL, Branch, Thresholds
 from symbolic.claims.statement import Statement
 from symbolic.domain import Domain, Sample
 from symbolic.errors import NotDerived
@@ -21,12 +21,12 @@ from symbolic.proof.identity import Attempt, prove_equal
 PROBES = 4  # points at which the sides must agree before a proof is tried
 SAMPLES = 120  # points tried where there is no proof
 ENOUGH = 12  # agreeing points for a sampled verdict
-GENERAL = Branch({})
 
 
 @dataclass(frozen=True)
 class Proved:
     branch: Branch
+    reason: str = ""  # where the usual one does not fit
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,10 @@ def decide(statement: Statement) -> Proved | Sampled | Refuted:
                 "the formula solves the equations, but no point was found at which that root is feasible"
             )
     if _solves_threshold(statement, seen):
-        return Proved(GENERAL)
+        outside = f" However, {solutions.absence}." if solutions.absence else ""
+        return Proved(
+            Branch({statement.derived: statement.printed}), f"With this value, R0 reduces to 1.{outside}"
+        )
 
     def refutes(observation: Observation) -> bool:
         """A branch that fits is not refuted where it is infeasible and another is not."""
@@ -139,7 +142,7 @@ def _solves_threshold(statement: Statement, seen: list[Observation]) -> bool:
     solutions = statement.solutions
     if not isinstance(solutions, Thresholds) or statement.derived != solutions.symbol:
         return False
-    if not any(o.agrees for o in seen) or solutions.symbol in inputs(statement.printed):
+    if (seen and not any(o.agrees for o in seen)) or solutions.symbol in inputs(statement.printed):
         return False
     there = substitute(solutions.derivation.r0, {solutions.parameter: statement.printed})
     return bool(prove_equal(there, 1, statement.domain))

@@ -12,9 +12,10 @@ from sympy import Expr, Rational, Symbol, Tuple
 from symbolic.claims.evidence import Comparison
 from symbolic.claims.verdict import Basis
 from symbolic.domain import Domain, Sample
+from symbolic.errors import OverBudget
 from symbolic.exact.point import Point, Undefined, is_tiny, rational, sign, to_sympy
-from symbolic.exact.rational import every_term
-from symbolic.exact.shorten import size, tidy
+from symbolic.exact.rational import Field, every_term
+from symbolic.exact.shorten import size
 from symbolic.formula import inputs
 from symbolic.proof.identity import prove_equal
 from symbolic.proof.sign import prove_sign
@@ -69,9 +70,7 @@ def same_threshold(printed: Expr, r0: Expr, name: Symbol, domain: Domain) -> Sam
     crossings = _crossings(printed, r0, domain, list(zip(highs, lows, strict=False))[-CROSSINGS:])
     if crossings is None:
         return None
-    factor = tidy((printed - 1) / (r0 - 1), every_term, 2000)
-    short = size(factor) <= 60 and not factor.has(r0)
-    if short and prove_sign(factor, domain) == 1:
+    if (factor := _excess_ratio(printed, r0)) is not None and prove_sign(factor, domain) == 1:
         return SameThreshold(
             "proved", "Its excess over 1 is a positive multiple of R0 - 1", 1 + factor * (name - 1)
         )
@@ -86,6 +85,15 @@ def same_threshold(printed: Expr, r0: Expr, name: Symbol, domain: Domain) -> Sam
         f"It is 1 at {crossings} sampled points where R0 is 1, and on the same side of 1 at {count} others"
     )
     return SameThreshold("sampled", reason, None)
+
+
+def _excess_ratio(printed: Expr, r0: Expr) -> Expr | None:
+    """(printed - 1)/(R0 - 1) in lowest terms, if that is short."""
+    with suppress(OverBudget, ZeroDivisionError):
+        field = Field([ratio := (printed - 1) / (r0 - 1)], every_term, 500)
+        if size(factor := field.formula(field(ratio))) <= 60:
+            return factor
+    return None
 
 
 def _agree(left: Expr, right: Expr, point: Point) -> bool:

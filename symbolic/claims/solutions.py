@@ -26,6 +26,13 @@ class Branch:
     values: dict[Symbol, Expr]
     equations: dict[Symbol, Expr] = field(default_factory=dict)
 
+    def explicit(self, formula: Expr) -> Expr:
+        """The branch's formula in place of a bare implicit symbol."""
+        return self.values.get(formula, formula)
+
+
+GENERAL = Branch({})  # the implicit symbols left free
+
 
 class Solutions:
     """No symbol is implicit, so each point has one solution and it is empty."""
@@ -46,7 +53,7 @@ class Solutions:
 
 
 class EndemicStates(Solutions):
-    scope = " wherever the endemic equilibrium exists"
+    scope = "wherever the endemic equilibrium exists"
 
     def __init__(self, derivation: Derivation) -> None:
         self.derivation, self.states = derivation, derivation.model.states
@@ -80,7 +87,7 @@ class EndemicStates(Solutions):
 
 
 class Thresholds(Solutions):
-    scope = " wherever the threshold exists"
+    scope = "wherever the threshold exists"
 
     def __init__(self, derivation: Derivation, parameter: Symbol) -> None:
         self.derivation, self.parameter, self.symbol = derivation, parameter, threshold_symbol(parameter)

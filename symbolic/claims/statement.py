@@ -75,7 +75,7 @@ def state(claim: Identity, resolve: Resolver) -> Statement:
         variable = Symbol(model.fresh("lambda"))
         while variable in inputs(claim.printed):
             variable = Symbol(model.fresh(f"{variable}_"))
-        quantity = true.characteristic(*quantity.operands, variable)
+        quantity = true.characteristic(quantity.operands[0], variable)
     elif isinstance(quantity, Reference) and quantity.operation == "roots":
         quantity, variable = quantity.operands[0], resolve(quantity.operands[1])
     else:

@@ -16,12 +16,12 @@ also accepts printed formulas and `sympy.Matrix`. Use `at` and `derivative` here
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 from sympy import Basic, Expr, ImmutableMatrix, MatrixBase, Symbol, Tuple, sympify
 from sympy.core.symbol import Str
 
-States = Symbol | Iterable[Symbol] | None
+States: TypeAlias = Symbol | Iterable[Symbol] | None
 """One state gives a scalar, several give a column in that order, and None gives all in the model's order."""
 
 

@@ -9,10 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import isqrt
+from math import isqrt, lcm
 
 from flint import fmpq
-from sympy import Dummy, Expr, Symbol, sympify
+from sympy import Dummy, Expr, Pow, Symbol, sympify
 
 from symbolic.calculus import derivative
 from symbolic.domain import Domain
@@ -22,7 +22,7 @@ from symbolic.exact.point import Number
 from symbolic.exact.rational import BUDGET, Opens, every_term
 from symbolic.formula import Term, inputs, substitute, terms
 from symbolic.proof.canonical import Canonical, Fork, characteristic_at
-from symbolic.proof.sign import prove_nonnegative
+from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.spectral import PerronRoot
 
 CASES = 64  # in one proof
@@ -60,7 +60,9 @@ def prove_equal(
     if closed and _by_cases(left - right, domain, {}, lambda term: term not in closed, min(budget, COARSE)):
         return Attempt()
     attempt = _by_cases(left - right, domain, equations, every_term, budget)
-    if not attempt and any(_is_perron_root(*pair, domain, budget) for pair in ((left, right), (right, left))):
+    if attempt or _have_equal_powers(left, right, domain, budget):
+        return Attempt()
+    if _is_perron_root(left, right, domain, budget) or _is_perron_root(right, left, domain, budget):
         return Attempt()
     return attempt
 
@@ -117,6 +119,15 @@ def _vanishes(formula: Expr, field: Canonical, equations: Mapping[Symbol, Expr])
             in_x = alone and len(field.coefficients(zero, x)) > 1
             left = field.divided(left, zero, x).top if in_x else left % zero
     return left.is_zero()
+
+
+def _have_equal_powers(left: Expr, right: Expr, domain: Domain, budget: int) -> bool:
+    """Quantities of one sign are equal if a power that clears their roots is."""
+    bodies = (left, right, *(term.definition for term in terms(left, right)))
+    index = lcm(*(power.exp.q for body in bodies for power in body.atoms(Pow) if power.exp.is_Rational))
+    if not 1 < index <= 6 or prove_sign(left * right, domain) != 1:
+        return False
+    return bool(_by_cases(left**index - right**index, domain, {}, every_term, min(budget, COARSE)))
 
 
 def _is_perron_root(root: Expr, value: Expr, domain: Domain, budget: int) -> bool:

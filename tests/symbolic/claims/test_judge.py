@@ -172,6 +172,13 @@ def test_rates_that_vary_in_time_accuse_no_one():
     assert outcome(seasonal, "R0", beta * (1 + cos(TIME) / 2) / gamma) == "holds"
 
 
+def test_a_quantity_that_does_not_exist():
+    counted = Derivation(SEIR.changed(equations={**SEIR.equations, R: gamma * I}, definitions={}))
+    assert outcome(counted, "endemic.R", gamma * I / mu) == "undecided"
+    closed = sir(beta * S * I / (1 + p), disease_free={S: 1})
+    assert outcome(closed, "endemic.S", gamma / beta) == "fails"
+
+
 def test_a_threshold_that_is_not_algebraic():
     damped = sir(beta * exp(-p) * S * I, disease_free={S: 1})
     assert outcome(damped, "threshold.p", log(beta / gamma)) == "holds"

@@ -28,6 +28,7 @@ TRUE = [
     (a ** (n + 1) / a**c, Mul(a, a ** (n - c), evaluate=False)),
     (log(k / c), -log(c / (a + b))),
     ((k * c) ** third, (a * c + b * c) ** (4 * third) / (k * c)),
+    ((k * c) ** third, k**third * c**third),
     (rank_one, a + 2 * b + n * c),
     (full * (full - a) * (full - c), b * n),
     (derivative(Max(a**2, b), a) * (a**2 - b), a * (a**2 - b + Abs(a**2 - b))),
@@ -42,6 +43,7 @@ FALSE = [
     (exp(a * b), exp(a) * exp(b)),
     (a**n, b**n),
     (rank_one, 0),
+    (sqrt(a), -sqrt(a)),
 ]
 
 

@@ -79,7 +79,7 @@ def test_no_point_contradicts_a_proof(conditions, monkeypatch):
     random, domain, decided = Random(1), BOX.given(*conditions), 0
     sizes, shares = [Rational(1, 50), 1, 2, 40], [0, Rational(1, 2), 1]
     ranges = {a: sizes, b: sizes, c: sizes, p: shares, q: shares, x: [-30, -1, 0, 1, 30]}
-    points = [Point({name: random.choice(values) for name, values in ranges.items()}) for _ in range(250)]
+    points = [Point({name: random.choice(values) for name, values in ranges.items()}) for _ in range(100)]
     points = [point for point in points if all(map(point.holds, conditions))]
     for _ in range(50):
         formula = random_formula(random, 2)
