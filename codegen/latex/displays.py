@@ -18,14 +18,15 @@ _RELATION = 1.4
 _WIDEST_LEFT = 12  # a wider left side stands on a line of its own
 _NOTE = 0.76  # the size of a note's type
 _GAP = 1.2  # between the columns of a table
-_UNBROKEN = 12  # rows of a table that stays on one page
+_UNBROKEN = 12  # rows of a table that stays on one page; an equation's lines are twice as tall
 _TALLEST = 24  # rows of a matrix
 
 
 def equations(rows: Sequence[Equation], printer: Printer) -> str:
     lefts = (width(mathematics(row.left, printer)) for row in rows)
     room = _ROOM - _RELATION - max((left for left in lefts if left <= _WIDEST_LEFT), default=0)
-    return _aligned(" \\\\*\n".join(_equation(row, printer, room)) for row in rows)
+    broken = (_equation(row, printer, room) for row in rows)
+    return _aligned((" \\\\*\n" if len(each) <= _UNBROKEN / 2 else " \\\\\n").join(each) for each in broken)
 
 
 def _aligned(rows: Iterable[str]) -> str:
@@ -59,8 +60,8 @@ def matrix(block: Matrix, printer: Printer) -> str:
     """The whole matrix where it fits the line, and otherwise its entries that are not zero."""
     name, entries = mathematics(block.name, printer), block.entries
     if entries.rows <= _TALLEST and width(whole := f"{name} = {printer(entries)}") <= _ROOM:
-        if r"\frac" in whole:
-            whole = whole.replace(r"\frac", r"\dfrac").replace(r" \\ ", r" \\[2ex] ")
+        *upper, last = whole.replace(r"\frac", r"\dfrac").split(r" \\ ")
+        whole = "".join(row + (r" \\[2ex] " if r"\dfrac" in row else r" \\ ") for row in upper) + last
         return _aligned([whole])
     labels = block.labels or range(1, max(entries.shape) + 1)
     rows = []

@@ -14,6 +14,7 @@ from symbolic.model import Model
 _LETTERS = {command[1:]: command for command in GREEK.values() if len(command) > 1}
 _LETTERS |= {"lam": r"\lambda", "lamda": r"\lambda", "Lam": r"\Lambda", "eps": r"\varepsilon"}
 _LETTERS |= {"ell": r"\ell", "varrho": r"\varrho", "varpi": r"\varpi"}
+_R0 = r"\mathcal{R}_{0}"
 _ACCENTS = ("hat", "bar", "tilde", "dot")
 _FONTS = ("mathcal", "mathrm", "mathbf", "mathit", "mathsf", "mathbb", "mathfrak", "text", "boldsymbol")
 _ALLOWED = {*_LETTERS.values(), *(f"\\{c}" for c in (*_ACCENTS, *_FONTS, ","))}
@@ -26,8 +27,10 @@ _STEM = re.compile(rf"({_GREEK_WORD}|[\u0391-\u03c9])([A-Z0-9]\w*|[a-z])|([a-z])
 def from_name(name: str) -> str:
     """beta_1 and beta1 have a subscript, S_star a star and x_hat a hat; other words are set whole."""
     if name == "R0":
-        return r"\mathcal{R}_{0}"
+        return _R0
     stem, *scripts = [part for part in name.split("_") if part] or [name]
+    if stem not in _LETTERS and len(stem) > 3 and any(len(s) > 3 and s != "star" for s in scripts):
+        return _word(name, "mathit")
     if stem not in _LETTERS and (match := _STEM.fullmatch(stem)):
         stem, script = filter(None, match.groups())
         scripts.insert(0, script)
@@ -70,10 +73,10 @@ class Names:
         self._given: dict[Symbol, str] = {}
         self._taken: set[str] = set()
         for name in (*model.states, *model.parameters, *model.definitions.values()) if model else ():
-            tex = self._wanted(name)
+            tex = self._wanted(name).replace(_R0, "R_{0}")  # the script letter is for the derived one
             spelt = rf"\textit{{{escape(name.name)}}}"
             self._given[Symbol(name.name)] = self._give(name, spelt if _look(tex) in self._taken else tex)
-        self._given.setdefault(Symbol("R0"), from_name("R0"))  # how claims name the derived term
+        self._given.setdefault(Symbol("R0"), _R0)  # how claims name the derived term
 
     def __call__(self, name: Symbol) -> str:
         return self._given.get(name) or self._give(name, self._wanted(name))

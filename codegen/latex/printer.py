@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from decimal import Decimal
 from typing import Any
 
 import sympy
@@ -45,7 +44,7 @@ def _decimal(value: Rational) -> str:
     """The exact decimal, for a fraction that was most likely written as one."""
     if value.q < 10 or 10**15 % value.q or abs(value.p) > 10**12:
         return ""
-    return format(Decimal(int(value.p)) / Decimal(int(value.q)), "f")
+    return number(float(value), 13)
 
 
 def _factors(expr: Expr) -> list[Expr]:
@@ -186,8 +185,8 @@ class Printer:
         text = ""
         for factor in factors:
             tex = factor if isinstance(factor, str) else self(factor)
-            derivative = isinstance(factor, Term) and tex.startswith(r"\partial") and len(factors) > 1
-            if derivative or (getattr(factor, "is_Add", False) and not (bare and len(factors) == 1)):
+            open_ended = len(factors) > 1 and tex.startswith((r"\partial", r"\begin{cases}"))
+            if open_ended or (getattr(factor, "is_Add", False) and not (bare and len(factors) == 1)):
                 tex = fenced(tex)
             word = any(re.search(r"\\(math|text)it", side) for side in (tex[:8], text[-24:]))
             text += (r" \cdot " if tex[0].isdigit() else r"\," if word else " ") + tex if text else tex

@@ -79,9 +79,7 @@ def _section(section: d.Section, printer: Printer, level: int) -> str:
     keep = min(_height(body), _PAGE) if section.one_page else 7
     if keep == _PAGE:
         body = f"{{\\small\\setlength{{\\jot}}{{1pt}}\n{body}\n\\par}}"
-    return (
-        f"\\keeplines{{{keep}}}{target}\n{{\\raggedright\\{_HEADINGS[min(level, 2)]}{{{title}}}}}\n\n{body}"
-    )
+    return f"\\keeplines{{{keep}}}{target}\n\\{_HEADINGS[min(level, 2)]}{{{title}}}\n\n{body}"
 
 
 def _height(body: str) -> int:

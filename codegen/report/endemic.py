@@ -52,9 +52,10 @@ def _implicit(family: Family, derivation: Derivation) -> Iterator[Block]:
     yield Equations(
         tuple(Equation(math(x), meaning, note=("at equilibrium",)) for x, meaning in family.meanings.items())
     )
-    yield say("Every state follows from ", listed(family.unknowns), ":")
+
     solved: dict[Symbol, Expr] = {x: v for x, v in family.state.items() if family.meanings.get(v) != x}
     if solved:
+        yield say("The other states follow from ", listed(family.unknowns), ":")
         yield state_rows(solved, "*", derivation.model, derivation.point)
     yield say("The endemic states come from the positive roots of")
     sides = [polynomial(family.coefficients, *family.unknowns)] if family.coefficients else family.equations

@@ -8,13 +8,15 @@ from typing import Any
 from sympy import Expr, ImmutableMatrix, MatrixBase, Symbol
 
 from codegen.report.document import Block, Equation, Equations, Finding, Link, Math, Matrix, Section, Text
-from codegen.report.writing import listed, marked, math, opened, say, sentence, text
+from codegen.report.writing import length, listed, marked, math, opened, say, sentence, text
 from symbolic.claims import Counterexample, Verdict
 from symbolic.exact.point import Point
+from symbolic.formula import terms
 from symbolic.model import Model
 
 _PRINTED, _DERIVED = math(r"\text{printed}"), math(r"\text{derived}")
 _BASES = {"proved": "Proved", "sampled": "Sampled, not proved", "computed": "Computed"}
+_LONGEST = 250  # symbols and operations in the derived form of a claim that holds
 _LONGEST_FRACTION = 10**12
 
 
@@ -56,9 +58,14 @@ def _sides(verdict: Verdict, point: Point) -> Iterator[Block]:
         for n, side in ((_PRINTED, verdict.printed), (_DERIVED, verdict.derived))
         if side is not None
     ]
-    if len(sides) == 2 and verdict.outcome == "holds" and verdict.printed == verdict.derived:
-        sides = [(math(_PRINTED, "=", _DERIVED), verdict.printed)]
-    if any(isinstance(side, MatrixBase) for _, side in sides):
+    matrices = any(isinstance(side, MatrixBase) for _, side in sides)
+    if len(sides) == 2 and verdict.outcome == "holds" and not matrices:
+        if verdict.printed == verdict.derived:
+            sides = [(math(_PRINTED, "=", _DERIVED), verdict.printed)]
+        elif length(derived := opened(verdict.derived), known=terms(derived)) > _LONGEST:
+            yield say("The derived form is long, and equal to the printed one.")
+            sides = sides[:1]
+    if matrices:
         agreed = verdict.outcome == "holds" or verdict.differences
         for name, side in sides[:1] if agreed else sides:
             yield Matrix(name, ImmutableMatrix(side if isinstance(side, MatrixBase) else [side]))
@@ -91,7 +98,7 @@ def _evidence(verdict: Verdict, model: Model, failed: set[str]) -> Iterator[Bloc
     if verdict.relation is not None:
         parts.append(("The printed formula equals ", verdict.relation, "."))
     if verdict.counterexample is not None:
-        parts.append(_counterexample(verdict.counterexample))
+        parts.append(_counterexample(verdict.counterexample, model))
     if inherited := [link(earlier, model) for earlier in claim.uses if earlier in failed]:
         parts.append(("As printed, it inherits the error of ", listed(inherited), "."))
     parts.append(sentence(claim.note, model))
@@ -99,13 +106,16 @@ def _evidence(verdict: Verdict, model: Model, failed: set[str]) -> Iterator[Bloc
         yield say(*said[1:])
 
 
-def _counterexample(example: Counterexample) -> Text:
-    printed = "has no real value" if example.printed is None else ("is ", _number(example.printed))
-    at = "the default values, " if example.at_defaults and example.point else ""
+def _counterexample(example: Counterexample, model: Model) -> Text:
+    derived = "does not exist" if example.derived is None else ("is ", _number(example.derived))
+    usual = model.defaults if example.at_defaults else {}
+    given = {x: value for x, value in example.point.items() if usual.get(x) != value}
     return text(
-        ("Counterexample: at ", at, _assignments(example.point), ", ") if example.point else "Here ",
+        "Counterexample: ",
+        "at the default values, " if len(given) < len(example.point) else "",
+        ("at ", _assignments(given), ", ") if given else "",
         ("with the equilibrium ", _assignments(example.state, exact=False), ", ") if example.state else "",
-        ("the printed side ", printed, " and the derived side is ", _number(example.derived), "."),
+        ("the printed side is ", _number(example.printed), " and the derived side ", derived, "."),
     )
 
 

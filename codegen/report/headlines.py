@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+from sympy import S
+
 from codegen.report.document import Text
 from codegen.report.endemic import STABILITY, count
 from codegen.report.system import size_of
@@ -17,6 +19,8 @@ _MOST_ELASTIC = 3
 def headline(derivation: Derivation) -> Text:
     model = derivation.model
     parts: list[object] = [f"{size_of(model)}."]
+    if derivation.frozen_at is not None:
+        parts += [" Rates that vary in time are held fixed at ", math("t = ", S(derivation.frozen_at)), "."]
     with suppress(NotDerived):
         if not derivation.disease_free.exists:
             parts.append(" There is no disease-free equilibrium.")

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from codegen.report.document import Badge, Block, Link, Section, Strong
+from codegen.report.document import Badge, Block, Link, Section, Strong, Text
 from codegen.report.findings import link, subject
 from codegen.report.headlines import headline
-from codegen.report.writing import counted, listed, say, sentence, table
+from codegen.report.writing import counted, listed, say, sentence, table, text
 from symbolic.claims import Verdict
 from symbolic.derivation import Derivation
+from symbolic.model import Model
 
 _OUTCOMES = {
     "holds": ("holds", "hold"),
@@ -33,11 +34,8 @@ def summary(
         model = derivation.model
         blocks: list[Block] = [say(Link(name, f"model {name}"), ": ", headline(derivation))]
         if wrong := [v for v in verdicts[name] if v.outcome in ("fails", "same-threshold")]:
-            rows = [
-                (link(v.id, model), subject(v, model), Badge(v.outcome), sentence(v.reason, model))
-                for v in wrong
-            ]
-            blocks.append(table(("Claim", "Subject", "Verdict", "Finding"), rows, "llll"))
+            rows = [(link(v.id, model), Badge(v.outcome), _finding(v, model)) for v in wrong]
+            blocks.append(table(("Claim", "Verdict", "Finding"), rows, "lll"))
         yield Section("", tuple(blocks), model=model)
 
 
@@ -48,9 +46,20 @@ def _tally(verdicts: Sequence[Verdict]) -> Iterator[Block]:
     outcomes: Counter[str] = Counter(verdict.outcome for verdict in verdicts)
     counts = [f"{n} {verbs[n > 1]}" for outcome, verbs in _OUTCOMES.items() if (n := outcomes[outcome])]
     bases = Counter(verdict.basis for verdict in verdicts if verdict.outcome == "holds")
-    how = [f"{n} {basis}" for basis, n in sorted(bases.items()) if basis]
+    how = [f"{n} {'is' if n == 1 else 'are'} {basis}" for basis, n in sorted(bases.items()) if basis]
     yield say(
         Strong(f"Of {counted(len(verdicts), 'claim')}, {''.join(map(str, listed(counts)))}."),
-        (" Those that hold are: ", listed(how), ".") if how else "",
+        (" Of those that hold, ", listed(how), ".") if how else "",
         " A sampled claim agreed at every point tried, which is not a proof." if bases["sampled"] else "",
+    )
+
+
+def _finding(verdict: Verdict, model: Model) -> Text:
+    """With the claim's note, which may say that the fault is not the authors'."""
+    about = subject(verdict, model)
+    return text(
+        (about, ". ") if about else "",
+        sentence(verdict.reason, model),
+        " ",
+        sentence(verdict.claim.note, model),
     )

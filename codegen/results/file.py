@@ -128,6 +128,14 @@ def _counterexample(example: Counterexample) -> Json:
     return {
         "point": {x.name: str(value) for x, value in example.point.items()},
         "state": {x.name: _number(value) for x, value in example.state.items()} or None,
-        "printed": _number(example.printed),
-        "derived": _number(example.derived),
+        "printed": _side(example.printed),
+        "derived": _side(example.derived),
     }
+
+
+def _side(value: Expr | None) -> float | Json | None:
+    """A root can be complex."""
+    if value is None or value.is_extended_real:
+        return _number(value)
+    real, imaginary = value.as_real_imag()
+    return {"real": _number(real), "imaginary": _number(imaginary)}

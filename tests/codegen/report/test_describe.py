@@ -107,7 +107,7 @@ def test_a_large_model_stays_within_the_margins_with_its_r0_on_one_page(derivati
     derivation = derivation_of("africa")
     tex = render(report(derivation, source=module(derivation)))["africa.tex"]
     page = r"\write16{on page \thepage}"
-    tex = tex.replace("{The spectral radius}}", "{The spectral radius}}" + page).replace(
+    tex = tex.replace("{The spectral radius}", "{The spectral radius}" + page).replace(
         "\n\\par}", page + r"\par}"
     )
     _, log = typeset({"africa.tex": tex.replace(r"\tableofcontents", "")}, "africa.tex")

@@ -51,9 +51,12 @@ def test_what_does_not_apply_is_null_with_its_reason():
 
 def test_a_counterexample_is_exact():
     model = Model("m", {S: mu - beta * S * I - mu * S, I: beta * S * I - mu * I}, [I])
-    example = Counterexample({Symbol("beta"): Rational(1, 3), mu: Rational(2)}, None, Rational(1, 6))
+    example = Counterexample(
+        {Symbol("beta"): Rational(1, 3), mu: Rational(2)}, 1 + sympify(-4) ** Rational(1, 2), None
+    )
     verdict = Verdict(Identity("c1", "R0", beta), "fails", None, "", beta, beta / mu, example)
     _, (claim,) = results(Derivation(model), [verdict])
     assert (claim["id"], claim["verdict"], claim["derived"]) == ("c1", "fails", "beta/mu")
     assert claim["counterexample"]["point"] == {"beta": "1/3", "mu": "2"}
-    assert claim["counterexample"]["printed"] is None
+    assert claim["counterexample"]["printed"] == {"real": 1, "imaginary": 2}
+    assert claim["counterexample"]["derived"] is None
