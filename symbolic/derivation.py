@@ -19,11 +19,11 @@ from symbolic.analysis import (
     split,
     stability,
     structure,
-    threshold,
 )
 from symbolic.analysis.endemic import Endemic
 from symbolic.analysis.family import Equilibrium
 from symbolic.analysis.names import Names
+from symbolic.analysis.threshold import Threshold, Thresholds
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
 from symbolic.exact.point import Point, Undefined
@@ -113,8 +113,12 @@ class Derivation:
         return sensitivity.sensitivity(self.r0, Names(self.model))
 
     @stage
-    def threshold(self, parameter: Symbol) -> threshold.Threshold:
-        return threshold.threshold(self.next_generation, parameter, self.domain, self.point)
+    def threshold(self, parameter: Symbol) -> Threshold:
+        return self._thresholds.of(parameter)
+
+    @cached_property
+    def _thresholds(self) -> Thresholds:
+        return Thresholds(self.next_generation, self.domain, self.point)
 
     @property
     @stage

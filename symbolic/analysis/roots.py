@@ -97,7 +97,7 @@ def _without(polynomials: list[fmpq_mpoly], index: int | None) -> list[fmpq_mpol
     return free + [_positive_part(using[0].resultant(p, index)) for p in using[1:]]
 
 
-def crossings(f: Callable[[np.ndarray], np.ndarray], grid: np.ndarray) -> list[float]:
+def _crossings(f: Callable[[np.ndarray], np.ndarray], grid: np.ndarray) -> list[float]:
     """The zeros at which a function changes sign between points of a grid. Poles and jumps are left out."""
     from scipy.optimize import brentq
 
@@ -115,7 +115,9 @@ def crossings(f: Callable[[np.ndarray], np.ndarray], grid: np.ndarray) -> list[f
 def _searched(equations: Sequence[Expr], unknowns: Sequence[Symbol], at: Point) -> list[np.ndarray]:
     residual, size = function(equations, unknowns, at), len(unknowns)
     if size == 1:
-        return [np.array([root]) for root in crossings(lambda x: residual(x)[0], np.logspace(*DECADES, 2801))]
+        return [
+            np.array([root]) for root in _crossings(lambda x: residual(x)[0], np.logspace(*DECADES, 2801))
+        ]
     # Damped Newton steps in the logarithms of the unknowns, from all starts at once.
     levels = np.log(np.logspace(*DECADES, 57))
     spread = np.random.default_rng(0).normal(size=(3, len(levels), size)) * np.array([0, 2, 6])[:, None, None]

@@ -12,7 +12,7 @@ from symbolic.exact.rational import all_but_sums
 from symbolic.exact.shorten import direct, size, tidy
 from symbolic.formula import Term, terms
 
-SMALL = 30  # terms in an R0 whose derivatives are worth simplifying one by one
+SMALL = 16  # terms in an R0 whose derivatives are worth simplifying one by one
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 from flint import arb, fmpq_mpoly
 from sympy import Add, Expr, S, Symbol
 
+from symbolic.analysis.crossing import crossings_of_one
 from symbolic.analysis.names import Names, lettered
 from symbolic.analysis.next_generation import NextGeneration
 from symbolic.analysis.polynomial import radicals, real_roots
@@ -22,7 +24,7 @@ from symbolic.model import Model
 from symbolic.proof.sign import prove_sign
 
 MAX_TERMS = 400
-SCAN_DECADES = 9  # on each side of the default, for a parameter in which R0 is not algebraic
+MAX_NAMED = 90  # terms in an R0 whose thresholds are sought in closed form
 
 
 @dataclass(frozen=True)
@@ -43,28 +45,69 @@ class Threshold:
     note: str
 
 
-def threshold(generation: NextGeneration, p: Symbol, domain: Domain, at: Point) -> Threshold:
-    """Solve det(I - K) = 0 on each block that depends on `p`, and keep the roots at which R0 itself is 1."""
-    model = generation.names.model
-    if p not in generation.r0.inputs:
-        return Threshold(p, (), True, (), True, f"R0 does not depend on {p}")
-    gaps = [block.gap for block in generation.blocks if p in inputs(block.radius)]
-    closed = [_closed_forms(gap, p, generation.names) if gap is not None else None for gap in gaps]
-    formulas = tuple(root for roots in closed for root in roots or () if not _outside(root, p, model, domain))
-    complete = None not in closed
-    if complete and not formulas:
-        return Threshold(p, (), True, (), True, f"no value of {p} in its domain gives R0 = 1")
-    try:
-        values, exhaustive = values_at(generation, p, at)
-    except Undefined:
-        return Threshold(
-            p, formulas, complete, None, False, "" if complete else f"{p} solves R0 = 1 implicitly"
+class Thresholds:
+    """Solves det(I - K) = 0 on each block that depends on a parameter, and keeps the roots where R0 is 1."""
+
+    def __init__(self, generation: NextGeneration, domain: Domain, at: Point) -> None:
+        self.generation, self.domain, self.at = generation, domain, at
+        self.model, self.r0 = generation.names.model, generation.r0
+        self._large = len(terms(self.r0)) > MAX_NAMED or any(block.gap is None for block in generation.blocks)
+
+    def of(self, p: Symbol) -> Threshold:
+        if p not in self.r0.inputs:
+            return Threshold(p, (), True, (), True, f"R0 does not depend on {p}")
+        closed = (
+            [None] if self._large else [_closed_forms(gap, p, self.generation.names) for gap in self._gaps(p)]
         )
-    note = "" if complete else f"{p} solves R0 = 1 implicitly"
-    if not values:
-        searched = "in its domain" if exhaustive else f"within {SCAN_DECADES} orders of magnitude"
-        note = f"at the default values no {p} {searched} gives R0 = 1"
-    return Threshold(p, formulas, complete, tuple(map(to_float, values)), exhaustive, note)
+        roots = [root for found in closed for root in found or ()]
+        formulas = tuple(root for root in roots if not _outside(root, p, self.model, self.domain))
+        complete = None not in closed
+        if complete and not formulas:
+            return Threshold(p, (), True, (), True, f"no value of {p} in its domain gives R0 = 1")
+        note = "" if complete else f"{p} solves R0 = 1 implicitly"
+        try:
+            values, exhaustive = self.values(p)
+        except Undefined:
+            return Threshold(p, formulas, complete, None, False, note)
+        if not values:
+            searched = "in its domain" if exhaustive else "in the range scanned"
+            note = f"at the default values no {p} {searched} gives R0 = 1"
+        return Threshold(p, formulas, complete, tuple(map(to_float, values)), exhaustive, note)
+
+    def _gaps(self, p: Symbol) -> list[Expr]:
+        return [block.gap for block in self.generation.blocks if p in inputs(block.radius)]
+
+    def values(self, p: Symbol) -> tuple[list[Number], bool]:
+        """The thresholds at the point, and whether they are certain to be all."""
+        factors = None
+        if not self._large:
+            with suppress(_NotRational, OverBudget):
+                factors = [factor for gap in self._gaps(p) for factor in _polynomial(gap, p, self.at)[1]]
+        if factors is None:
+            return [arb(value) for value in self._scanned[p] if self._admits(p, arb(value))], False
+        found = []
+        for root in (
+            root for factor in factors for root in real_roots([c.leading_coefficient() for c in factor])
+        ):
+            with suppress(Undefined):
+                if self._admits(p, root) and is_tiny(Point(self.at.values | {p: root})(self.r0) - 1):
+                    found.append(root)
+        return sorted(found, key=rational), True
+
+    @cached_property
+    def _scanned(self) -> dict[Symbol, list[float]]:
+        return crossings_of_one(
+            self.r0, [p for p in self.model.parameters if p in self.r0.inputs], self.model, self.at
+        )
+
+    def _admits(self, p: Symbol, value: Number) -> bool:
+        bearing = [constraint for constraint in self.model.constraints if p in inputs(constraint)]
+        inside = self.model.parameters[p].admits(to_sympy(value))
+        return inside and all(Point(self.at.values | {p: value}).holds(constraint) for constraint in bearing)
+
+
+class _NotRational(NotDerived):
+    pass
 
 
 def _polynomial(
@@ -77,7 +120,7 @@ def _polynomial(
 
     field = Field([gap], lambda term: p in term.inputs or opens(term), budget, fixed)
     if any(p in inputs(variable) and variable != p for variable in field.variables):
-        raise NotDerived(f"R0 is not rational in {p}")
+        raise _NotRational(f"R0 is not rational in {p}")
     factors = [field.coefficients(factor, p) for factor, _ in field(gap).top.factor()[1]]
     return field, [coefficients for coefficients in factors if len(coefficients) > 1]
 
@@ -149,44 +192,3 @@ def _outside(root: Expr, p: Symbol, model: Model, domain: Domain) -> bool:
         return True
     margins = [side * (root - end) for side, end in ((1, low), (-1, high)) if end.is_finite]
     return len(terms(root)) <= 12 and any(prove_sign(margin, domain, 2_000) == -1 for margin in margins)
-
-
-def values_at(generation: NextGeneration, p: Symbol, at: Point) -> tuple[list[Number], bool]:
-    """The thresholds at a point, and whether they are certain to be all."""
-    model, r0 = generation.names.model, generation.r0
-    gaps = [block.gap for block in generation.blocks if p in inputs(block.radius)]
-    try:
-        if None in gaps:
-            raise NotDerived("too large")
-        factors = [factor for gap in gaps for factor in _polynomial(gap, p, at)[1]]
-    except Undefined:
-        raise
-    except NotDerived:
-        return [value for value in _scan(r0, p, model, at) if _admissible(value, p, model, at)], False
-    found = []
-    for factor in factors:
-        for root in real_roots([c.leading_coefficient() for c in factor]):
-            with suppress(Undefined):
-                if _admissible(root, p, model, at) and is_tiny(Point(at.values | {p: root})(r0) - 1):
-                    found.append(root)
-    return sorted(found, key=rational), True
-
-
-def _admissible(value: Number, p: Symbol, model: Model, at: Point) -> bool:
-    moved = Point(at.values | {p: value})
-    return model.parameters[p].admits(to_sympy(value)) and all(
-        moved.holds(c) for c in model.constraints if p in inputs(c)
-    )
-
-
-def _scan(r0: Expr, p: Symbol, model: Model, at: Point) -> list[Number]:
-    import numpy as np
-
-    from symbolic.analysis.roots import crossings
-    from symbolic.exact.floats import function
-
-    excess = function([r0 - 1], [p], at)
-    grid = (abs(at.float(p) or 0) or 1) * np.logspace(-SCAN_DECADES, SCAN_DECADES, 4 * SCAN_DECADES + 1)
-    ends = [float(end) for end in model.parameters[p].domain or () if end.is_finite]
-    grid = np.unique([*grid, *ends, *(np.linspace(*ends, 21) if len(ends) == 2 else ())])
-    return [arb(root) for root in crossings(lambda x: excess(x)[0], grid)]

@@ -9,7 +9,7 @@ from functools import cached_property
 from flint import arb
 from sympy import Expr, Symbol
 
-from symbolic.analysis.threshold import values_at
+from symbolic.analysis.threshold import Thresholds
 from symbolic.claims.resolve import threshold_symbol
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain, Sample
@@ -98,6 +98,8 @@ class Thresholds(Solutions):
 
     def at(self, sample: Sample) -> tuple[list[Values], bool]:
         point = sample.on(self.derivation.model.parameters)
-        values, exhaustive = values_at(self.derivation.next_generation, self.parameter, point)
+        values, exhaustive = Thresholds(
+            self.derivation.next_generation, self.derivation.domain, point
+        ).values(self.parameter)
         blur = 1 if exhaustive else arb(1, "1e-9")  # a scan works in floating point
         return [{self.symbol: value * blur} for value in values], exhaustive
