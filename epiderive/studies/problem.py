@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+NUMBER = (float, int, np.floating, np.integer)
 LEAST_STEPS = 256  # where rates depend on time, so that a brief change is not stepped over
 
 
@@ -48,9 +49,9 @@ def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, at
     span = float(times[-1] - times[0])
     if not (span < np.inf and (times[1:] > times[:-1]).all()):
         raise bad_input("times must be finite, and each later than the one before.")
-    if not (np.isscalar(rtol) and 1e-14 <= _numbers(rtol, "rtol")[()] < 1):
+    if not (isinstance(rtol, NUMBER) and 1e-14 <= rtol < 1):
         raise bad_input(f"rtol must be a number from 1e-14 to below 1, not {rtol!r}.")
-    if not (atol is None or (np.isscalar(atol) and 0 <= _numbers(atol, "atol")[()] < np.inf)):
+    if not (atol is None or (isinstance(atol, NUMBER) and 0 <= atol < np.inf)):
         raise bad_input(f"atol must be one finite number, 0 or more, not {atol!r}.")
 
     label = parameters if isinstance(parameters, str) else None
@@ -63,7 +64,7 @@ def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, at
     if label is not None:
         start = module.INITIAL_SETS[label]
     else:
-        start = tuple(module.initial_state(p.T)) if hasattr(module, "initial_state") else module.INITIAL
+        start = module.initial_state(p.T) if hasattr(module, "initial_state") else module.INITIAL
     y = _rows(initial, module.STATES, start, "initial", {})
 
     ensemble = p.ndim == 2 or y.ndim == 2
@@ -94,7 +95,9 @@ def _rows(
     given: Any, names: tuple[str, ...], defaults: Any, what: str, aliases: dict[str, str]
 ) -> np.ndarray:
     """One row of values, or a row for each member, from an array or from changes to the defaults."""
-    if given is None or isinstance(given, Mapping):
+    if given is None and type(defaults) is tuple:
+        given = defaults
+    elif given is None or isinstance(given, Mapping):
         values = dict(zip(names, defaults, strict=True))
         for key, value in (given or {}).items():
             name = aliases.get(str(key), str(key))
@@ -102,7 +105,7 @@ def _rows(
                 raise bad_input(f'{what} has "{key}", which is not one of: {", ".join(names)}.')
             values[name] = value
         given = list(values.values())
-        if not all(isinstance(value, float | int) for value in given):
+        if not all(isinstance(value, NUMBER) for value in given):
             columns = [_numbers(value, what) for value in given]
             if len({column.shape for column in columns} - {()}) > 1:
                 raise bad_input(f"the arrays in {what} differ in length. Give one value a member in each.")
@@ -115,7 +118,7 @@ def _rows(
         )
     finite = np.isfinite(rows)
     if not finite.all():  # one member's bad value is that member's failure; a whole column is a mistake
-        usable = np.atleast_2d(finite).any(axis=0)
+        usable = [column.any() for column in finite.T]
         if missing := [name for name, known in zip(names, usable, strict=True) if not known]:
             example = f'{what}={{"{missing[0]}": ...}}'
             raise bad_input(f"there is no finite value for {', '.join(missing)}. Give one: {example}.")
