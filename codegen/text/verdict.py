@@ -28,23 +28,26 @@ def explain(verdict: Verdict, quantity: str, printer: Printer, evaluate: Evaluat
 
 
 def _counterexample(example: Counterexample, printer: Printer) -> list[str]:
-    def value(x: Expr | None) -> str:
-        if x is None:
-            return "no real value"
-        if not x.is_Rational:
-            return number(float(x))
-        if x.is_Integer or max(abs(x.p), x.q) >= 10**12:
-            return printer(x) if abs(x) < 10**12 and x.is_Integer else number(float(x))
-        return f"{printer(x)} = {number(float(x))}"
+    def exactly(x: Expr) -> str:
+        return printer(x) if x.is_Rational else _rounded(x)
 
     def assignments(values: Mapping[Symbol, Expr]) -> str:
-        return ", ".join(
-            f"{name} = {printer(x) if x.is_Rational else value(x)}" for name, x in values.items()
-        )
+        return ", ".join(f"{name} = {exactly(x)}" for name, x in values.items())
+
+    def side(x: Expr | None) -> str:
+        short = x is not None and x.is_Rational and x.q > 1 and max(abs(x.p), x.q) < 10**12
+        return f"{printer(x)} = {_rounded(x)}" if short else _rounded(x)
 
     lines = ["Counterexample" + (", at the default values:" if example.at_defaults else ":")]
     if example.point:
         lines.append(f"  {assignments(example.point)}")
     if example.state:
         lines.append(f"  endemic state: {assignments(example.state)}")
-    return [*lines, f"  given:   {value(example.printed)}", f"  derived: {value(example.derived)}"]
+    return [*lines, f"  given:   {side(example.printed)}", f"  derived: {side(example.derived)}"]
+
+
+def _rounded(value: Expr | None) -> str:
+    if value is None:
+        return "no real value"
+    z = complex(value)
+    return number(z.real) + (f" {'+' if z.imag > 0 else '-'} {number(abs(z.imag))}i" if z.imag else "")

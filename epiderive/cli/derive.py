@@ -25,7 +25,11 @@ _UNWRAPPED = 1000  # columns, where the output is not a terminal
 
 def run(inputs: Sequence[Input], out: Path, pdfs: bool, strict: bool) -> Status:
     engine = pdf.find_engine() if pdfs else None
-    built, changed = pipeline.derive(inputs, out, engine, partial(_progress, time.time()))
+    try:
+        built, changed = pipeline.derive(inputs, out, engine, partial(_progress, time.time()))
+    except KeyboardInterrupt:
+        warn("Interrupted. No output is half written.")
+        raise
 
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
@@ -65,7 +69,7 @@ def _not_holding(built: Sequence[Built]) -> list[str]:
 
 def _table(built: Sequence[Built]) -> Table:
     """One row a model, from the result files."""
-    table = Table(box=box.SIMPLE_HEAD)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for heading in ("Model", "R0", "Endemic states", "Claims"):
         table.add_column(heading, overflow="fold")
     for each in built:

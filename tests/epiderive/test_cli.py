@@ -94,6 +94,7 @@ def test_users_text_is_not_markup_and_is_not_wrapped(run):
     [
         ("R0", "b/(g + m)", 0, "holds (proved)"),
         ("R0", "b/g", 1, "fails"),
+        ("threshold.g", "b + m", 1, "fails"),
         ("R0", "R0^2", 1, "same-threshold"),
         ("elasticity.g", "-g/(g + m)", 0, "holds"),
         ("jacobian", "[[-b*I - m, g - b*S], [b*I, b*S - g - m]]", 0, "holds"),

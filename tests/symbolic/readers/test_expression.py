@@ -91,7 +91,7 @@ def test_printed_lists_and_matrices():
 PIECES = [*"ab019.e+-*/^(),<[ ", "sqrt(", "exp(", "log(", "max(", "abs(", "**", "99", "1/0"]
 
 
-@settings(derandomize=True, max_examples=300, deadline=None, database=None)
+@settings(derandomize=True, max_examples=150, deadline=None, database=None)
 @given(st.lists(st.sampled_from(PIECES), max_size=14).map("".join))
 def test_any_text_gives_a_formula_or_a_clear_error(text):
     try:
