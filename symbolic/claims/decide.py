@@ -10,7 +10,7 @@ from itertools import islice
 from sympy import Tuple
 
 from symbolic.claims.evidence import Observation, compare, gap, observations
-from symbolic.claims.solutions import GENERAL, Branch, Thresholds
+from symbolic.claims.solutions import GENERAL, Branch, ThresholdValues
 from symbolic.claims.statement import Statement
 from symbolic.domain import Domain, Sample
 from symbolic.errors import NotDerived
@@ -140,7 +140,7 @@ def _restricted(domain: Domain, branch: Branch) -> Domain:
 def _solves_threshold(statement: Statement, seen: list[Observation]) -> bool:
     """A threshold with no derived closed form is proved by putting the printed one into R0."""
     solutions = statement.solutions
-    if not isinstance(solutions, Thresholds) or statement.derived != solutions.symbol:
+    if not isinstance(solutions, ThresholdValues) or statement.derived != solutions.symbol:
         return False
     if (seen and not any(o.agrees for o in seen)) or solutions.symbol in inputs(statement.printed):
         return False

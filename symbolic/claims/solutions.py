@@ -86,7 +86,7 @@ class EndemicStates(Solutions):
         return [domain]
 
 
-class Thresholds(Solutions):
+class ThresholdValues(Solutions):
     scope = "wherever the threshold exists"
 
     def __init__(self, derivation: Derivation, parameter: Symbol) -> None:

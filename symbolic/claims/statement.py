@@ -13,7 +13,7 @@ from symbolic.claims import true
 from symbolic.claims.kinds import Equilibrium, Identity
 from symbolic.claims.matrices import Table, factors
 from symbolic.claims.resolve import DISEASE_FREE, ENDEMIC, Resolver, operations, references
-from symbolic.claims.solutions import EndemicStates, Solutions, Thresholds
+from symbolic.claims.solutions import EndemicStates, Solutions, ThresholdValues
 from symbolic.claims.true import Reference
 from symbolic.claims.vocabulary import reference
 from symbolic.derivation import Derivation
@@ -133,7 +133,9 @@ def _solutions(claim: Identity, meaning: str, fixed: dict[Symbol, Expr], resolve
             resolve.model.fixed(values)
         )  # general formulas may break down at special values
     return (
-        Thresholds(derivation, resolve(*thresholds[0].operands)) if thresholds else EndemicStates(derivation)
+        ThresholdValues(derivation, resolve(*thresholds[0].operands))
+        if thresholds
+        else EndemicStates(derivation)
     )
 
 
