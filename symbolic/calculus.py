@@ -6,7 +6,25 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 
-from sympy import Abs, Add, Dummy, Expr, ImmutableMatrix, Max, Min, Mul, Piecewise, S, Symbol, log, sign
+from sympy import (
+    Abs,
+    Add,
+    Dummy,
+    Expr,
+    Heaviside,
+    ImmutableMatrix,
+    Max,
+    Min,
+    Mod,
+    Mul,
+    Piecewise,
+    S,
+    Symbol,
+    ceiling,
+    floor,
+    log,
+    sign,
+)
 
 from symbolic.errors import NotDerived
 from symbolic.formula import Term, named, terms
@@ -42,8 +60,10 @@ def _slopes(expr: Expr) -> list[Expr]:
         return [power * base ** (power - 1), S.Zero if power.is_number else expr * log(base)]
     if isinstance(expr, Abs):
         return [sign(args[0])]
-    if isinstance(expr, sign):
-        return [S.Zero]
+    if isinstance(expr, sign | floor | ceiling | Heaviside):
+        return [S.Zero] * len(args)
+    if isinstance(expr, Mod):
+        return [S.One, -floor(args[0] / args[1])]
     if isinstance(expr, Max | Min):
         return [_takes(expr, i) for i in range(len(args))]
     if isinstance(expr, PerronRoot):

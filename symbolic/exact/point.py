@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import reduce
 from math import isqrt
 from operator import add, mul
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
@@ -16,7 +16,7 @@ from symbolic.errors import NotDerived
 from symbolic.formula import Term, terms
 from symbolic.spectral import LeftPerron, PerronRoot, RightPerron
 
-Number = fmpq | arb
+Number: TypeAlias = fmpq | arb
 PRECISION = 320  # bits
 ctx.prec = max(ctx.prec, PRECISION)  # FLINT's precision is global, and callers do arithmetic on the balls
 
@@ -130,6 +130,9 @@ class Point:
             return abs(args[0])
         if isinstance(expr, sympy.sign):
             return fmpq(self._sign(args[0]))
+        if isinstance(expr, sympy.floor | sympy.ceiling):
+            whole = args[0].floor() if isinstance(expr, sympy.floor) else args[0].ceil()
+            return whole if isinstance(whole, arb) else fmpq(whole)
         if isinstance(expr, PerronRoot):
             return _perron_root(args)
         if isinstance(expr, LeftPerron | RightPerron):
