@@ -18,6 +18,7 @@ _RELATION = 1.4
 _WIDEST_LEFT = 12  # a wider left side stands on a line of its own
 _NOTE = 0.76  # the size of a note's type
 _GAP = 1.2  # between the columns of a table
+_BESIDE_PROSE = 10  # the widest column beside one of paragraphs
 _UNBROKEN = 12  # rows of a table that stays on one page; an equation's lines are twice as tall
 _TALLEST = 24  # rows of a matrix
 
@@ -95,7 +96,8 @@ def table(block: Table, printer: Printer) -> str:
     ]
     spare, widths = LINE - 0.2 - _GAP * (len(natural) - 1), {}
     for done, i in enumerate(sorted(range(len(natural)), key=natural.__getitem__)):
-        widths[i] = min(natural[i], spare / (len(natural) - done))
+        yields = _BESIDE_PROSE if natural[i] < LINE < max(natural) else LINE
+        widths[i] = min(natural[i], spare / (len(natural) - done), yields)
         spare -= widths[i]
     columns = "".join(
         side if widths[i] == natural[i] else f"P{{{widths[i] - 0.05:.1f}em}}"
@@ -107,7 +109,8 @@ def table(block: Table, printer: Printer) -> str:
     )
     rows = [row.replace(r"\frac", r"\dfrac") for row in rows]
     end = " \\\\*" if len(rows) <= _UNBROKEN else " \\\\"
-    body = "".join(row + end + ("[2ex]\n" if r"\dfrac" in row else "\n") for row in rows)
+    gap = "[3pt]" if max(natural) > LINE else ""
+    body = "".join(row + end + ("[2ex]" if r"\dfrac" in row else gap) + "\n" for row in rows)
     return (
         f"\\begin{{longtable}}[l]{{@{{}}{columns}@{{}}}}\n\\toprule\n{header} \\\\\n\\midrule\n\\endhead\n"
         f"\\bottomrule\n\\endfoot\n{body}\\end{{longtable}}"

@@ -47,7 +47,7 @@ def escape(text: str) -> str:
 
 def _word(word: str) -> str:
     letters = [_character(character) for character in word]
-    long = len(word) > _LONG_WORD or any("U+" in letter for letter in letters)
+    long = max(map(len, word.split("-"))) > _LONG_WORD or any("U+" in letter for letter in letters)
     if "--" in word and not long:
         return "{}".join(letters)
     return (r"\allowbreak{}" if long else "").join(letters)

@@ -68,7 +68,7 @@ def count(derivation: Derivation) -> str:
     number = counted(len(equilibria.found), "endemic state")
     if not equilibria.exhaustive:
         return f"a search, which may miss some, found {number}"
-    return f"there {'are' if len(equilibria.found) > 1 else 'is'} {number}"
+    return f"there {'are' if len(equilibria.found) != 1 else 'is'} {number}"
 
 
 def _values(derivation: Derivation) -> Iterator[Block]:

@@ -70,7 +70,9 @@ def _sides(verdict: Verdict, point: Point) -> Iterator[Block]:
         for name, side in sides[:1] if agreed else sides:
             yield Matrix(name, ImmutableMatrix(side if isinstance(side, MatrixBase) else [side]))
     elif sides:
-        yield Equations(tuple(Equation(name, opened(side), _value(side, point)) for name, side in sides))
+        yield Equations(
+            tuple(Equation(name, opened(side), _value(side, verdict, point)) for name, side in sides)
+        )
     if verdict.differences:
         yield say("These entries differ.")
         column = getattr(verdict.printed, "cols", 0) == 1
@@ -83,8 +85,9 @@ def _sides(verdict: Verdict, point: Point) -> Iterator[Block]:
         )
 
 
-def _value(side: Any, point: Point) -> float | None:
-    return point.float(side) if isinstance(side, Expr) else None
+def _value(side: Any, verdict: Verdict, point: Point) -> float | None:
+    """None for a claim with conditions, which the default values need not meet."""
+    return point.float(side) if isinstance(side, Expr) and not getattr(verdict.claim, "given", ()) else None
 
 
 def _evidence(verdict: Verdict, model: Model, failed: set[str]) -> Iterator[Block]:
@@ -128,6 +131,7 @@ def _assignments(values: Mapping[Symbol, Expr], exact: bool = True) -> Text:
 
 
 def _number(value: Expr) -> Math:
-    if value.is_Rational and abs(value.p) * value.q < _LONGEST_FRACTION:
-        return math(value) if value.is_Integer else math(value, r"\approx ", float(value))
+    """A short fraction that has no exact decimal is given both ways."""
+    if value.is_Rational and abs(value.p) * value.q < _LONGEST_FRACTION and _LONGEST_FRACTION % value.q:
+        return math(value, r"\approx ", float(value))
     return math(value.evalf(12))
