@@ -30,7 +30,7 @@ def main() -> int:
             times = duration(found.ours), found.peer, bound + duration(found.theirs)
             verdict = f"{'met' if met else 'MISSED':6} {found.note}"
             print(
-                row(found.work, *times, f"{bound}{found.ratio:.1f}", f"{found.target:g}", verdict), flush=True
+                row(found.work, *times, f"{bound}{found.ratio:.2f}", f"{found.target:g}", verdict), flush=True
             )
     return int(missed)
 
