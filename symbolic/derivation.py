@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, wraps
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import Any
 
 from sympy import Expr, ImmutableMatrix, Symbol
 
@@ -29,25 +29,7 @@ from symbolic.errors import NotDerived
 from symbolic.exact.point import Point, Undefined
 from symbolic.formula import Term, inputs
 from symbolic.model import TIME, Model
-
-Result = TypeVar("Result")
-
-
-def stage(derive: Callable[..., Result]) -> Callable[..., Result]:
-    """Run once for given arguments, and remember the reason too if the result is not derived."""
-
-    @wraps(derive)
-    def remembered(self: Derivation, *arguments: Any) -> Result:
-        if (key := (derive.__name__, *arguments)) not in self._results:
-            try:
-                self._results[key] = derive(self, *arguments)
-            except NotDerived as reason:
-                self._results[key] = reason
-        if isinstance(result := self._results[key], NotDerived):
-            raise result.with_traceback(None)
-        return result
-
-    return remembered
+from symbolic.stage import stage
 
 
 @dataclass(frozen=True)
@@ -69,7 +51,7 @@ class Derivation:
         varies = any(TIME in inputs(rate) for rate in model.written.values())
         self.frozen_at = time if varies else None
         self.autonomous = model.fixed({TIME: time}) if varies else model
-        self._results: dict[tuple[Any, ...], Any] = {}
+        self.results: dict[tuple[Any, ...], Any] = {}
 
     @cached_property
     def point(self) -> Point:

@@ -34,7 +34,7 @@ def crossings_of_one(
     found: dict[Symbol, list[float]] = {p: [] for p in parameters}
     if len(which):
         result = find_root(moved, (grids[which, step], grids[which, step + 1]), args=(which,), maxiter=60)
-        for index, root, residual in zip(which, result.x, result.f_x, strict=True):
+        for index, root, residual in zip(which.tolist(), result.x, result.f_x, strict=True):
             if abs(residual) < 1e-9:  # not a pole or a jump
                 found[parameters[index]].append(float(root))
     return found

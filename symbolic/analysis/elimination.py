@@ -109,10 +109,10 @@ class Elimination:
         for powers, number in polynomial.terms():
             rest = tuple(0 if i in self._varying else power for i, power in enumerate(powers))
             groups.setdefault(tuple(powers[i] for i in self._varying), {})[rest] = number
-        signs = set()
+        signs: set[int | None] = set()
         for group in sorted(groups.values(), key=len):
             coefficient = self.field.context.from_dict(group)
-            sides = {1 if number > 0 else -1 for number in coefficient.coeffs()}
+            sides: set[int | None] = {1 if number > 0 else -1 for number in coefficient.coeffs()}
             if len(sides) > 1 or any(
                 d and self._variable_sign(i) != 1 for i, d in enumerate(coefficient.degrees())
             ):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from sympy import Expr, Symbol
 
 from symbolic.analysis.polynomial import real_roots
-from symbolic.analysis.roots import positive_roots
+from symbolic.analysis.roots import Root, positive_roots
 from symbolic.exact.point import Number, Point, Undefined, is_tiny, sign, to_float
 from symbolic.model import Model
 
@@ -33,6 +33,7 @@ class Family:
 
     def at(self, point: Point, model: Model) -> tuple[list[Equilibrium], bool]:
         """The equilibria at given parameter values, and whether they are certain to be all."""
+        roots: list[Root]
         if self.coefficients:
             values = [point(c) for c in self.coefficients]
             if not any(map(sign, values)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from sympy import Expr, Symbol
 
@@ -10,7 +11,7 @@ from symbolic.exact.rational import Opens
 from symbolic.formula import Notation, Term, named
 from symbolic.model import Model
 
-Index = Symbol | int | str
+Index: TypeAlias = Symbol | int | str
 
 
 @dataclass(frozen=True)

@@ -144,7 +144,8 @@ def next_generation(network: Network, parts: Split, at: DiseaseFree) -> NextGene
     except NotDerived as reason:
         raise NotDerived(f"R0 is not finite: V is singular, because {reason}") from None
     times = {entry: times_spent(solver, entry) for entry in entries}
-    routes, k = [], {}
+    routes: list[Route] = []
+    k: dict[Symbol, dict[Symbol, Expr]] = {}
     for into in entries:
         k[into] = {}
         for entry in entries:

@@ -73,7 +73,8 @@ class Reduction:
             if (effect := gathered(weight * times[y] for y, weight in row.items() if y in times)) != 0:
                 for shape, weight in self._inflows[entry].items():
                     parts[shape].append(weight * effect)
-        reduced, point = {}, self.network.expansion.point
+        reduced: Weights = {}
+        point = self.network.expansion.point
         for shape, weights in parts.items():
             if not point.is_zero(weight := Add(*weights)):
                 side = 1 if point(weight) > 0 else -1

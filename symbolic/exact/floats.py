@@ -29,7 +29,7 @@ def _spectral_radius(*entries: Any) -> Any:
     return np.where(finite, np.abs(np.linalg.eigvals(matrices)).max(axis=-1), np.nan)
 
 
-_OPERATIONS: dict[Any, Callable[..., Any]] = {
+_OPERATIONS: dict[Any, Any] = {
     sympy.Add: _folded(operator.add),
     sympy.Mul: _folded(operator.mul),
     sympy.Max: _folded(np.maximum),
