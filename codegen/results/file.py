@@ -4,22 +4,18 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from math import isfinite
 from typing import Any
 
 from sympy import Expr, Symbol
 
 from codegen.banner import BANNER
+from codegen.results.claims import claim
+from codegen.results.values import Json, definitions, number
 from codegen.text.printer import Printer
-from symbolic.claims import Counterexample, Verdict
+from symbolic.claims import Verdict
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
-from symbolic.formula import terms
-from symbolic.model import Model
 from symbolic.paper import Paper
-
-Json = dict[str, Any]
-_DIGITS = 14  # significant: the last bits of a floating-point search can differ between machines
 
 
 def result_file(paper: Paper, derivations: Mapping[str, Derivation], verdicts: Sequence[Verdict]) -> str:
@@ -31,21 +27,13 @@ def result_file(paper: Paper, derivations: Mapping[str, Derivation], verdicts: S
         "title": paper.title,
         "citation": paper.citation or None,
         "models": {name: _model(derivations[name]) for name in models},
-        "claims": [_claim(verdict, models.get(verdict.model, paper.models[0])) for verdict in verdicts],
+        "claims": [claim(verdict, models.get(verdict.model, paper.models[0])) for verdict in verdicts],
     }
     return json.dumps(results, indent=1, allow_nan=False) + "\n"
 
 
-def _number(value: Any) -> float | None:
-    return float(f"{float(value):.{_DIGITS}g}") + 0.0 if value is not None and isfinite(value) else None
-
-
 def _values(formulas: Mapping[Symbol, Expr], derivation: Derivation) -> Json:
-    return {x.name: _number(derivation.point.float(formula)) for x, formula in formulas.items()}
-
-
-def _terms(printer: Printer, *formulas: Any) -> dict[str, str]:
-    return {printer(term): printer(term.definition) for term in terms(*formulas)}
+    return {x.name: number(derivation.point.float(formula)) for x, formula in formulas.items()}
 
 
 def _model(derivation: Derivation) -> Json:
@@ -66,9 +54,9 @@ def _model(derivation: Derivation) -> Json:
 def _r0(derivation: Derivation) -> Json:
     r0, printer = derivation.r0, Printer(derivation.model)
     return {
-        "value": _number(derivation.point.float(r0)),
+        "value": number(derivation.point.float(r0)),
         "formula": printer(r0.definition),
-        "terms": _terms(printer, r0.definition),
+        "terms": definitions(printer, r0.definition),
         "formal": derivation.next_generation.formal,
     }
 
@@ -82,7 +70,7 @@ def _disease_free(derivation: Derivation) -> Json:
 
 def _endemic(derivation: Derivation) -> list[Json]:
     return [
-        {"state": {x.name: _number(value) for x, value in found.floats.items()}, "stable": spectrum.stable}
+        {"state": {x.name: number(value) for x, value in found.floats.items()}, "stable": spectrum.stable}
         for found, spectrum in derivation.equilibria.found
     ]
 
@@ -93,7 +81,7 @@ def _thresholds(derivation: Derivation) -> Json:
             found = derivation.threshold(p).values
         except NotDerived:
             return None
-        return None if found is None else [*map(_number, found)]
+        return None if found is None else [*map(number, found)]
 
     return {p.name: values(p) if p in derivation.r0.inputs else [] for p in derivation.model.parameters}
 
@@ -106,36 +94,3 @@ _STAGES: dict[str, Callable[[Derivation], Any]] = {
     "elasticities": lambda derivation: _values(derivation.sensitivity.elasticities, derivation),
     "thresholds": _thresholds,
 }
-
-
-def _claim(verdict: Verdict, model: Model) -> Json:
-    printer, sides = Printer(model), {"printed": verdict.printed, "derived": verdict.derived}
-    return {
-        "id": verdict.id,
-        "model": model.name,
-        "where": verdict.claim.where or None,
-        "verdict": verdict.outcome,
-        "basis": verdict.basis,
-        "reason": verdict.reason,
-        **{key: None if side is None else printer(side) for key, side in sides.items()},
-        "relation": None if verdict.relation is None else printer(verdict.relation),
-        "terms": _terms(printer, *(side for side in sides.values() if side is not None)),
-        "counterexample": verdict.counterexample and _counterexample(verdict.counterexample),
-    }
-
-
-def _counterexample(example: Counterexample) -> Json:
-    return {
-        "point": {x.name: str(value) for x, value in example.point.items()},
-        "state": {x.name: _number(value) for x, value in example.state.items()} or None,
-        "printed": _side(example.printed),
-        "derived": _side(example.derived),
-    }
-
-
-def _side(value: Expr | None) -> float | Json | None:
-    """A root can be complex."""
-    if value is None or value.is_extended_real:
-        return _number(value)
-    real, imaginary = value.as_real_imag()
-    return {"real": _number(real), "imaginary": _number(imaginary)}
