@@ -1,0 +1,40 @@
+import pytest
+from sympy import Rational, exp, symbols
+
+from symbolic.domain import Domain
+from symbolic.formula import Term, inline
+from symbolic.proof.search import decide_positive, find_witness
+
+a, b, c, p = symbols("a b c p")
+DOMAIN = Domain().given(p < 1)
+
+
+@pytest.mark.parametrize(
+    "formulas",
+    [
+        [a - 1000 * b, b - 1000 * c],
+        [a * b - 1, Rational(1001, 1000) - a * b, p - Rational(9999, 10000)],
+        [-Term("k", a * (b - c)) / (1 + a), exp(-a) - Rational(1, 2)],
+        [Rational(1, 10**4) - (a - 3) ** 2 - (b - 7) ** 2],
+    ],
+)
+def test_a_witness_is_exact_and_repeatable(formulas):
+    point = find_witness(formulas, DOMAIN)
+    values = {x: Rational(str(value)) for x, value in point.values.items()}
+    assert all(inline(formula).subs(values) > 0 for formula in formulas)
+    assert values.get(p, 0) < 1
+    assert find_witness(formulas, DOMAIN).values == point.values
+
+
+def test_rounding_error_and_points_outside_the_domain_are_no_witnesses():
+    assert find_witness([(a + b) ** 2 - a**2 - 2 * a * b - b**2], DOMAIN) is None
+    assert find_witness([p - 1], DOMAIN) is None
+    assert find_witness([a - c], DOMAIN.given(a < b, b < c)) is None
+
+
+def test_signs_are_proved_or_refuted():
+    assert decide_positive(a * (1 - p), DOMAIN).proved
+    assert decide_positive(0 * a, DOMAIN, strict=False).proved
+    assert decide_positive(0 * a, DOMAIN).status == "refuted"
+    witness = decide_positive(a - b, DOMAIN, states=[b]).witness
+    assert witness.shows["value"] == witness.parameters[a] - witness.state[b] < 0
