@@ -4,14 +4,10 @@ from __future__ import annotations
 
 import json
 import math
-import resource
-import signal
-import subprocess
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 
-from benchmarks.measure import Comparison
+from benchmarks.measure import EPIDERIVE, Comparison, cpu_seconds
 from symbolic.papers import load_model
 
 TARGET = 50
@@ -27,8 +23,8 @@ print(model.R0_numeric(values), model.sensitivity_indices(values))
 
 def compare() -> Iterator[Comparison]:
     """`show` derives R0 on its way to the elasticities. The peer is stopped just past the target ratio."""
-    command = [str(Path(sys.executable).with_name("epiderive")), "show", "africa", "elasticity"]
-    ours = min(_cpu_seconds(command)[0] for _ in range(2))
+    command = [EPIDERIVE, "show", "africa", "elasticity"]
+    ours = min(cpu_seconds(command)[0] for _ in range(2))
     model = load_model("africa")
     task = [
         {x.name: str(rate) for x, rate in model.equations.items()},
@@ -36,17 +32,5 @@ def compare() -> Iterator[Comparison]:
         {p.name: float(value) for p, value in model.defaults.items()},
         math.ceil(1.06 * TARGET * ours),  # the kernel's count for the limit is coarser than ours
     ]
-    theirs, stopped = _cpu_seconds([sys.executable, "-c", PEER], json.dumps(task))
+    theirs, stopped = cpu_seconds([sys.executable, "-c", PEER], json.dumps(task))
     yield Comparison("R0 and elasticities, africa", "pyR0compute", ours, theirs, TARGET, stopped=stopped)
-
-
-def _cpu_seconds(command: list[str], given: str = "") -> tuple[float, bool]:
-    """A process's CPU time, and whether it was killed, as at its limit. Any other failure is an error."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    run = subprocess.run(command, input=given, text=True, stdout=subprocess.DEVNULL)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    stopped = run.returncode in (-signal.SIGKILL, -signal.SIGXCPU)
-    if not stopped:
-        run.check_returncode()
-    return seconds, stopped

@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import importlib.util
+import resource
+import signal
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,6 +20,7 @@ from symbolic.derivation import Derivation
 from symbolic.papers import load_model
 
 MODELS = ("sliar_symptoms", "africa")
+EPIDERIVE = str(Path(sys.executable).with_name("epiderive"))
 _folder = TemporaryDirectory()
 
 
@@ -57,3 +62,15 @@ def best_times(*jobs: Callable[[], object], rounds: int) -> list[float]:
             job()
             best[i] = min(best[i], time.process_time() - start)
     return best
+
+
+def cpu_seconds(command: list[str], given: str = "") -> tuple[float, bool]:
+    """A process's CPU time, and whether it was killed, as at its limit. Any other failure is an error."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    run = subprocess.run(command, input=given, text=True, stdout=subprocess.DEVNULL)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    stopped = run.returncode in (-signal.SIGKILL, -signal.SIGXCPU)
+    if not stopped:
+        run.check_returncode()
+    return seconds, stopped

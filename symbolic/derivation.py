@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from sympy import Expr, ImmutableMatrix, Symbol
+from sympy import Expr, ImmutableMatrix, Symbol, Tuple
 
 from symbolic import calculus
 from symbolic.analysis import (
@@ -57,6 +57,11 @@ class Derivation:
     def point(self) -> Point:
         """The default values. `point.float(formula)` is None where a parameter has none."""
         return Point(self.model.defaults)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Tells this model from the copies of it that have some values put in."""
+        return Term("model", Tuple(*self.autonomous.written.values())).digest
 
     @cached_property
     def jacobian(self) -> ImmutableMatrix:
@@ -152,12 +157,12 @@ class Derivation:
     @stage
     def equilibria(self) -> Equilibria:
         """The endemic equilibria at the default values."""
-        return self._at_defaults(lambda derivation: derivation.endemic)
+        return self.at_defaults(lambda derivation: derivation.endemic)
 
     def spectrum(self, state: dict[Symbol, Any], at: Point | None = None) -> stability.Spectrum:
         return self.dynamics.spectrum(Point((at or self.point).values | state))
 
-    def _at_defaults(self, general: Callable[[Derivation], Endemic]) -> Equilibria:
+    def at_defaults(self, general: Callable[[Derivation], Endemic]) -> Equilibria:
         """General formulas can break down at special values, such as a rate of zero: those are put in first."""
         model = self.autonomous
         used = frozenset().union(*map(inputs, model.written.values()))

@@ -47,7 +47,7 @@ def random_model(seed):
         flow(R, infected[0], rate("eta", 0.1, 0.9, domain=(0, 1)) * force * R)
     if V in states:
         flow(S, V, rate("nu") * S)
-        flow(V, random.choice([S, None]), rate("w") * V)
+        flow(V, S, rate("w") * V)
         flow(V, infected[0], rate("sigma", 0.1, 0.9, domain=(0, 1)) * force * V)
     for x in states:
         flow(x, None, mu * x)

@@ -6,8 +6,10 @@ import io
 import os
 import signal
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
@@ -41,6 +43,13 @@ def _input(name: str, infected: str | None) -> Input:
     from epiderive.inputs import Input
 
     return Input(name, None if infected is None else tuple(infected.replace(",", " ").split()))
+
+
+def _guarded(command: Callable[[Any], int], subject: Any) -> NoReturn:
+    """Run in a process of its own, so that a stage that overruns can be stopped."""
+    from epiderive.workers import in_parallel
+
+    raise typer.Exit(in_parallel(command, [subject])[0])
 
 
 def _version(asked: bool) -> None:
@@ -89,7 +98,7 @@ def show(
 
     given = _input(model, infected)
     models = (given.model(only),) if json else given.models(only)
-    raise typer.Exit(run(models, quantity, "json" if json else "latex" if latex else "text"))
+    _guarded(partial(run, name=quantity, form="json" if json else "latex" if latex else "text"), models)
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # a formula may start with a minus
@@ -105,7 +114,7 @@ def check(
     """Prove that FORMULA equals a quantity, or refute it."""
     from epiderive.cli.check import run
 
-    raise typer.Exit(run(_input(model, infected).model(only), quantity, formula))
+    _guarded(partial(run, quantity=quantity, formula=formula), _input(model, infected).model(only))
 
 
 def main() -> NoReturn:
@@ -124,8 +133,7 @@ def main() -> NoReturn:
 
 
 def _explain(error: Exception) -> Status:
-    from concurrent.futures import BrokenExecutor
-
+    from epiderive.workers import WorkerLost
     from symbolic.errors import InputError
 
     if isinstance(error, InputError):
@@ -134,7 +142,7 @@ def _explain(error: Exception) -> Status:
     if isinstance(error, OSError) and error.strerror:
         warn(f"{error.filename or 'epiderive'}: {error.strerror}. Earlier output is as it was.")
         return Status.BAD_INPUT if isinstance(error, PermissionError) else Status.UNFINISHED
-    if isinstance(error, BrokenExecutor | MemoryError):
+    if isinstance(error, WorkerLost | MemoryError):
         warn("The work was stopped, perhaps for lack of memory. Earlier output is as it was.")
     else:
         warn(

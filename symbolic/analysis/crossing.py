@@ -27,7 +27,7 @@ def crossings_of_one(
         return excess(*(np.where(which == i, values, default) for i, default in enumerate(defaults)))[0]
 
     grids = np.array([_grid(to_float(at(p)), model.parameters[p].domain) for p in parameters])
-    values = moved(grids, np.arange(len(parameters))[:, None])
+    values = np.sign(moved(grids, np.arange(len(parameters))[:, None]))
     which, step = np.nonzero(
         (values[:, :-1] * values[:, 1:] < 0) | ((values[:, 1:] == 0) & (values[:, :-1] != 0))
     )

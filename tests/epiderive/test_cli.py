@@ -147,13 +147,9 @@ def test_a_failed_run_changes_nothing(run, monkeypatch):
 
 
 def test_a_pdf_is_built_once_and_never_passes_as_current_when_stale(run, monkeypatch):
-    builds = []
     monkeypatch.setattr(pdf, "find_engine", lambda: "tex")
-    monkeypatch.setattr(
-        pdf, "build_pdf", lambda *given: builds.append(given) or f"{BANNER}\nstartxref".encode()
-    )
-    assert run("derive", "sis.toml")[0] == run("derive", "sis.toml")[0] == 0
-    assert len(builds) == 1
+    monkeypatch.setattr(pdf, "build_pdf", lambda *given: f"{BANNER}\nstartxref".encode())
+    assert [run("derive", "sis.toml")[2].count("typesetting") for _ in range(2)] == [1, 0]
     Path("sis.toml").write_text(SIS.replace("b = 3", "b = 4"))
     assert "sis.pdf is out of date" in run("derive", "sis.toml", "--no-pdf")[2]
     monkeypatch.setattr(pdf, "find_engine", lambda: None)
