@@ -1,0 +1,121 @@
+"""Existence of solutions, and positively invariant regions by Nagumo's theorem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import sympy
+from sympy import Add, Expr, S, Symbol, default_sort_key
+
+from symbolic.calculus import jacobian
+from symbolic.domain import Domain
+from symbolic.exact.rational import vanishes
+from symbolic.formula import inline, inputs, substitute, terms
+from symbolic.model import TIME, Model
+from symbolic.proof.conclusion import Conclusion
+from symbolic.proof.sign import prove_sign, prove_strict_sign
+from symbolic.theory.inequality import holds, orthant, together
+
+_SMOOTH = (sympy.exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.tanh, sympy.atan)
+_LIPSCHITZ = (sympy.Abs, sympy.Max, sympy.Min)
+
+
+@dataclass(frozen=True)
+class Existence:
+    """Local existence and uniqueness from non-negative states at which `divisors`, such as N, are not zero."""
+
+    conclusion: Conclusion
+    divisors: tuple[Expr, ...]
+
+
+def existence(model: Model, domain: Domain) -> Existence:
+    """Picard-Lindelof: the right-hand side is built from locally Lipschitz functions."""
+    closed, states = orthant(domain.interior, model.states), frozenset(model.states)
+    bodies = [*model.written.values(), *(term.definition for term in terms(*model.written.values()))]
+    parts = {part for body in bodies for part in body.atoms(sympy.Pow, sympy.Function, *_LIPSCHITZ)}
+    divisors, doubts, kind = [], [], "smooth"
+    for part in sorted(parts, key=default_sort_key):
+        if isinstance(part, _SMOOTH) or (states | {TIME}).isdisjoint(inputs(part)):
+            continue
+        base = part.args[0]
+        if isinstance(part, _LIPSCHITZ):
+            kind = "locally Lipschitz"
+        elif part.is_Pow and part.exp.is_Integer:
+            if part.exp < 0 and not prove_strict_sign(base, closed):
+                divisors.append(base)
+        elif not (part.is_Pow or isinstance(part, sympy.log)):
+            doubts.append(Conclusion("undecided", f"the function {type(part).__name__} can jump"))
+        elif prove_strict_sign(base, closed) != 1:
+            if part.is_Pow and part.exp.is_Rational and part.exp > 1 and prove_sign(base, domain) == 1:
+                kind = "locally Lipschitz"
+            else:
+                reason = "a power or a logarithm need not be Lipschitz where its argument is zero"
+                doubts.append(Conclusion("undecided", reason, conditions=(base > 0,)))
+    return Existence(together(doubts, f"the right-hand side is {kind}"), tuple(dict.fromkeys(divisors)))
+
+
+def on_face(rate: Expr, x: Symbol, model: Model, domain: Domain, name: str) -> Conclusion:
+    """Whether `rate` is at least 0 where the state x is 0, on a domain of states and parameters."""
+    face = {x: S.Zero}
+    confined = any(x in condition.inputs for condition in domain.conditions)
+    return holds(substitute(rate, face), domain.where(face) if confined else domain, name, model.states, face)
+
+
+def faces(model: Model, domain: Domain) -> dict[Symbol, Conclusion]:
+    """For each state, whether its rate is at least 0 where it is 0."""
+    return {x: on_face(rate, x, model, domain, f"d{x}/dt at {x} = 0") for x, rate in model.written.items()}
+
+
+def within(model: Model, domain: Domain, margins: Sequence[Expr]) -> Domain:
+    """The non-negative states at which every margin is at least 0."""
+    return orthant(domain, model.states).given(*(margin >= 0 for margin in margins))
+
+
+def nonnegative(model: Model, domain: Domain) -> Conclusion:
+    """Whether solutions that start non-negative stay so."""
+    return invariant(model, domain, ())
+
+
+def invariant(model: Model, domain: Domain, margins: Sequence[Expr]) -> Conclusion:
+    """Whether the set of non-negative states at which every margin is at least 0 is positively invariant.
+
+    The proof takes unique solutions for granted: see `existence`.
+    """
+
+    def sides() -> Iterator[Conclusion]:
+        yield from faces(model, within(model, domain, margins)).values()
+        for i, margin in enumerate(margins):
+            yield inward(model, within(model, domain, [*margins[:i], *margins[i + 1 :]]), margin)
+
+    return together(sides(), "on no part of the boundary does the vector field point outwards")
+
+
+def inward(model: Model, domain: Domain, margin: Expr) -> Conclusion:
+    """Whether the margin does not fall where it is 0, on a domain of states and parameters.
+
+    A curved boundary can meet the others in a cusp, where tangency is not enough: there it must rise.
+    """
+    margin, name = inline(margin), "the inward speed on the boundary"
+    states = [x for x in model.states if x in inputs(margin)]
+    slopes = dict(zip(states, jacobian([margin], [*states]), strict=True))
+    speed = Add(*(slope * model.written[x] for x, slope in slopes.items()))
+    if TIME in inputs(margin):
+        speed += jacobian([margin], [TIME])[0]
+    if not states:
+        return Conclusion("undecided", "a bound of the region names no state")
+    if vanishes(speed, 2000):
+        return Conclusion("proved", "the bounded quantity is constant")
+    solvable = [x for x in states if x not in inputs(slopes[x]) and prove_strict_sign(slopes[x], domain)]
+    if not solvable:
+        return Conclusion("undecided", "the boundary of the region could not be solved for a state")
+    flat = inputs(sympy.Tuple(*slopes.values())).isdisjoint(states)
+    found = Conclusion("undecided", "the vector field may be tangent to a curved boundary")
+    for x in solvable[:2]:
+        edge = {x: -margin.xreplace({x: S.Zero}) / slopes[x]}
+        there, boundary = substitute(speed, edge), domain.where(edge)
+        tried = holds(there, boundary, name, model.states, edge)
+        if tried.status == "refuted" or (tried.proved and (flat or prove_strict_sign(there, boundary) == 1)):
+            return tried
+        found = found if tried.proved else tried
+    return found
