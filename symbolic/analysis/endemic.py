@@ -59,7 +59,7 @@ def endemic(
     reduction = Reduction(network, totals, absent)
     families = _eliminated(reduction)
     if families is None:
-        families = [_in_forces(reduction)]
+        families = [in_forces(reduction)]
     closed = [solved(family, reduction, r0) for family in families if is_feasible(family.state, reduction)]
     return Endemic(network.model, tuple(family for family in closed if family is not None))
 
@@ -128,7 +128,7 @@ def _family(component: Component, field: Field, reduction: Reduction) -> Family:
     return Family(tuple(meanings), meanings, equations, state, tuple(coefficients), (), component.complete)
 
 
-def _in_forces(reduction: Reduction) -> Family:
+def in_forces(reduction: Reduction) -> Family:
     """Hold the forces fixed and solve for the rest, which is linear; failing that, leave the core as it is."""
     unknowns = list(reduction.infected)
     for shape in (shape for x, row in reduction.core.items() if x not in reduction.infected for shape in row):
