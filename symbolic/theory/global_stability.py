@@ -1,0 +1,244 @@
+"""Global stability of the disease-free state for R0 < 1 (Castillo-Chavez, Feng and Huang 2002).
+
+A bounded solution has a limit set, which lies under every ceiling. If G >= 0 there, then x' <= (F - V) x, so the
+limit set is free of infection (H2). If the disease-free state attracts all such states (H1), it is the limit set.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from sympy import Expr, Mul, Pow, S, Symbol, Tuple
+
+from symbolic.analysis.linear import blocks
+from symbolic.analysis.structure import accumulators
+from symbolic.derivation import Derivation
+from symbolic.domain import Domain
+from symbolic.errors import NotDerived
+from symbolic.exact.point import Point
+from symbolic.formula import inline, inputs, substitute
+from symbolic.proof.conclusion import Conclusion
+from symbolic.proof.search import find_witness, witness_at
+from symbolic.proof.sign import prove_nonnegative, prove_sign
+from symbolic.stage import stage
+from symbolic.theory.assumptions import feasibility, feasible
+from symbolic.theory.ceilings import Ceiling, Comparison, is_m_matrix
+from symbolic.theory.lyapunov import Lyapunov, lyapunov
+from symbolic.theory.region import Region, region, region_on
+from symbolic.theory.shortfall import Confined, shortfall
+from symbolic.theory.subthreshold import endemic_below_threshold
+
+MAX_ROWS = 4  # of G, in which a negative value is sought
+_NEITHER = "neither a proof nor a counterexample was found"
+
+
+@stage
+def global_stability(derivation: Derivation) -> GlobalStability:
+    return GlobalStability(derivation)
+
+
+@dataclass(frozen=True)
+class GlobalStability:
+    """Statements about the interior of the parameter domain where R0 < 1, each decided when it is first asked for.
+
+    `stability` and `extinction` are the theorems. The others are sufficient conditions, whose failure shows nothing.
+    Solutions start under the `ceilings` that do not attract, and in the invariant region unless `from_anywhere`.
+    """
+
+    derivation: Derivation
+    within: Domain | None = None
+
+    def __post_init__(self) -> None:
+        if self.derivation.frozen_at is not None:
+            raise NotDerived("rates vary in time, so R0 at one instant decides nothing about the long run")
+        if self.derivation.next_generation.formal:
+            raise NotDerived("there is no disease-free equilibrium")
+
+    @cached_property
+    def domain(self) -> Domain:
+        given = self.within and self.within.given(*feasibility(self.derivation))
+        return (given or feasible(self.derivation)).interior
+
+    @cached_property
+    def gaps(self) -> dict[Symbol, Expr]:
+        return shortfall(self.derivation)
+
+    @cached_property
+    def _wide(self) -> Confined:
+        return Confined(self.derivation, [c for c in self._comparison.ceilings if c.whole], self.domain)
+
+    @cached_property
+    def _narrow(self) -> Confined:
+        """The smaller region, if the wide one will not do."""
+        ceilings = self._comparison.ceilings
+        if ceilings == self._wide.ceilings or all(map(self._wide.is_short, self.gaps)):
+            return self._wide
+        return Confined(self.derivation, ceilings, self.domain)
+
+    @cached_property
+    def _comparison(self) -> Comparison:
+        return Comparison(self.derivation, self.domain)
+
+    @property
+    def ceilings(self) -> tuple[Ceiling, ...]:
+        """Those of whole populations make the feasible region, and all together the attracting one."""
+        return self._narrow.ceilings
+
+    @cached_property
+    def h1(self) -> Conclusion:
+        """Without infection, the disease-free state attracts every state."""
+        derivation, free = self.derivation, self.derivation.disease_free
+        states = [x for x in derivation.dynamics.states if x in derivation.model.uninfected]
+        healthy = dict.fromkeys(derivation.model.infected, S.Zero)
+        slopes = {
+            x: {y: -substitute(a, healthy) for y, a in derivation.dynamics.slopes[x].items() if y in states}
+            for x in states
+        }
+        slopes = {x: {y: a for y, a in row.items() if a != 0} for x, row in slopes.items()}
+        curved = [
+            x for x in states if not inputs(Tuple(*slopes[x].values())).isdisjoint(derivation.model.states)
+        ]
+        if all(set(slopes[x]) == {x} and self._is_logistic(x) for x in curved):
+            linear = (b for b in blocks(slopes) if b[0] not in curved)
+            parts = (
+                {x: {y: a for y, a in slopes[x].items() if y in block} for x in block} for block in linear
+            )
+            if all(is_m_matrix(part, self.domain) for part in parts):
+                growing = f", apart from {', '.join(map(str, curved))}, which settles if it starts positive"
+                reason = "without infection the equations are linear and stable" + growing * bool(curved)
+                return Conclusion("proved", reason)
+        if free.free and not derivation.totals and (other := self._other_rest()) is not None:
+            return other
+        return Conclusion("undecided", "the equations without infection were not shown to have one limit")
+
+    def _is_logistic(self, x: Symbol) -> bool:
+        """x' = x g, with g continuous, so that x recovers from any positive value once infection has gone."""
+        if x not in self._comparison.occupied or not ((c := self._comparison.of_sum((x,))) and c.attracts):
+            return False
+        network = self.derivation.network
+        return all(
+            x in Mul.make_args(shape) and all(power.exp.is_positive for power in inline(shape).atoms(Pow))
+            for shape in network.weights[x]
+        )
+
+    def _other_rest(self) -> Conclusion | None:
+        """A population of any smaller size is at rest too."""
+        derivation, model = self.derivation, self.derivation.model
+        share, free = Symbol(model.fresh("share")), derivation.disease_free.state
+        smaller = {x: share * free.get(x, S.Zero) for x in model.states}
+        rates = substitute(Tuple(*(model.written[x] for x in free)), smaller)
+        if any(prove_sign(rate, self.domain) != 0 for rate in rates):
+            return None
+        margins = [1 - derivation.r0, *(x for x in free.values() if x != 0)]
+        if (point := find_witness(margins, self.domain)) is None:
+            return None
+        half = Point(point.values | {x: point(value) / 2 for x, value in free.items()})
+        reason = "the disease-free states form a continuum, so no single one attracts the others"
+        return Conclusion("refuted", reason, witness_at(half, model.states, {"R0": derivation.r0}))
+
+    @cached_property
+    def h2_feasible(self) -> Conclusion:
+        """G >= 0 under the ceilings of whole populations."""
+        return self._h2(self._wide)
+
+    @cached_property
+    def h2(self) -> Conclusion:
+        """G >= 0 under all the ceilings."""
+        return self.h2_feasible if self._narrow is self._wide else self._h2(self._narrow)
+
+    def _h2(self, confined: Confined) -> Conclusion:
+        doubtful = [x for x in self.gaps if not confined.is_short(x)]
+        if not doubtful:
+            return Conclusion("proved", "no entry of G is negative there")
+        for x in doubtful[:MAX_ROWS]:
+            if (witness := confined.state_with(f"G_{x}", self.gaps[x], -1)) is not None:
+                return Conclusion("refuted", f"the entry of G for {x} can be negative", witness)
+        return Conclusion("undecided", _NEITHER, None, tuple(self.gaps[x] >= 0 for x in doubtful))
+
+    @cached_property
+    def lyapunov(self) -> Lyapunov:
+        return lyapunov(self.derivation.next_generation)
+
+    @cached_property
+    def descent(self) -> Conclusion:
+        """The Lyapunov function does not rise under the ceilings."""
+        if self._is_regular and all(map(self._narrow.is_short, self.lyapunov.weights)):
+            return Conclusion("proved", "the weights and the entries of G that it uses are not negative")
+        witness = self._narrow.state_with("dL/dt", self.lyapunov.derivative(self.gaps), 1)
+        return Conclusion("refuted", "it can rise", witness) if witness else Conclusion("undecided", _NEITHER)
+
+    @cached_property
+    def _is_regular(self) -> bool:
+        """F >= 0 and V is an M-matrix, so that F - V is cooperative, and stable for R0 < 1."""
+        generation = self.derivation.next_generation
+        signs = (prove_nonnegative(a, self.domain) for row in generation.f.values() for a in row.values())
+        return all(signs) and is_m_matrix(generation.v, self.domain)
+
+    @cached_property
+    def _region(self) -> Region:
+        return region_on(self.derivation, self.within) if self.within else region(self.derivation)
+
+    @property
+    def from_anywhere(self) -> bool:
+        return self._region.nonnegative.proved and all(b.kind != "boundary" for b in self._region.bounds)
+
+    def _obstacle(self) -> str:
+        """What keeps the comparison from showing that infection dies out, if anything."""
+        if not (self.h2.proved or self._dies_in_turn()):
+            return "condition H2 is not proved"
+        if not self._is_regular:
+            return "F is not shown to be non-negative, or V to be an M-matrix"
+        found, aside = self._region, accumulators(self.derivation.network)
+        bounded = all(x in aside for x in found.unbounded) and all(
+            prove_sign(c.gts - c.lts, self.domain) == 1 for c in found.conditions
+        )
+        if not (bounded and (found.nonnegative.proved or found.invariant.proved)):
+            return "solutions are not shown to stay non-negative and bounded"
+        return ""
+
+    def _dies_in_turn(self) -> bool:
+        """A strain whose own entries of G are not negative dies out first, and then counts no more."""
+        generation, gone = self.derivation.next_generation, list[Symbol]()
+        uses = {x: {*generation.f[x], *generation.v[x]} for x in self.gaps}
+        left = blocks(uses)
+        while ready := [
+            block
+            for block in left
+            if all(uses[x] <= {*block, *gone} and self._narrow.is_short(x, gone) for x in block)
+        ]:
+            gone += [x for block in ready for x in block]
+            left = [block for block in left if block not in ready]
+        return not left
+
+    @cached_property
+    def extinction(self) -> Conclusion:
+        """Every infected state tends to zero. A counterexample is an endemic equilibrium."""
+        if not (obstacle := self._obstacle()):
+            order = (
+                "" if self.h2.proved else ", for each group of infected states once those before it have gone"
+            )
+            return Conclusion("proved", "by comparison with the linear system" + order)
+        if self.h2.proved:
+            return Conclusion("undecided", obstacle)
+        try:
+            found = endemic_below_threshold(self.derivation, self.domain)
+        except NotDerived as reason:
+            return Conclusion("undecided", f"{obstacle}, and {reason}")
+        if found is None:
+            return Conclusion(
+                "undecided", f"{obstacle}, and a search found no endemic equilibrium with R0 < 1"
+            )
+        kind = "a locally stable" if found.stable else "an"
+        return Conclusion("refuted", f"{kind} endemic equilibrium exists with R0 < 1", found.witness)
+
+    @cached_property
+    def stability(self) -> Conclusion:
+        """The disease-free state is globally asymptotically stable, accumulators apart."""
+        if self.extinction.status == "refuted":
+            return self.extinction
+        if self.h1.status == "refuted":
+            return self.h1
+        if self.extinction.proved and self.h1.proved:
+            return Conclusion("proved", "infection dies out, and the other states then settle by H1")
+        return self.h1 if self.extinction.proved else self.extinction
