@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
 from sympy import Expr, S, Symbol
 
+from codegen.report import hurwitz
 from codegen.report.document import Block, Equation, Equations, Math, Matrix
 from codegen.report.endemic import STABILITY
-from codegen.report.writing import counted, length, listed, math, polynomial, say, text
+from codegen.report.writing import attempt, length, listed, math, polynomial, say, text
+from symbolic.analysis.characteristic import Factor
 from symbolic.analysis.stability import Linearisation, Spectrum
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
+from symbolic.theory.hurwitz import disease_free_stability, endemic_stability, open_conditions
 
 _LONGEST = 3000  # symbols and operations: about four pages
 
@@ -24,6 +28,7 @@ def jacobian(derivation: Derivation) -> Iterator[Block]:
 
 def at_disease_free(derivation: Derivation) -> Iterator[Block]:
     yield from _linearised(derivation.stability_dfe, "0", derivation)
+    yield from attempt(_decided_disease_free(derivation), derivation.model, "Not decided in general")
     try:
         yield say("At the default values it is ", _verdict(derivation.spectrum_dfe))
     except NotDerived:
@@ -33,6 +38,7 @@ def at_disease_free(derivation: Derivation) -> Iterator[Block]:
 def at_endemic(derivation: Derivation) -> Iterator[Block]:
     for linearisation in derivation.stability_endemic:
         yield from _linearised(linearisation, "*", derivation)
+    yield from attempt(_decided_endemic(derivation), derivation.model, "Not decided in general")
     try:
         found = derivation.equilibria.found
     except NotDerived:
@@ -40,6 +46,39 @@ def at_endemic(derivation: Derivation) -> Iterator[Block]:
     for i, (_, spectrum) in enumerate(found):
         which = f"equilibrium {i + 1}" if len(found) > 1 else "the endemic state"
         yield say(f"At the default values {which} is ", _verdict(spectrum))
+
+
+def _decided_disease_free(derivation: Derivation) -> Iterator[Block]:
+    found = disease_free_stability(derivation)
+    yield from hurwitz.disease_free(found, derivation.model)
+    if not found.proved and _is_printed(derivation.stability_dfe):
+        yield from _conditions(derivation.stability_dfe.factors, derivation)
+
+
+def _decided_endemic(derivation: Derivation) -> Iterator[Block]:
+    found = endemic_stability(derivation)
+    yield from hurwitz.endemic(found, derivation.model)
+    if not (found.stable.proved or (found.unless_saddle and found.unless_saddle.proved)):
+        for at in derivation.stability_endemic:
+            if _is_printed(at):
+                yield from _conditions(
+                    [f for f in at.factors if not found.settled >= set(f.states)], derivation
+                )
+
+
+def _conditions(factors: Sequence[Factor], derivation: Derivation) -> Iterator[Block]:
+    brief = [factor for factor in factors if factor.brief]
+    if conditions := open_conditions(brief, derivation.domain):
+        yield say(
+            "By the Routh-Hurwitz criterion, and leaving out the conditions that always hold, ",
+            "all eigenvalues have" if len(brief) == len(factors) else "the roots of the factors above have",
+            " negative real parts exactly when",
+        )
+        yield Equations(tuple(_positive(c, derivation.point.float(c)) for c in conditions))
+
+
+def _is_printed(found: Linearisation) -> bool:
+    return length(*(slope for row in found.slopes.values() for slope in row.values())) <= _LONGEST
 
 
 def _verdict(spectrum: Spectrum) -> tuple[object, ...]:
@@ -57,8 +96,7 @@ def _linearised(found: Linearisation, mark: str, derivation: Derivation) -> Iter
         return
     if aside := [x for x in model.states if x not in found.states]:
         yield say("Left out, as accumulating or as fixed by a conserved total: ", listed(aside), ".")
-    slopes = [slope for row in found.slopes.values() for slope in row.values()]
-    if length(*slopes) > _LONGEST:
+    if not _is_printed(found):
         yield say(
             "The Jacobian at this equilibrium is too long to print: it is ",
             math(r"\mathbf{J}"),
@@ -67,24 +105,17 @@ def _linearised(found: Linearisation, mark: str, derivation: Derivation) -> Iter
         return
     yield say("In the order ", listed(found.states, ", "), ", the Jacobian at this equilibrium is")
     yield Matrix(math(rf"\mathbf{{J}}^{{{mark}}}"), found.jacobian, found.states)
-    brief = [factor for factor in found.factors if factor.brief]
-    if brief:
-        several = f"the product of {counted(len(found.factors), 'factor')}" if len(found.factors) > 1 else ""
-        yield say(
-            "Its characteristic polynomial is ", several, ", among them" * (len(brief) < len(found.factors))
-        )
-        names = (_factor_name(i, len(found.factors), z) for i in range(len(brief)))
+    if roots := Counter(-factor.coefficients[0] for factor in found.factors if factor.degree == 1):
+        shown = (text(root, f" ({times} times)" * (times > 1)) for root, times in roots.items())
+        yield say("It has the eigenvalue" + "s" * (len(roots) > 1) + " ", listed(shown), ".")
+    longer = [factor for factor in found.factors if factor.degree > 1]
+    if brief := [factor for factor in longer if factor.brief]:
+        verb = "are" if len(brief) == len(longer) else "include"
+        yield say(f"{'The other' if roots else 'Its'} eigenvalues {verb} the roots of")
+        names = (_factor_name(i, len(brief), z) for i in range(len(brief)))
         yield Equations(
             tuple(Equation(n, polynomial(f.coefficients, z)) for n, f in zip(names, brief, strict=True))
         )
-    if conditions := dict.fromkeys(condition for factor in brief for condition in factor.conditions):
-        whole = len(brief) == len(found.factors)
-        yield say(
-            "By the Routh-Hurwitz criterion, ",
-            "all eigenvalues have" if whole else "the roots of these factors have",
-            " negative real parts exactly when",
-        )
-        yield Equations(tuple(_positive(c, derivation.point.float(c)) for c in conditions))
     for factor in found.factors:
         if not factor.brief:
             yield say(

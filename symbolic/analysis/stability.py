@@ -17,6 +17,7 @@ from symbolic.analysis.structure import Total, accumulators
 from symbolic.calculus import jacobian
 from symbolic.errors import NotDerived
 from symbolic.exact.point import Number, Point, sign, to_float
+from symbolic.exact.rational import vanishes
 from symbolic.exact.shorten import gathered, size
 from symbolic.formula import substitute
 
@@ -111,6 +112,14 @@ class Linearisation:
         return tuple(dict.fromkeys(condition for factor in self.factors for condition in factor.conditions))
 
 
+def _is_per_capita(slope: Expr, x: Symbol, network: Network) -> bool:
+    """Whether an infected state's equation is `slope * x`, so that the slope is zero at an endemic state."""
+    if x not in network.model.infected or not network.expansion.varies(slope):
+        return False
+    difference = slope * x - network.model.written[x]
+    return network.expansion.point.is_zero(difference) and vanishes(difference)
+
+
 def linearise(
     network: Network, system: Dynamics, state: Mapping[Symbol, Expr], free_of_infection: bool
 ) -> Linearisation:
@@ -124,6 +133,8 @@ def linearise(
             if (value := values[entry]).has(S.NaN, S.ComplexInfinity):
                 raise NotDerived(f"the equation for {x} has no derivative in {y} at the equilibrium")
             if value == 0 or point.is_zero(value):
+                continue
+            if x == y and not free_of_infection and _is_per_capita(entry, x, network):
                 continue
             side = 1 if x != y and not value.could_extract_minus_sign() else -1
             value = gathered([side * value]) if size(value) < 60 else side * value

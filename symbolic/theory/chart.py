@@ -28,6 +28,10 @@ BUDGET = 4000  # monomials in one polynomial
 FACTORED = 200  # and in the largest equation that is factored
 
 
+class _Empty(NotDerived):
+    """The equations have no positive solution."""
+
+
 def side(polynomial: fmpq_mpoly) -> int:
     """The sign that all coefficients share, or 0."""
     numbers = polynomial.coeffs()
@@ -61,6 +65,8 @@ class Chart:
         """The part where a polynomial in the coordinates is positive, if it bounds one of them."""
         if side(margin) > 0:
             return self
+        if side(margin) < 0:
+            raise _Empty("a positive quantity would be negative")
         for x, rest, slope in sorted(self._linear(margin), key=lambda found: len(found[2])):
             if side(rest) == -side(slope):
                 bound, u = self.field.ratio(-rest) / self.field.ratio(slope), self.field(x)
@@ -68,10 +74,12 @@ class Chart:
                 return self._then(x, bound * grown if side(slope) > 0 else bound * u / grown)
         return replace(self, loose=self.loose + 1)
 
-    def solving(self, equations: Sequence[fmpq_mpoly], cost: Callable[[Expr], float]) -> Chart:
+    def solving(self, equations: Sequence[fmpq_mpoly], cost: Callable[[Expr], Any]) -> Chart:
         """Solve each equation in turn, first those whose solution is plainly positive."""
         chart = self
         while equations := [self._essential(e) for e in equations if not e.is_zero()]:
+            if any(map(side, equations)):
+                raise _Empty("a positive quantity would be zero")
             options = [
                 ((side(rest) != -side(slope), cost(x), len(slope), len(rest)), x, rest, slope)
                 for equation in equations
@@ -115,30 +123,42 @@ def charts(
     equations: Sequence[Expr], others: Iterable[Expr], states: Collection[Symbol], domain: Domain, tries: int
 ) -> list[Chart]:
     """Charts of the solutions of `equations`, in a field that also holds `others`; the tightest come first."""
-    formulas = [*equations, *others]
-    margins = [c.margin for c in domain.conditions_on(inputs(Tuple(*formulas)))]
     found: dict[frozenset[Expr], Chart] = {}
     with suppress(NotDerived, ZeroDivisionError):
-        start = _of_domain(Field([*formulas, *margins], every_term, BUDGET), margins, domain)
+        start = _of_domain([*equations, *others], domain)
         polynomials = [start(start.field(equation)).top for equation in equations]
         uses = {x: sum(x in inputs(e) for e in equations) for x in start.field.variables}
-        orders = chain(
+        orders: Iterable[dict[Expr, Any]] = chain(
             [{x: (x in states, uses[x]) for x in uses}, {x: x not in states for x in uses}],
             ({x: Random(f"{i} {x}").random() for x in uses} for i in range(tries - 2)),
         )
         failures = 0
         for order in orders:
             try:
-                chart = start.solving(polynomials, order.__getitem__)  # type: ignore[attr-defined]
+                chart = start.solving(polynomials, order.__getitem__)
                 found.setdefault(chart.solved, chart)
             except NotDerived as reason:
                 if (failures := failures + isinstance(reason, OverBudget)) > 1:
                     break
-    return sorted(found.values(), key=lambda c: (c.loose, sum(len(v.top) * len(v.bottom) for _, v in c.steps)))
+    return sorted(
+        found.values(), key=lambda c: (c.loose, sum(len(v.top) * len(v.bottom) for _, v in c.steps))
+    )
 
 
-def _of_domain(field: Field, margins: Sequence[Expr], domain: Domain) -> Chart:
+def has_no_solution(equations: Sequence[Expr], domain: Domain) -> bool:
+    """True if the equations are shown to have no solution in the interior of the domain."""
+    try:
+        start = _of_domain(equations, domain)
+        start.solving([start(start.field(equation)).top for equation in equations], lambda _: 0)
+    except (NotDerived, ZeroDivisionError) as reason:
+        return isinstance(reason, _Empty)
+    return False
+
+
+def _of_domain(formulas: Sequence[Expr], domain: Domain) -> Chart:
     """A part that is not rational counts as one more positive coordinate."""
+    margins = [c.margin for c in domain.conditions_on(inputs(Tuple(*formulas)))]
+    field = Field([*formulas, *margins], every_term, BUDGET)
     opaque = [x for x in field.variables if not x.is_Symbol]
     chart = Chart(field, frozenset(opaque).union(*map(inputs, opaque)))
     if any(prove_sign(x, domain) != 1 for x in field.variables if x in chart.locked):

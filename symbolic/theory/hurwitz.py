@@ -21,12 +21,13 @@ from symbolic.formula import inputs, substitute
 from symbolic.proof.conclusion import Conclusion, Witness
 from symbolic.proof.sign import prove_nonnegative, prove_sign, prove_strict_sign
 from symbolic.stage import stage
-from symbolic.theory.chart import charts
+from symbolic.theory.chart import charts, has_no_solution
 from symbolic.theory.hurwitz_proof import Outcome, balances, decide_block
 from symbolic.theory.instability import Hopf, Search
 
 MAX_SEARCHED = 16  # states of a model in which unstable equilibria are sought
 SAMPLES = 40
+QUICK = 2000  # monomials, in the proof of one sign among many
 
 
 @dataclass(frozen=True)
@@ -54,14 +55,16 @@ def endemic_stability(derivation: Derivation) -> EndemicStability:
 
 
 def decide_disease_free(derivation: Derivation, domain: Domain) -> Conclusion:
-    """Whether the Routh-Hurwitz conditions hold at the disease-free state exactly when R0 < 1."""
+    """Whether the Routh-Hurwitz conditions hold exactly when R0 < 1, wherever the disease-free state exists."""
+    sizes = dict.fromkeys(derivation.disease_free.state.values())
+    domain = domain.given(*(size > 0 for size in sizes if not prove_nonnegative(size, domain, QUICK)))
     found, infected = derivation.stability_dfe, set(derivation.model.infected)
     settled = infected if _is_regular_splitting(derivation, domain) else set()
     for block in blocks(found.slopes):
         if infected.isdisjoint(block) and _drains(found.slopes, block, domain):
             settled = settled | set(block)
     left = [factor for factor in found.factors if not settled.issuperset(factor.states)]
-    conditions = _unproved(left, domain)
+    conditions = tuple(c > 0 for c in open_conditions(left, domain))
     if infected <= settled and not conditions and all(factor.coefficients for factor in left):
         return Conclusion(
             "proved",
@@ -100,7 +103,7 @@ def _is_regular_splitting(derivation: Derivation, domain: Domain) -> bool:
     rest = [block for block in blocks(transfers) if not _drains(transfers, block, domain)]
     matrix = {x: {y: v for y, v in transfers[x].items() if y in block} for block in rest for x in block}
     left = factors(matrix, Names(derivation.model), "v")
-    return all(factor.coefficients for factor in left) and not _unproved(left, domain)
+    return all(factor.coefficients for factor in left) and not open_conditions(left, domain)
 
 
 def _drains(matrix: Sparse, block: Collection[Symbol], domain: Domain) -> bool:
@@ -111,10 +114,10 @@ def _drains(matrix: Sparse, block: Collection[Symbol], domain: Domain) -> bool:
     return -1 in sums and sums <= {-1, 0}
 
 
-def _unproved(left: Collection[Factor], domain: Domain) -> tuple[Basic, ...]:
-    """The conditions of these factors, but for those that are plainly true."""
+def open_conditions(left: Collection[Factor], domain: Domain) -> tuple[Expr, ...]:
+    """What must be positive for these factors to be stable, but for what plainly is."""
     pairs = dict.fromkeys((c, factor.degree <= 3) for factor in left for c in factor.conditions)
-    return tuple(c > 0 for c, small in pairs if not (small and prove_sign(c, domain, 2000) == 1))
+    return tuple(c for c, small in pairs if not (small and prove_sign(c, domain, QUICK) == 1))
 
 
 def decide_endemic(derivation: Derivation, domain: Domain) -> EndemicStability:
@@ -129,31 +132,30 @@ def decide_endemic(derivation: Derivation, domain: Domain) -> EndemicStability:
         "proved",
         "each equilibrium equation is solved for a parameter or a state, so that the equilibria are given "
         "by free positive quantities. In those, the Routh-Hurwitz conditions, in the form of Lienard and "
-        "Chipart, are polynomials whose coefficients show that they are positive",
+        "Chipart, are polynomials that are sums of positive terms and squares",
     )
     if vanishing := _may_vanish(derivation, domain):
         reason = "it is proved only of the equilibria at which no state is zero"
         proof, settled = Conclusion("undecided", reason, None, tuple(x > 0 for x in vanishing)), frozenset()
     if not unsettled:
-        return EndemicStability(proof, settled=settled)
+        return EndemicStability(_or_refuted_as_given(proof, derivation, domain), settled=settled)
     search = _search(derivation, domain)
     tried = "no proof was found within the budget, and "
     tried += "a search found no counterexample" if search else "the model is beyond the search for one"
-    stable = upper = Conclusion("undecided", tried, None, _conditions(derivation, settled))
+    stable = upper = Conclusion("undecided", tried, None, _conditions(derivation, settled, domain))
     hopf = None
     if unsettled == ["unless saddle"]:
         upper = proof
     elif search and (found := search.oscillation()):
         witness, hopf = found
-        reason = "an endemic equilibrium with det(-J) > 0 is unstable"
+        reason = (
+            "an endemic equilibrium can be unstable without being a saddle of the kind that a fold creates"
+        )
         stable = upper = replace(stable, status="refuted", reason=reason, witness=witness)
     if search and stable.status != "refuted" and (saddle := search.saddle()):
-        reason = "an endemic equilibrium is a saddle, with det(-J) < 0"
+        reason = "an endemic equilibrium can be a saddle, with a positive real eigenvalue"
         stable = replace(stable, status="refuted", reason=reason, witness=saddle)
-    if stable.status != "refuted" and domain is derivation.domain and _unstable_as_given(derivation):
-        reason = "an endemic equilibrium is unstable at the default values"
-        stable = replace(stable, status="refuted", reason=reason, witness=Witness(derivation.model.defaults))
-    return EndemicStability(stable, upper, hopf, settled)
+    return EndemicStability(_or_refuted_as_given(stable, derivation, domain), upper, hopf, settled)
 
 
 def _outcome(derivation: Derivation, block: tuple[Symbol, ...], domain: Domain) -> Outcome:
@@ -177,11 +179,15 @@ def _may_vanish(derivation: Derivation, domain: Domain) -> list[Symbol]:
 
         def is_positive(x: Symbol, wider: Domain = wider) -> bool:
             users = (rate for rate in (rates[x], *rates.values()) if x in inputs(rate))
-            return any(prove_strict_sign(substitute(rate, {x: S.Zero}), wider, 2000) for rate in users)
+            return any(prove_strict_sign(substitute(rate, {x: S.Zero}), wider, QUICK) for rate in users)
 
         if (still := [x for x in left if not is_positive(x)]) == left:
             break
         left = still
+    if len(left) == 1 and len(rates) <= MAX_SEARCHED:
+        without = substitute(Tuple(*rates.values(), *balances(derivation.totals)), {left[0]: S.Zero})
+        if not without.has(S.NaN, S.ComplexInfinity) and has_no_solution(without, domain):
+            return []
     return left
 
 
@@ -194,19 +200,25 @@ def _search(derivation: Derivation, domain: Domain) -> Search | None:
     symbols = inputs(Tuple(*equations, *slopes, *(c.margin for c in domain.conditions)))
     found = charts(equations, symbols, model.states, domain, 8 if len(equations) <= 8 else 2)
     best = min(found, key=lambda chart: (chart.loose, len(chart.solved - set(model.states))), default=None)
-    return best and Search(model, dynamics, best, domain)
+    with suppress(NotDerived):
+        return best and Search(model, dynamics, best, domain)
+    return None
 
 
-def _conditions(derivation: Derivation, settled: frozenset[Symbol]) -> tuple[Basic, ...]:
+def _conditions(derivation: Derivation, settled: frozenset[Symbol], domain: Domain) -> tuple[Basic, ...]:
     """Those of the blocks that are not settled; none where they cannot be written out."""
     with suppress(NotDerived):
         left = [f for at in derivation.stability_endemic for f in at.factors if not settled >= set(f.states)]
         if all(factor.coefficients for factor in left):
-            return tuple(dict.fromkeys(c > 0 for factor in left for c in factor.conditions))
+            return tuple(c > 0 for c in open_conditions(left, domain))
     return ()
 
 
-def _unstable_as_given(derivation: Derivation) -> bool:
+def _or_refuted_as_given(found: Conclusion, derivation: Derivation, domain: Domain) -> Conclusion:
+    """The default values are the last place to look for a counterexample."""
     with suppress(NotDerived):
-        return any(spectrum.stable is False for _, spectrum in derivation.equilibria.found)
-    return False
+        looks = found.status == "undecided" and domain.interior.default_sample is not None
+        if looks and any(spectrum.stable is False for _, spectrum in derivation.equilibria.found):
+            reason = "an endemic equilibrium is unstable at the default values"
+            return replace(found, status="refuted", reason=reason, witness=Witness(domain.defaults))
+    return found

@@ -27,6 +27,7 @@ from symbolic.errors import NotDerived, OverBudget
 from symbolic.proof.orthant import Region
 from symbolic.proof.sign import prove_sign
 from symbolic.proof.signs import PLUS
+from symbolic.proof.squares import positive_by_squares
 from symbolic.theory.chart import Chart, charts, side
 
 MAX_BLOCK = 7  # states
@@ -39,7 +40,9 @@ Outcome = Literal["stable", "unless saddle", "open"]
 """With "unless saddle", the block is stable wherever the determinant of its negative is positive."""
 
 
-def decide_block(network: Network, totals: Sequence[Total], block: Sequence[Symbol], domain: Domain) -> Outcome:
+def decide_block(
+    network: Network, totals: Sequence[Total], block: Sequence[Symbol], domain: Domain
+) -> Outcome:
     outcome: Outcome = "open"
     if len(block) > MAX_BLOCK:
         return outcome
@@ -114,7 +117,7 @@ class _Prover:
         region = Region(chart.field, (POSITIVE,) * len(chart.field.variables))
 
         def positive(polynomial: fmpq_mpoly) -> bool:
-            return region.signs(polynomial) == PLUS
+            return region.signs(polynomial) == PLUS or positive_by_squares(polynomial)
 
         if not positive(descending[0]):
             return "open"

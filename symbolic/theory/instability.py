@@ -19,10 +19,11 @@ from symbolic.exact.point import Number, Point, Undefined, rational, sign, to_fl
 from symbolic.formula import inline, substitute
 from symbolic.model import Model
 from symbolic.proof.conclusion import Witness
+from symbolic.proof.search import climb, shortest
 from symbolic.theory.chart import Chart
 
-RESTARTS, GENERATIONS, POPULATION = 3, 12, 120
-REACH = 9.0  # of the logarithms of the coordinates
+WORK = 600  # generations of the search, times the square of the number of states
+MIN_STEPS, MAX_STEPS = 8, 60
 MARGIN = 1e-4  # of a real part, as a share of the eigenvalue's modulus
 HALVINGS = 80
 DIGITS = 7  # of a bracket
@@ -39,9 +40,13 @@ class Hopf:
     brackets: Mapping[Symbol, tuple[Expr, Expr]]
     frequency: float
 
+    @property
+    def period(self) -> float:
+        return 2 * np.pi / self.frequency
+
 
 class Search:
-    """Points are arrays of the logarithms of the chart's coordinates, one row each."""
+    """A point lists the chart's coordinates. In floating point, each row has the logarithms of one."""
 
     def __init__(self, model: Model, dynamics: Dynamics, chart: Chart, domain: Domain) -> None:
         self.model, self.dynamics, self.formulas = model, dynamics, chart.formulas()
@@ -58,19 +63,18 @@ class Search:
 
     def saddle(self) -> Witness | None:
         """An equilibrium with an odd number of positive eigenvalues."""
-        for point in self._finds(_saddle_score):
-            with suppress(Undefined):
-                if self._polynomial(point)[-1] < 0:
-                    return self._witness(point)
-        return None
+        point = self._find(_saddle_score, lambda point: self._polynomial(point)[-1] < 0)
+        return self._witness(point) if point else None
 
     def oscillation(self) -> tuple[Witness, Hopf | None] | None:
         """An unstable equilibrium that the sign of the determinant does not explain."""
-        for point in self._finds(_spiral_score):
-            with suppress(Undefined):
-                if self._polynomial(point)[-1] > 0 and self.dynamics.spectrum(self._at(point)).stable is False:
-                    return self._witness(point), self._hopf(point)
-        return None
+
+        def is_unstable(point: list[fmpq]) -> bool:
+            polynomial = self._polynomial(point)
+            return bool(polynomial[-1] > 0) and any(entry < 0 for entry in routh_column(polynomial))
+
+        point = self._find(_spiral_score, is_unstable)
+        return (self._witness(point), self._hopf(point)) if point else None
 
     def _spectra(self, logs: np.ndarray) -> np.ndarray:
         """Not a number outside the domain."""
@@ -81,22 +85,18 @@ class Search:
             spectra[inside] = np.linalg.eigvals(values[: n * n, inside].T.reshape(-1, n, n))
         return spectra
 
-    def _finds(self, score: Callable[[np.ndarray], np.ndarray]) -> list[list[fmpq]]:
-        """The first success of an evolutionary search, rounded to more and more digits."""
-        random, shape = np.random.default_rng(0), (POPULATION, len(self.coordinates))
-        for restart in range(RESTARTS):
-            logs = random.normal(0, 1.5 + restart, shape)
-            for _ in range(GENERATIONS):
-                logs = logs.clip(-REACH, REACH)
-                with np.errstate(all="ignore"):
-                    scores = np.nan_to_num(score(self._spectra(logs)), nan=-9)
-                if len(good := logs[scores > MARGIN]):
-                    best = np.exp(min(good, key=lambda row: np.abs(row).sum()))
-                    return [[_short(value, digits) for value in best] for digits in (1, 2, 3, 6)]
-                elite = logs[np.argsort(-scores, kind="stable")[: POPULATION // 10]]
-                moves = random.normal(0, 1, shape) * random.choice([0.3, 1, 2], (POPULATION, 1))
-                logs = np.vstack([elite, (elite.repeat(10, axis=0) + moves)[len(elite) :]])
-        return []
+    def _find(
+        self, score: Callable[[np.ndarray], np.ndarray], works: Callable[[list[fmpq]], bool]
+    ) -> list[fmpq] | None:
+        def rated(*values: np.ndarray) -> np.ndarray:
+            return score(self._spectra(np.log(values).T)) - MARGIN
+
+        steps = min(max(WORK // len(self.entries), MIN_STEPS), MAX_STEPS)
+        orthant = Domain(defaults=self.model.defaults)
+        for values in climb(rated, self.coordinates, orthant, steps):
+            if point := shortest(values, orthant, lambda at: works([at(x) for x in self.coordinates])):
+                return [point(x) for x in self.coordinates]
+        return None
 
     def _at(self, point: list[Number]) -> Point:
         chart = Point(dict(zip(self.coordinates, point, strict=True)))
@@ -122,7 +122,7 @@ class Search:
     def _hopf(self, unstable: list[fmpq]) -> Hopf | None:
         """Move one coordinate until the equilibrium is stable; first one that changes few parameters."""
         logs = np.log([to_float(value) for value in unstable])
-        steps = np.array([sign * 0.05 * 1.5**k for k in range(13) for sign in (1, -1)])
+        steps = np.array([way * 0.05 * 1.5**k for k in range(13) for way in (1, -1)])
         parameters = [i for i, x in enumerate(self.formulas) if x in self.model.parameters]
         ways = []
         for i, direction in enumerate(np.eye(len(logs))):
@@ -130,7 +130,9 @@ class Search:
             if len(stable := line[self._spectra(line).real.max(axis=1) < 0]):
                 before, after = (self._place(*np.exp(row))[parameters] for row in (logs, stable[0]))
                 moved = int((~np.isclose(before, after, rtol=1e-9, atol=0)).sum())
-                ways.append((moved, i, _short(np.exp(stable[0, i]), 4)))
+                ways.append(
+                    (moved, i, fmpq(*float(np.exp(stable[0, i]).astype(np.float32)).as_integer_ratio()))
+                )
         for _, i, end in sorted(ways)[:4]:
             with suppress(Undefined):
                 if hopf := self._crossing(unstable, i, end):
@@ -178,11 +180,6 @@ def _spiral_score(spectra: np.ndarray) -> np.ndarray:
     cosines = np.sort(np.hstack([spectra.real / sizes, -np.ones((len(spectra), 1))]), axis=1)
     even = (spectra.real > 0).sum(axis=1) % 2 == 0
     return np.where(even & (sizes.min(axis=1) > 1e-9 * sizes.max(axis=1)), cosines[:, -2], np.nan)
-
-
-def _short(value: float, digits: int) -> fmpq:
-    number = Rational(f"{value:.{digits - 1}e}")
-    return fmpq(number.p, number.q)
 
 
 def _outwards(ball: arb) -> tuple[Expr, Expr]:
