@@ -10,11 +10,13 @@ from sympy import Expr, ImmutableMatrix, MatrixBase, Symbol
 from codegen.report.document import Block, Equation, Equations, Finding, Link, Math, Matrix, Section, Text
 from codegen.report.writing import length, listed, marked, math, opened, say, sentence, text
 from symbolic.claims import Counterexample, Verdict
+from symbolic.claims.words import diagnosis
 from symbolic.exact.point import Point
 from symbolic.formula import terms
 from symbolic.model import Model
 
 _PRINTED, _DERIVED = math(r"\text{printed}"), math(r"\text{derived}")
+_REPAIRED = math(r"\text{repaired}")
 _BASES = {"proved": "Proved", "sampled": "Sampled, not proved", "computed": "Computed"}
 _LONGEST = 250  # symbols and operations in the derived form of a claim that holds
 _LONGEST_FRACTION = 10**12
@@ -27,7 +29,7 @@ def findings(model: Model, point: Point, verdicts: Sequence[Verdict]) -> Section
             verdict.id,
             verdict.outcome,
             subject(verdict, model),
-            (*_sides(verdict, point), *_evidence(verdict, model, failed)),
+            (*_sides(verdict, point), *_evidence(verdict, model, failed), *_diagnosis(verdict)),
             link(verdict.id, model).target,
         )
         for verdict in verdicts
@@ -98,7 +100,7 @@ def _evidence(verdict: Verdict, model: Model, failed: set[str]) -> Iterator[Bloc
     if verdict.outcome == "holds" and verdict.basis:
         parts.append(f"{_BASES[verdict.basis]}.")
     parts.append(sentence(verdict.reason, model))
-    if verdict.relation is not None:
+    if verdict.relation is not None and verdict.repair is None:
         parts.append(("The printed formula equals ", verdict.relation, "."))
     if verdict.counterexample is not None:
         parts.append(_counterexample(verdict.counterexample, model))
@@ -107,6 +109,13 @@ def _evidence(verdict: Verdict, model: Model, failed: set[str]) -> Iterator[Bloc
     parts.append(sentence(claim.note, model))
     if said := [piece for part in parts if part for piece in (" ", part)]:
         yield say(*said[1:])
+
+
+def _diagnosis(verdict: Verdict) -> Iterator[Block]:
+    if said := [piece for phrase in diagnosis(verdict) for piece in (" ", phrase)]:
+        yield say(*said[1:])
+    if verdict.repair is not None and not isinstance(formula := verdict.repair.formula, MatrixBase):
+        yield Equations((Equation(_REPAIRED, opened(formula), None),))
 
 
 def _counterexample(example: Counterexample, model: Model) -> Text:

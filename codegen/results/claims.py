@@ -6,12 +6,17 @@ from sympy import Expr
 
 from codegen.results.values import Json, definitions, number
 from codegen.text.printer import Printer
+from codegen.text.verdict import phrased
 from symbolic.claims import Counterexample, Verdict
+from symbolic.claims.verdict import Edit
+from symbolic.claims.words import edit_words
 from symbolic.model import Model
 
 
 def claim(verdict: Verdict, model: Model) -> Json:
     printer, sides = Printer(model), {"printed": verdict.printed, "derived": verdict.derived}
+    repair, error = verdict.repair, verdict.at_defaults
+    shown = [side for side in (*sides.values(), repair and repair.formula) if side is not None]
     return {
         "id": verdict.id,
         "model": model.name,
@@ -21,8 +26,30 @@ def claim(verdict: Verdict, model: Model) -> Json:
         "reason": verdict.reason,
         **{key: None if side is None else printer(side) for key, side in sides.items()},
         "relation": None if verdict.relation is None else printer(verdict.relation),
-        "terms": definitions(printer, *(side for side in sides.values() if side is not None)),
+        "terms": definitions(printer, *shown),
         "counterexample": verdict.counterexample and _counterexample(verdict.counterexample),
+        "repair": repair
+        and {"formula": printer(repair.formula), "edits": [_edit(edit, printer) for edit in repair.edits]},
+        "holds_if": [phrased((condition,), printer) for condition in verdict.conditions],
+        "at_defaults": error
+        and {
+            "printed": number(error.printed),
+            "derived": number(error.derived),
+            "relative_error": number(error.relative),
+            "agrees": error.agrees,
+        },
+    }
+
+
+def _edit(edit: Edit, printer: Printer) -> Json:
+    return {
+        "kind": edit.kind,
+        "words": phrased(edit_words(edit), printer),
+        "old": printer(edit.old),
+        "new": printer(edit.new),
+        "within": None if edit.within is None else printer(edit.within),
+        "everywhere": edit.everywhere,
+        "entry": edit.entry,
     }
 
 

@@ -3,28 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 from sympy import Expr, Symbol
+from sympy.core.relational import Relational
 
 from codegen.text.listing import Evaluate, listing, number
 from codegen.text.printer import Printer
 from symbolic.claims import Counterexample, Verdict
+from symbolic.claims.words import Phrase, diagnosis
 
 
 def explain(verdict: Verdict, quantity: str, printer: Printer, evaluate: Evaluate) -> str:
     """The first word is the outcome."""
     basis = f" ({verdict.basis})" if verdict.basis else ""
     lines = [f"{verdict.outcome}{basis}" + (verdict.reason and f": {verdict.reason}")]
-    if verdict.relation is not None:
+    if verdict.relation is not None and verdict.repair is None:
         lines.append(f"The given formula equals {printer(verdict.relation)}.")
     if verdict.differences:
         places = ", ".join(f"({entry.row}, {entry.column})" for entry in verdict.differences)
         lines.append(f"Wrong entries, by row and column: {places}.")
+    lines += [phrased(sentence, printer) for sentence in diagnosis(verdict)]
+    if verdict.repair is not None:
+        lines += ["", "Repaired:", listing({quantity: verdict.repair.formula}, printer, evaluate)]
     if verdict.counterexample:
         lines += ["", *_counterexample(verdict.counterexample, printer)]
     if verdict.outcome != "holds" and verdict.derived is not None:
         lines += ["", "Derived from the equations:", listing({quantity: verdict.derived}, printer, evaluate)]
     return "\n".join(lines)
+
+
+def phrased(phrase: Phrase, printer: Printer) -> str:
+    def piece(part: Any) -> str:
+        if isinstance(part, Relational):
+            return f"{printer(part.lhs)} {part.rel_op.replace('==', '=')} {printer(part.rhs)}"
+        return part if isinstance(part, str) else number(part) if isinstance(part, float) else printer(part)
+
+    return "".join(map(piece, phrase))
 
 
 def _counterexample(example: Counterexample, printer: Printer) -> list[str]:

@@ -34,10 +34,14 @@ def answer(statement: Statement, branch: Branch = GENERAL) -> Any:
 
 def _roots(whole: Expr, x: Symbol) -> Basic:
     """A column of the roots if no factor has a degree above 2, and otherwise the polynomial."""
-    parts = [piece for part in factors(whole, x) for piece in _irreducible(part, x) if len(piece) > 1]
-    if any(len(part) > 3 for part in parts):
-        return whole
-    return ImmutableMatrix([root for part in parts for root in radicals(part)])
+    roots = root_formulas(whole, x)
+    return ImmutableMatrix(roots) if len(roots) == sum(len(part) - 1 for part in factors(whole, x)) else whole
+
+
+def root_formulas(whole: Expr, x: Symbol) -> list[Expr]:
+    """The roots of the factors of degree 1 and 2."""
+    parts = [piece for part in factors(whole, x) for piece in _irreducible(part, x)]
+    return [root for part in parts if 1 < len(part) <= 3 for root in radicals(part)]
 
 
 def _irreducible(coefficients: list[Expr], x: Symbol) -> list[list[Expr]]:

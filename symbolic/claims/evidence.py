@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import chain, zip_longest
 
 from flint import fmpq
-from sympy import Expr, Float, I, S, Symbol, Tuple
+from sympy import Expr, Float, I, Pow, S, Symbol, Tuple, im
 
 from symbolic.claims.matrices import factors
 from symbolic.claims.solutions import Values
@@ -17,7 +17,9 @@ from symbolic.claims.verdict import Counterexample
 from symbolic.domain import Domain, Sample
 from symbolic.errors import NotDerived
 from symbolic.exact.point import Number, Undefined, sign, to_float, to_sympy
-from symbolic.formula import inputs
+from symbolic.formula import inline, inputs, terms
+
+TRIED = 24  # points at which a formula must be complex to be called never real
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,30 @@ def counterexample(
     state = {x: shown(value) for x, value in nearest.solution.items() if x in statement.solutions.states}
     at_defaults = observation.at_defaults and names <= statement.domain.defaults.keys()
     return Counterexample(listed(statement, point, names), printed, derived, at_defaults, state)
+
+
+def never_real(statement: Statement, parameters: Iterable[Symbol]) -> Counterexample | None:
+    """For an entry whose principal value is not real at any point tried, where the derived one is.
+
+    Odd roots are left alone, since a source may mean the real one.
+    """
+    seen = [c for o in observations(statement, statement.domain, TRIED) for c in o.comparisons]
+    for pair in statement.pairs or () if len(seen) >= TRIED // 2 else ():
+        if pair.root is not None or len(terms(pair.printed)) > 30:
+            continue
+        if any(c.point.float(pair.printed) is not None for c in seen):
+            continue
+        written, names = inline(pair.printed), inputs(Tuple(pair.printed, pair.derived))
+        if any(p.exp.is_Rational and p.exp.q > 2 for p in written.atoms(Pow)):
+            continue
+        values = (written.xreplace({x: to_sympy(c.point(x)) for x in names}).evalf(15) for c in seen)
+        first, point = next(values), seen[0].point
+        if point.float(pair.derived) is not None and all(
+            z.is_finite and abs(im(z)) > 1e-9 * abs(z) for z in chain([first], values)
+        ):
+            given = {*names, *parameters} - seen[0].solution.keys() if seen[0].solution else names
+            return Counterexample(listed(statement, point, given), first, shown(point(pair.derived)))
+    return None
 
 
 def _nearest_root(statement: Statement, point: Sample, root: Expr) -> Expr:

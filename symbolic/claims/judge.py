@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
-from symbolic.claims import assumption, true
+from symbolic.claims import assumption
 from symbolic.claims.answer import answer
+from symbolic.claims.conditions import at_defaults, conditions
 from symbolic.claims.decide import Proved, Refuted, Sampled, decide
-from symbolic.claims.evidence import listed, shown
+from symbolic.claims.evidence import listed, never_real, shown
+from symbolic.claims.hurwitz import among_conditions, named_conditions
 from symbolic.claims.kinds import Claim, Equilibrium, Identity, Uncheckable, Unreadable
 from symbolic.claims.matrices import Table
 from symbolic.claims.refutation import refutation
+from symbolic.claims.repair import repair
 from symbolic.claims.resolve import DISEASE_FREE, ENDEMIC, Resolver, operations
 from symbolic.claims.statement import Statement, as_identity, state
 from symbolic.claims.verdict import Counterexample, Verdict
@@ -20,6 +23,7 @@ from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.formula import inputs
 from symbolic.model import TIME
+from symbolic.stage import guarded
 
 _resolver = lru_cache(maxsize=2)(Resolver)  # claims on one model share what they refer to
 
@@ -32,7 +36,7 @@ def judge(claim: Claim, derivation: Derivation) -> Verdict:
         verdict = Verdict(claim, "uncheckable", reason=claim.missing)
     elif isinstance(claim, Identity | Equilibrium):
         identity = as_identity(claim, derivation.model)
-        verdict = _identity(identity, derivation)
+        verdict = _identity(identity, derivation, diagnose=True)
         if isinstance(claim, Equilibrium) and verdict.differences:
             states = ", ".join(str(list(claim.point)[entry.row - 1]) for entry in verdict.differences)
             verdict = replace(
@@ -49,26 +53,49 @@ def _under_further_conditions(verdict: Verdict, claim: Identity, derivation: Der
     narrower = _identity(replace(claim, given=(*claim.given, *claim.holds_if)), derivation)
     if narrower.outcome != "holds":
         return verdict
-    conditions = " and ".join(f"{c.lhs} {c.rel_op.replace('==', '=')} {c.rhs}" for c in claim.holds_if)
-    return _remarked(verdict, f"It holds if {conditions} ({narrower.basis}).")
+    if len(claim.holds_if) == 1 and claim.holds_if[0] in verdict.conditions:
+        verdict = replace(verdict, conditions=tuple(c for c in verdict.conditions if c not in claim.holds_if))
+    stated = " and ".join(f"{c.lhs} {c.rel_op.replace('==', '=')} {c.rhs}" for c in claim.holds_if)
+    return _remarked(verdict, f"It holds if {stated} ({narrower.basis}).")
 
 
-def _identity(claim: Identity, derivation: Derivation) -> Verdict:
+def _identity(claim: Identity, derivation: Derivation, diagnose: bool = False) -> Verdict:
     frozen = derivation.frozen_at is not None and _concerns_an_equilibrium(claim)
     statement = None
     try:
         if frozen and TIME in inputs(_resolver(derivation).table(claim.printed).matrix):
             derivation = Derivation(derivation.model, TIME)
-        statement = state(claim, _resolver(derivation))
-        verdict = _verdict(claim, statement, derivation)
+        with guarded(derivation, "claim", claim.id):
+            if named_conditions(claim.quantity):
+                verdict = among_conditions(claim, _resolver(derivation), partial(_is_proved, derivation))
+            else:
+                statement = state(claim, _resolver(derivation))
+                verdict = _verdict(claim, statement, derivation)
     except NotDerived as reason:
         sides = (None, None) if statement is None else (statement.printed, answer(statement))
         return Verdict(claim, "undecided", None, f"Not decided: {reason}.", *sides)
     if not frozen:
-        return verdict
+        return _diagnosed(verdict, claim, statement, derivation) if diagnose and statement else verdict
     if verdict.outcome == "fails":
         verdict = Verdict(claim, "undecided", None, "The two differ.", verdict.printed, verdict.derived)
     return _remarked(verdict, f"Rates vary in time, and are frozen here at time {derivation.frozen_at}.")
+
+
+def _is_proved(derivation: Derivation, claim: Identity) -> bool:
+    verdict = _identity(claim, derivation)
+    return (verdict.outcome, verdict.basis) == ("holds", "proved")
+
+
+def _diagnosed(verdict: Verdict, claim: Identity, statement: Statement, derivation: Derivation) -> Verdict:
+    if verdict.outcome not in ("fails", "same-threshold") or not statement.pairs or verdict.derived is None:
+        return verdict
+    with suppress(NotDerived), guarded(derivation, "repair", claim.id):
+        verdict = replace(verdict, at_defaults=at_defaults(statement, derivation))
+        if verdict.outcome == "fails":
+            verdict = replace(verdict, repair=repair(claim, statement, derivation.model))
+            found = conditions(claim, statement, _resolver(derivation), verdict.repair is not None)
+            verdict = replace(verdict, conditions=found)
+    return verdict
 
 
 def _concerns_an_equilibrium(claim: Identity) -> bool:
@@ -77,23 +104,35 @@ def _concerns_an_equilibrium(claim: Identity) -> bool:
 
 
 def _verdict(claim: Identity, statement: Statement, derivation: Derivation) -> Verdict:
-    if claim.quantity in (true.hurwitz("dfe"), true.hurwitz("endemic")):
-        return _among_conditions(claim, statement, derivation)
     if statement.pairs is None:
         return Verdict(claim, "fails", None, _wrong_shape(statement), statement.printed, answer(statement))
     try:
         result = decide(statement)
     except NotDerived:
-        if not statement.solutions.absence:
+        if statement.solutions.absence:
+            return _never_exists(claim, statement)
+        if (example := never_real(statement, derivation.model.parameters)) is None:
             raise
-        return _never_exists(claim, statement)
+        reason = "The printed formula is not real at any point tried, and the derived one is."
+        return Verdict(claim, "fails", None, reason, statement.printed, answer(statement), example)
     if isinstance(result, Refuted):
         _confirm(claim, statement, result, derivation)
         return refutation(claim, statement, result, derivation)
     if isinstance(result, Sampled):
         reason = f"The two agree at {result.count} sampled points. No proof was found: {result.obstacle}."
         return Verdict(claim, "holds", "sampled", reason, statement.printed, answer(statement))
-    return _proved(claim, statement, result)
+    verdict = _proved(claim, statement, result)
+    if _concerns_an_equilibrium(claim) and (assumed := _assumed(derivation)):
+        return _remarked(
+            verdict, f"The disease-free value of {assumed} was assumed, since the model leaves it free."
+        )
+    return verdict
+
+
+def _assumed(derivation: Derivation) -> str:
+    with suppress(NotDerived):
+        return ", ".join(map(str, derivation.disease_free.assumed))
+    return ""
 
 
 def _proved(claim: Identity, statement: Statement, result: Proved) -> Verdict:
@@ -109,13 +148,11 @@ def _confirm(claim: Identity, statement: Statement, result: Refuted, derivation:
     """Raises `NotDerived` if the counterexample rests on something that the model does not determine."""
     if not _concerns_an_equilibrium(claim):
         return
-    nearest, assumed = result.observation.nearest, ""
+    nearest, assumed = result.observation.nearest, _assumed(derivation)
     undetermined = set(derivation.model.states) - nearest.solution.keys()
     is_a_state = "states" in operations(claim.quantity)
     if is_a_state and all(pair.derived in undetermined for pair in nearest.wrong):
         raise NotDerived(f"{nearest.wrong[0].derived} only accumulates, so it has no value at equilibrium")
-    with suppress(NotDerived):
-        assumed = ", ".join(map(str, derivation.disease_free.assumed))
     if assumed and not assumption.survives(claim, statement, result.observation, derivation):
         raise NotDerived(
             f"the two differ, but the disease-free value of {assumed} was assumed, and another could make the "
@@ -137,17 +174,6 @@ def _wrong_shape(statement: Statement) -> str:
         return "More roots are printed than the polynomial has."
     (a, b), (c, d) = (Table.of(side).matrix.shape for side in (statement.printed, statement.derived))
     return f"The printed form is {a} by {b}, and the derived one is {c} by {d}."
-
-
-def _among_conditions(claim: Identity, statement: Statement, derivation: Derivation) -> Verdict:
-    """Routh-Hurwitz conditions have many equivalent forms, so one that is none of ours is not refuted."""
-    ours = [true.entry(claim.quantity, i) for i in range(len(statement.derived))]
-    for printed in Table.of(claim.printed).matrix:
-        matches = (_identity(replace(claim, quantity=one, printed=printed), derivation) for one in ours)
-        if not any((match.outcome, match.basis) == ("holds", "proved") for match in matches):
-            raise NotDerived("a printed condition is none of the derived ones, though it may be equivalent")
-    reason = "Each printed condition is one of the derived ones."
-    return Verdict(claim, "holds", "proved", reason, statement.printed, statement.derived)
 
 
 def _remarked(verdict: Verdict, remark: str) -> Verdict:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import chain, product
 
 from flint import fmpq
-from sympy import Expr, Rational, Symbol, Tuple
+from sympy import Dummy, Expr, Pow, Rational, S, Symbol, Tuple
 
 from symbolic.claims.evidence import Comparison
 from symbolic.claims.verdict import Basis
@@ -16,7 +16,7 @@ from symbolic.errors import OverBudget
 from symbolic.exact.point import Point, Undefined, is_tiny, rational, sign, to_sympy
 from symbolic.exact.rational import Field, every_term
 from symbolic.exact.shorten import size
-from symbolic.formula import inputs
+from symbolic.formula import inline, inputs, terms
 from symbolic.proof.identity import prove_equal
 from symbolic.proof.sign import prove_sign
 
@@ -74,9 +74,10 @@ def same_threshold(printed: Expr, r0: Expr, name: Symbol, domain: Domain) -> Sam
         return SameThreshold(
             "proved", "Its excess over 1 is a positive multiple of R0 - 1", 1 + factor * (name - 1)
         )
+    relation = _through_conjugate(printed, r0, name, domain)
     if prove_sign(printed - 1, above) == 1 and prove_sign(printed - 1, below) == -1:
         return SameThreshold(
-            "proved", "It is above 1 where R0 is above 1, and below 1 where R0 is below", None
+            "proved", "It is above 1 where R0 is above 1, and below 1 where R0 is below", relation
         )
     if crossings < CROSSINGS // 2:
         return None
@@ -84,7 +85,7 @@ def same_threshold(printed: Expr, r0: Expr, name: Symbol, domain: Domain) -> Sam
     reason = (
         f"It is 1 at {crossings} sampled points where R0 is 1, and on the same side of 1 at {count} others"
     )
-    return SameThreshold("sampled", reason, None)
+    return SameThreshold("sampled", reason, relation)
 
 
 def _excess_ratio(printed: Expr, r0: Expr) -> Expr | None:
@@ -93,6 +94,27 @@ def _excess_ratio(printed: Expr, r0: Expr) -> Expr | None:
         field = Field([ratio := (printed - 1) / (r0 - 1)], every_term, 500)
         if size(factor := field.formula(field(ratio))) <= 60:
             return factor
+    return None
+
+
+def _through_conjugate(printed: Expr, r0: Expr, name: Symbol, domain: Domain) -> Expr | None:
+    """For a root P of a quadratic with the other root Q, (P - 1)(Q - 1) is a multiple of R0 - 1.
+
+    If R0 is the root and the printed formula is rational, the same holds with the two exchanged.
+    """
+    for root, other in ((printed, r0), (r0, printed)):
+        if len(terms(root)) > 20 or size(written := inline(root)) > 120:
+            continue
+        radicals = [power for power in written.atoms(Pow) if power.exp == S.Half]
+        if len(radicals) != 1:
+            continue
+        conjugate = written.xreplace({radicals[0]: -radicals[0]})
+        norm = ((written - 1) * (conjugate - 1)).xreplace({radicals[0]: (x := Dummy())})
+        factor = _excess_ratio(1 + norm.subs(x, 0) + norm.diff(x, 2) / 2 * radicals[0].base, other)
+        if factor is not None:
+            slope = -factor / (1 - conjugate) if root is printed else (1 - conjugate) / -factor
+            if prove_equal(printed, 1 + slope * (r0 - 1), domain):
+                return 1 + slope * (name - 1)
     return None
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sympy import Basic, Eq, Expr, ImmutableMatrix, Mul, S, Symbol, Tuple
@@ -99,8 +99,14 @@ def state(claim: Identity, resolve: Resolver) -> Statement:
         .where(fixed)
         .given(*inequalities)
     )
+    return reprinted(Statement(printed, derived, None, domain, solutions, fixed, variable), printed)
+
+
+def reprinted(statement: Statement, printed: Any) -> Statement:
+    """The statement with this as its printed side."""
+    derived, variable = statement.derived, statement.variable
     pairs = _entries(printed, derived) if variable is None else _root_pairs(printed, derived, variable)
-    return Statement(printed, derived, pairs, domain, solutions, fixed, variable)
+    return replace(statement, printed=printed, pairs=pairs)
 
 
 def _meaning_of_states(claim: Identity, derived: Basic, model: Model) -> str:

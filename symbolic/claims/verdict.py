@@ -7,11 +7,23 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from sympy import Expr, Symbol
+from sympy.core.relational import Relational
 
 from symbolic.claims.kinds import Claim
 
 Outcome = Literal["holds", "fails", "same-threshold", "undecided", "unreadable", "uncheckable"]
 Basis = Literal["proved", "sampled", "computed"]
+EditKind = Literal[
+    "sign",
+    "factor",
+    "surplus-factor",
+    "missing-term",
+    "surplus-term",
+    "symbol",
+    "exponent",
+    "bracket",
+    "replacement",
+]
 
 
 @dataclass(frozen=True)
@@ -41,12 +53,54 @@ class Difference:
 
 
 @dataclass(frozen=True)
+class Edit:
+    """`new` takes the place of `old`, and `part` is the factor or term that it gains.
+
+    `old` lies in the definition of the abbreviation `within`, or else in the formula or its `entry` (row and
+    column, from 1). It may be the `whole` of that, or be changed `everywhere` that it occurs. `around` is
+    the sum or product that holds it, where `old` alone would not tell the place.
+    """
+
+    kind: EditKind
+    old: Expr
+    new: Expr
+    part: Expr | None = None
+    within: Symbol | None = None
+    everywhere: bool = False
+    whole: bool = False
+    entry: tuple[int, int] | None = None
+    around: Expr | None = None
+
+
+@dataclass(frozen=True)
+class Repair:
+    """The edits, in order, turn the printed formula into `formula`, which is proved right."""
+
+    edits: tuple[Edit, ...]
+    formula: Any
+
+
+@dataclass(frozen=True)
+class AtDefaults:
+    """The two sides at the default values; for a matrix, those of the entry with the largest relative error."""
+
+    printed: float
+    derived: float
+    agrees: bool
+
+    @property
+    def relative(self) -> float | None:
+        return 0.0 if self.agrees else self.printed / self.derived - 1 if self.derived else None
+
+
+@dataclass(frozen=True)
 class Verdict:
     """`reason` is plain text: how the claim was proved, what is wrong, what was tried or what is missing.
 
     `printed` and `derived` are the two sides, as formulas with named terms or matrices of them, free of
     references; None where there is none to show. `relation` gives the printed formula in terms of the
-    symbol `derived` (or `R0`), where that was proved: `2*derived`, `R0**2`.
+    symbol `derived` (or `R0`), where that was proved: `2*derived`, `R0**2`. A claim that fails is proved to hold
+    after its `repair`, and as printed under each one of its `conditions`.
     """
 
     claim: Claim
@@ -59,6 +113,9 @@ class Verdict:
     differences: tuple[Difference, ...] = ()
     relation: Expr | None = None
     model: str = ""
+    repair: Repair | None = None
+    conditions: tuple[Relational, ...] = ()
+    at_defaults: AtDefaults | None = None
 
     @property
     def id(self) -> str:

@@ -24,7 +24,7 @@ from symbolic.exact.rational import Opens, Ratio
 from symbolic.formula import Term
 from symbolic.proof.extension import Extension, long_division
 from symbolic.proof.sign import prove_nonnegative, prove_sign
-from symbolic.spectral import PerronRoot
+from symbolic.spectral import LeftPerron, PerronRoot, RightPerron
 
 SHARES = 12  # an exponential's variable is its 12th root, so that exp(x/2) and exp(x/3) are powers of it
 SIGNED = 400  # monomials in the largest factor whose sign is sought
@@ -59,6 +59,7 @@ class Canonical(Extension):
 
     def parts(self, function: Expr) -> list[Expr]:
         extra = [_characteristic(function)] if isinstance(function, PerronRoot) else []
+        extra += [_perron_entry(function)] if isinstance(function, LeftPerron | RightPerron) else []
         return super().parts(function) + extra
 
     def _take_sums_as_variables(self, unknowns: set[Expr]) -> None:
@@ -171,6 +172,8 @@ class Canonical(Extension):
                 if self._is_met(condition):
                     return self._convert(value)
             raise NotDerived("no piece of a piecewise formula applies")
+        if isinstance(expr, LeftPerron | RightPerron):
+            return self._convert(_perron_entry(expr))
         args = [self._convert(argument) for argument in expr.args]
         if isinstance(expr, Max | Min):
             direction = 1 if isinstance(expr, Max) else -1
@@ -241,12 +244,28 @@ def _combination(basis: Sequence[Ratio], target: Ratio) -> list[fmpq] | None:
 
 def characteristic_at(root: PerronRoot, x: Expr) -> Expr:
     """det(x I - K), for the matrix K of a Perron root."""
+    return determinant(_shifted(root, x))
+
+
+def _shifted(root: PerronRoot, x: Expr) -> list[list[Expr]]:
     rows = root.matrix.tolist()
     if len(rows) > 5:
         raise NotDerived("the characteristic polynomial is too large")
-    return determinant(
-        [[x * int(i == j) - entry for j, entry in enumerate(row)] for i, row in enumerate(rows)]
-    )
+    return [[x * int(i == j) - entry for j, entry in enumerate(row)] for i, row in enumerate(rows)]
+
+
+def _perron_entry(vector: Expr) -> Expr:
+    """The cofactors of R I - K are a multiple of w_i v_j, and those on the diagonal sum to that multiple."""
+    index, root = int(vector.args[0]), PerronRoot(*vector.args[1:])
+    rows = _shifted(root, root)
+
+    def cofactor(i: int, j: int) -> Expr:
+        return (-1) ** (i + j) * determinant([row[:j] + row[j + 1 :] for row in rows[:i] + rows[i + 1 :]])
+
+    every = range(len(rows))
+    if isinstance(vector, RightPerron):
+        return cofactor(0, index) / sum(cofactor(0, j) for j in every)
+    return sum(cofactor(index, j) for j in every) / sum(cofactor(j, j) for j in every)
 
 
 def _characteristic(root: PerronRoot) -> Expr:

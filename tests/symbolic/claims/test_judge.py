@@ -130,9 +130,19 @@ def test_a_printed_equilibrium(seir):
     assert origin.outcome == "fails" and "for S " in origin.reason
 
 
-def test_a_hurwitz_condition_is_never_refuted(seir):
+def test_a_hurwitz_condition_fails_only_if_negative_where_stable(seir):
     assert outcome(seir, "hurwitz.dfe", a + b) == "holds"
     assert outcome(seir, "hurwitz.dfe", 1 - r0) == "undecided"
+    assert outcome(seir, "hurwitz.dfe", r0 - 1) == "fails"
+    assert outcome(seir, "hurwitz.endemic", 1 - r0) == "fails"
+    assert outcome(seir, "hurwitz.endemic", r0 - 1) == "undecided"
+    assert outcome(seir, "hurwitz", a + b) == "holds"
+
+
+def test_a_formula_that_is_never_real_fails(seir):
+    verdict = judge(Identity("claim", "R0", sqrt(-mu)), seir)
+    assert verdict.outcome == "fails" and not verdict.counterexample.printed.is_real
+    assert outcome(seir, "R0", -sqrt(-r0) * sqrt(-a) * sqrt(r0 / a)) != "fails"
 
 
 def test_declared_verdicts(seir):

@@ -1,0 +1,70 @@
+"""A diagnosis in words. Each phrase is a tuple of text and formulas, which a renderer sets in its own way."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from symbolic.claims.verdict import Edit, Verdict
+from symbolic.exact.shorten import size
+
+Phrase = tuple[Any, ...]
+_SHORT = 12  # names and numbers in a formula that a sentence quotes to tell a place
+
+
+def edit_words(edit: Edit) -> Phrase:
+    """An instruction, such as ("replace ", mu, " with ", nu)."""
+    old, part = edit.old, edit.part
+    target = ("it" if edit.within or edit.entry else "the formula") if edit.whole else old
+    action: Phrase = ("replace ", old, " with ", edit.new)
+    if edit.kind == "sign":
+        action = ("change the sign",) if edit.whole else ("change the sign of ", old)
+    elif edit.kind == "factor" and part is not None:
+        divides = part.as_numer_denom()[0] == 1
+        action = ("divide " if divides else "multiply ", target, " by ", 1 / part if divides else part)
+    elif edit.kind == "missing-term" and part is not None and old != 0:
+        minus = part.could_extract_minus_sign()
+        action = ("subtract ", -part, " from ", target) if minus else ("add ", part, " to ", target)
+    elif edit.kind == "exponent":
+        (base, was), power = old.as_base_exp(), edit.new.as_base_exp()[1]
+        action = (
+            ("change the exponent of ", base, " from ", was, " to ", power) if edit.new.has(base) else action
+        )
+    elif edit.kind in ("surplus-term", "surplus-factor"):
+        action = (f"drop the {edit.kind.removeprefix('surplus-')} ", old)
+    elif edit.kind == "bracket":
+        action = ("move a bracket, so that ", old, " becomes ", edit.new)
+    if edit.around is not None:
+        action += (" in ", edit.around) if size(edit.around) <= _SHORT else (" in one place",)
+    place: Phrase = ("in entry ({}, {}), ".format(*edit.entry),) if edit.entry else ()
+    if edit.within is not None:
+        place = ("in the definition of ", edit.within, ", ")
+    return (*place, *action, *([" throughout"] if edit.everywhere else []))
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def diagnosis(verdict: Verdict) -> list[Phrase]:
+    """A sentence each for the repair, the conditions and the error at the default values."""
+    sentences: list[Phrase] = []
+    if verdict.repair is not None:
+        edits = [piece for edit in verdict.repair.edits for piece in ("; ", *edit_words(edit))]
+        sentences.append(("Repair (proved): ", *edits[1:], "."))
+    if verdict.conditions:
+        cases = [piece for condition in verdict.conditions for piece in (", or if ", condition)]
+        sentences.append(("As it stands, it holds if ", *cases[1:], " (proved)."))
+    if (error := verdict.at_defaults) is not None:
+        subject = "its worst entry" if verdict.differences else "it"
+        if error.agrees:
+            sentences.append(("It is right at the default values, but not in general.",))
+        elif error.relative is None or not -0.9 < error.relative < 9:
+            values = (_rounded(error.printed), " in place of ", _rounded(error.derived))
+            sentences.append((f"At the default values {subject} gives ", *values, "."))
+        else:
+            amount = f"{_rounded(100 * abs(error.relative)):g}%"
+            way = ("large" if error.relative > 0 else "small") + (
+                " in magnitude" if error.derived < 0 else ""
+            )
+            sentences.append((f"At the default values {subject} is {amount} too {way}.",))
+    return sentences
