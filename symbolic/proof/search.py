@@ -49,8 +49,8 @@ def find_witness(formulas: Sequence[Expr], domain: Domain, steps: int = STEPS) -
 
     with suppress(NotDerived):
         rows = floats.function([relative(margin) for margin in margins], names, Point({}))
-        for values in climb(lambda *values: worst(rows(*values)), names, domain, steps) if names else [{}]:
-            if (point := shortest(values, domain, works)) is not None:
+        for found in climb(lambda *values: worst(rows(*values)), names, domain, steps) if names else [{}]:
+            if (point := shortest(found, domain, works)) is not None:
                 return point
     return None
 

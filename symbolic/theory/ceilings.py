@@ -16,6 +16,7 @@ from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.formula import inputs, substitute
 from symbolic.proof.sign import prove_nonnegative, prove_sign
+from symbolic.theory.region import region
 
 _SIZE = Dummy("size")
 
@@ -36,6 +37,11 @@ class Ceiling:
     @property
     def total(self) -> Expr:
         return Add(*self.states)
+
+
+def walls(derivation: Derivation) -> list[Expr]:
+    """The margins, such as 1 - x for a proportion, outside which the equations have no meaning."""
+    return [bound.margin for bound in region(derivation).bounds if bound.kind == "boundary"]
 
 
 def is_m_matrix(matrix: Sparse, domain: Domain) -> bool:
@@ -116,9 +122,10 @@ class Comparison:
         found: list[Symbol] = []
         for block in blocks(uses):
             group = [x for x in self.occupied if x in reachable(uses, block)]
-            if all(self._is_below(x, laws[x]) for x in group):
-                if is_m_matrix(sparse(-jacobian([laws[x] for x in group], group), group), self.domain):
-                    found += block
+            if not all(self._is_below(x, laws[x]) for x in group):
+                continue
+            if is_m_matrix(sparse(-jacobian([laws[x] for x in group], group), group), self.domain):
+                found += block
         return found
 
     def _is_below(self, x: Symbol, law: Expr) -> bool:

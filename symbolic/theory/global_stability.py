@@ -20,9 +20,9 @@ from symbolic.exact.point import Point
 from symbolic.formula import inline, inputs, substitute
 from symbolic.proof.conclusion import Conclusion
 from symbolic.proof.search import find_witness, witness_at
-from symbolic.proof.sign import prove_nonnegative, prove_sign
+from symbolic.proof.sign import prove_sign
 from symbolic.stage import stage
-from symbolic.theory.assumptions import feasibility, feasible
+from symbolic.theory.assumptions import feasibility, feasible, regular_splitting
 from symbolic.theory.ceilings import Ceiling, Comparison, is_m_matrix
 from symbolic.theory.lyapunov import Lyapunov, lyapunov
 from symbolic.theory.region import Region, region, region_on
@@ -116,11 +116,9 @@ class GlobalStability:
         """x' = x g, with g continuous, so that x recovers from any positive value once infection has gone."""
         if x not in self._comparison.occupied or not ((c := self._comparison.of_sum((x,))) and c.attracts):
             return False
-        network = self.derivation.network
-        return all(
-            x in Mul.make_args(shape) and all(power.exp.is_positive for power in inline(shape).atoms(Pow))
-            for shape in network.weights[x]
-        )
+        shapes = [inline(shape) for shape in self.derivation.network.weights[x]]
+        has_factor = all(any(f.as_base_exp()[0] == x for f in Mul.make_args(shape)) for shape in shapes)
+        return has_factor and all(p.exp.is_positive for shape in shapes for p in (shape / x).atoms(Pow))
 
     def _other_rest(self) -> Conclusion | None:
         """A population of any smaller size is at rest too."""
@@ -152,7 +150,7 @@ class GlobalStability:
         if not doubtful:
             return Conclusion("proved", "no entry of G is negative there")
         for x in doubtful[:MAX_ROWS]:
-            if (witness := confined.state_with(f"G_{x}", self.gaps[x], -1)) is not None:
+            if (witness := confined.state_with("that entry", self.gaps[x], -1)) is not None:
                 return Conclusion("refuted", f"the entry of G for {x} can be negative", witness)
         return Conclusion("undecided", _NEITHER, None, tuple(self.gaps[x] >= 0 for x in doubtful))
 
@@ -168,12 +166,10 @@ class GlobalStability:
         witness = self._narrow.state_with("dL/dt", self.lyapunov.derivative(self.gaps), 1)
         return Conclusion("refuted", "it can rise", witness) if witness else Conclusion("undecided", _NEITHER)
 
-    @cached_property
+    @property
     def _is_regular(self) -> bool:
         """F >= 0 and V is an M-matrix, so that F - V is cooperative, and stable for R0 < 1."""
-        generation = self.derivation.next_generation
-        signs = (prove_nonnegative(a, self.domain) for row in generation.f.values() for a in row.values())
-        return all(signs) and is_m_matrix(generation.v, self.domain)
+        return regular_splitting(self.derivation).proved
 
     @cached_property
     def _region(self) -> Region:

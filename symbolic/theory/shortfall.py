@@ -15,8 +15,8 @@ from symbolic.exact.point import Point
 from symbolic.formula import inputs, substitute
 from symbolic.proof.conclusion import Witness
 from symbolic.proof.search import find_witness, witness_at
-from symbolic.proof.sign import prove_nonnegative
-from symbolic.theory.ceilings import Ceiling
+from symbolic.proof.sign import prove_nonnegative, prove_sign
+from symbolic.theory.ceilings import Ceiling, walls
 
 BUDGET = 4_000  # monomials
 MAX_SEARCHED = 120  # states and parameters in a search for a state
@@ -80,7 +80,10 @@ class Confined:
             *model.states,
             *(c.limit - c.total for c in self.ceilings if not c.exact),
         ]
-        point = find_witness(list(substitute(Tuple(*margins), fixed)), self.domain, steps=60)
+        inside = [
+            m for m in substitute(Tuple(*walls(self.derivation)), fixed) if prove_sign(m, self.domain) != 0
+        ]
+        point = find_witness([*substitute(Tuple(*margins), fixed), *inside], self.domain, steps=60)
         if point is None:
             return None
         point = Point(point.values | {x: point(value) for x, value in fixed.items()})

@@ -22,6 +22,7 @@ from symbolic.exact.point import Point, to_sympy
 from symbolic.formula import inputs
 from symbolic.proof.conclusion import Witness
 from symbolic.proof.search import climb, relative, shortest, witness_at
+from symbolic.theory.ceilings import walls
 from symbolic.theory.rest import Rest
 
 MAX_STATES = 24
@@ -72,6 +73,7 @@ class _Branch:
     def __init__(self, derivation: Derivation, domain: Domain) -> None:
         self.domain, self.r0, self.names = domain, derivation.r0, list(derivation.model.parameters)
         self.rest, self.scaled = Rest(derivation, self.names), transmission(derivation, domain)
+        self.walls = walls(derivation)
         self.infected = np.array([x in derivation.model.infected for x in self.rest.states], float)
         numeric = partial(floats.function, variables=self.names, at=Point({}))
         self._r0 = numeric([self.r0])
@@ -159,7 +161,10 @@ class _Branch:
         def equilibrium(point: Point) -> Point | None:
             inside = point(self.r0) < 1 and all(c.holds(point) for c in self.domain.conditions)
             box = self.rest.enclosed(guess, point) if inside else None
-            return None if box is None else Point(point.values | box)
+            if box is None:
+                return None
+            there = Point(point.values | box)
+            return None if any(there(margin) < 0 for margin in self.walls) else there
 
         def stable(point: Point) -> bool:
             return (there := equilibrium(point)) is not None and bool(self.rest.is_stable(there))

@@ -1,0 +1,173 @@
+"""Global stability of the disease-free state: the verdict, then the two classical routes to it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from sympy import Expr
+
+from codegen.report.document import Block, Equation, Equations, Items, Math, Strong, Text
+from codegen.report.posedness import argued
+from codegen.report.writing import R0, attempt, length, listed, marked, math, say, text
+from symbolic.derivation import Derivation
+from symbolic.exact.shorten import gathered
+from symbolic.proof.conclusion import Witness
+from symbolic.theory import global_stability as theory
+from symbolic.theory.ceilings import Ceiling
+
+MAX_LENGTH = 1500  # of formulas that are written out
+_BELOW = math(R0, " < 1")
+_G = math(r"\hat{G}")
+
+
+def global_stability(derivation: Derivation) -> Iterator[Block]:
+    found = theory.global_stability(derivation)
+    yield from _verdict(found)
+    yield from _conditions(found)
+    yield from attempt(_lyapunov(found), derivation.model, "No linear Lyapunov function is derived")
+
+
+def _verdict(found: theory.GlobalStability) -> Iterator[Block]:
+    model, extinction, stability = found.derivation.model, found.extinction, found.stability
+    if extinction.witness is not None:
+        yield say(
+            (
+                Strong("Counterexample."),
+                " ",
+                _BELOW,
+                " does not make the disease-free state globally stable: ",
+            ),
+            (marked(extinction.reason, model), ". "),
+        )
+        yield from _equilibrium(extinction.witness)
+        return
+    if not extinction.proved:
+        yield say(
+            (
+                "It is ",
+                Strong("undecided"),
+                " whether ",
+                _BELOW,
+                " makes the disease-free state globally stable: ",
+            ),
+            (marked(extinction.reason, model), "."),
+        )
+        return
+    claim = (
+        "the disease-free state is globally asymptotically stable"
+        if stability.proved
+        else "infection dies out"
+    )
+    yield say(
+        (
+            Strong("Theorem."),
+            " Let the parameters lie in the interior of their domain. If ",
+            _BELOW,
+            ", then ",
+        ),
+        (claim, _scope(found), "."),
+    )
+    yield say(
+        (
+            Strong("Proof."),
+            " Solutions are bounded, and their limit sets lie in the region given below. There ",
+        ),
+        math(r"\hat{G} \ge 0"),
+        "" if found.h2.proved else " for each group of infected states once those before it have died out",
+        (", so that ", math(r"x' \le (F - V)\,x"), ". This system is cooperative, and stable for ", _BELOW),
+        (", so the infected states ", math("x"), " tend to zero."),
+        " The other states then settle, by (H1)." if stability.proved else "",
+    )
+    if stability.status == "refuted":
+        yield say("Global stability in the strict sense does not hold: ", stability.reason, ".")
+    elif not stability.proved:
+        yield say("Whether the other states then return to their disease-free values is undecided.")
+
+
+def _scope(found: theory.GlobalStability) -> Text:
+    kept = [_bound(ceiling) for ceiling in found.ceilings if not ceiling.attracts]
+    limits = [
+        *([] if found.from_anywhere else ["in the invariant region"]),
+        *([text("with ", listed(kept))] if kept else []),
+        *(["with its conserved totals"] if found.derivation.totals and not kept else []),
+    ]
+    aside = found.derivation.disease_free.accumulators if found.stability.proved else ()
+    return text(
+        (", for solutions that start ", listed(limits)) if limits else ", from any positive state",
+        (" (apart from ", listed(aside), ", which only accumulate)") if aside else "",
+    )
+
+
+def _equilibrium(witness: Witness) -> Iterator[Block]:
+    exact = (math(p, " = ", value) for p, value in witness.parameters.items())
+    state = (math(x, " = ", float(value)) for x, value in witness.state.items())
+    yield say("Take ", listed(exact), ". Then ", math(R0, " = ", float(witness.shows["R0"])), ".")
+    yield say(
+        ("Yet there is an equilibrium at ", listed(state), " (rounded). "),
+        "Its existence is proved by Krawczyk's test, and its stability examined by Routh's, in ball arithmetic. ",
+        "The values show that the statement fails on the domain; they need not be realistic.",
+    )
+
+
+def _bound(ceiling: Ceiling) -> Math:
+    return math(ceiling.total, " = " if ceiling.exact else r" \le ", ceiling.limit)
+
+
+def _region(ceilings: Sequence[Ceiling]) -> Text:
+    return text("where ", listed(map(_bound, ceilings))) if ceilings else text("at every non-negative state")
+
+
+def _conditions(found: theory.GlobalStability) -> Iterator[Block]:
+    model, gaps = found.derivation.model, {x: gap for x, gap in found.gaps.items() if gap != 0}
+    yield say(
+        (
+            Strong("The conditions of Castillo-Chavez, Feng and Huang (2002)."),
+            " Write the infected equations as ",
+        ),
+        (math(r"x' = (F - V)\,x - \hat{G}"), "."),
+        ""
+        if length(*gaps.values()) > MAX_LENGTH or not gaps
+        else (" The entries of ", _G, " that are not zero are"),
+    )
+    if gaps and length(*gaps.values()) <= MAX_LENGTH:
+        yield Equations(
+            tuple(Equation(math(r"\hat{G}_{", x, "}"), gathered([gap])) for x, gap in gaps.items())
+        )
+    whole, rest = ([c for c in found.ceilings if c.whole is flag] for flag in (True, False))
+    positive = math(r"\hat{G} \ge 0")
+    items = [
+        text("(H1) Without infection, the disease-free state attracts all others. ", argued(found.h1, model)),
+        text("(H2) ", positive, " ", _region(whole), ". ", argued(found.h2_feasible, model)),
+    ]
+    if rest:
+        smaller = (
+            "(H2) on the smaller region ",
+            _region(rest),
+            " too, as comparison with the equations without ",
+        )
+        items.append(
+            text(smaller, "infection shows that solutions keep to it in the end. ", argued(found.h2, model))
+        )
+    yield Items(tuple(items))
+    if not found.h2.proved:
+        yield say(
+            "These conditions are sufficient only: that one fails does not by itself disprove stability."
+        )
+
+
+def _lyapunov(found: theory.GlobalStability) -> Iterator[Block]:
+    function, model = found.lyapunov, found.derivation.model
+    name = math(r"\mathcal{L}")
+    heading = (Strong("A linear Lyapunov function"), " (Shuai and van den Driessche 2013). ")
+    general = ("With ", math("u"), " a left Perron vector of ", math("K = F V^{-1}"), ", take ")
+    yield say(heading, general, math(name, r" = u F V^{-1} x"), ".")
+    if length(function.function, function.linear) <= MAX_LENGTH:
+        used = (x for x in function.weights if found.gaps[x] != 0)
+        lost = (math(" - ", *_factor(function.weights[x]), r"\hat{G}_{", x, "}") for x in used)
+        change = Equation(math(r"\frac{\mathrm{d}\mathcal{L}}{\mathrm{d}t}"), math(function.linear, *lost))
+        yield Equations((Equation(name, function.function), change))
+    yield say("Statement: for ", _BELOW, " it does not rise in that region. ", argued(found.descent, model))
+
+
+def _factor(weight: Expr) -> tuple[str | Expr, ...]:
+    return () if weight == 1 else (weight, r"\,")
