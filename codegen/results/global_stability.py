@@ -12,6 +12,7 @@ from symbolic.theory import global_stability as theory
 
 def global_stability(derivation: Derivation) -> Json:
     found, printer = theory.global_stability(derivation), Printer(derivation.model)
+    kept = derivation.totals or not all(c.attracts for c in found.ceilings)
     ceilings = [
         {"total": printer(c.total), "limit": printer(c.limit), "exact": c.exact, "attracts": c.attracts}
         for c in found.ceilings
@@ -19,7 +20,7 @@ def global_stability(derivation: Derivation) -> Json:
     return {
         "stability": conclusion(found.stability, printer),
         "extinction": conclusion(found.extinction, printer),
-        "from_any_state": found.from_anywhere and all(c.attracts for c in found.ceilings),
+        "from_any_state": found.from_anywhere and not kept,
         "H1": conclusion(found.h1, printer),
         "H2_feasible": conclusion(found.h2_feasible, printer),
         "H2": conclusion(found.h2, printer),

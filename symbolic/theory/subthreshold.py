@@ -141,7 +141,8 @@ class _Branch:
         self, level: np.ndarray, *given: np.ndarray
     ) -> Iterator[tuple[dict[Symbol, float], np.ndarray]]:
         """Points of the branch with R0 about half way from its least value to 1: beyond the fold, then before it."""
-        values, path = list(given), []
+        values = list(given)
+        path: list[tuple[float, np.ndarray, np.ndarray]] = []
         states, scale = self._settled(*self._start(level, values), values)
         while len(path) < LEVELS and (fall := -self._log_r0(values, scale)[0]) > 0:
             path.append((fall, states, scale))

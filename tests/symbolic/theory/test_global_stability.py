@@ -107,3 +107,26 @@ def test_no_box_is_certified_where_there_is_no_endemic_state(derivation_of):
 def test_nothing_is_claimed_without_a_disease_free_equilibrium_or_with_seasons(name, derivation_of):
     with pytest.raises(NotDerived):
         global_stability(derivation_of(name))
+
+
+@pytest.mark.parametrize(("deaths", "status"), [(0, "proved"), (Symbol("d"), "refuted")])
+def test_deaths_of_hosts_let_a_vector_borne_disease_persist_below_the_threshold(deaths, status):
+    S, I, R, M, V, A, B, a, b, g, m, n = symbols("S I R M V A B a b g m n")
+    bites, feeds = a * S * V / (S + I + R), b * M * I / (S + I + R)
+    hosts = {S: A - bites - m * S, I: bites - (g + m + deaths) * I, R: g * I - m * R}
+    model = Model("vector", hosts | {M: B - feeds - n * M, V: feeds - n * V}, [I, V])
+    assert global_stability(Derivation(model)).stability.status == status
+
+
+def test_standard_incidence_with_deaths_and_waning_is_globally_stable():
+    S, E, I, R, A, b, s, g, d, m, w = symbols("S E I R A b s g d m w")
+    new = b * S * I / (S + E + I + R)
+    equations = {
+        S: A - new - m * S + w * R,
+        E: new - (s + m) * E,
+        I: s * E - (g + d + m) * I,
+        R: g * I - (m + w) * R,
+    }
+    found = global_stability(Derivation(Model("seirs", equations, [E, I])))
+    assert found.stability.proved
+    assert found.descent.proved
