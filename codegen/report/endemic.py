@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from sympy import Expr, S, Symbol
 
 from codegen.report.document import Block, Equation, Equations
 from codegen.report.writing import attempt, counted, listed, math, polynomial, say, state_rows, table
 from symbolic.analysis.family import Family
-from symbolic.derivation import Derivation
+from symbolic.derivation import Derivation, Equilibria
 
 STABILITY = {True: "stable", False: "unstable", None: "not decided by linearisation"}
 
@@ -30,10 +30,14 @@ def _formulas(derivation: Derivation) -> Iterator[Block]:
         yield say("These sums are conserved, and are held at their disease-free values:")
         sums = ((sum(c * x for x, c in total.law.items()), total.value) for total in derivation.totals)
         yield Equations(tuple(Equation(math(total), value) for total, value in sums))
+    yield from solutions(families, derivation)
+
+
+def solutions(families: Iterable[Family], derivation: Derivation) -> Iterator[Block]:
     for family in families:
         yield from _closed(family, derivation) if family.branches else _implicit(family, derivation)
         if not family.complete:
-            yield say("Solving divided by a quantity that may vanish, so there may be other endemic states.")
+            yield say("Solving divided by a quantity that may vanish, so there may be other solutions.")
 
 
 def _closed(family: Family, derivation: Derivation) -> Iterator[Block]:
@@ -43,7 +47,10 @@ def _closed(family: Family, derivation: Derivation) -> Iterator[Block]:
         yield Equations((Equation(math(S.Zero), polynomial(family.coefficients, z)),))
     for i, branch in enumerate(family.branches):
         opening = "The solution" if len(family.branches) == 1 else ("One solution", "The other")[i]
-        yield say(opening, ", endemic wherever its infected states are positive and no state is negative, is")
+        yield say(
+            opening,
+            ", an equilibrium of this kind wherever its formulas give positive infection and no negative state, is",
+        )
         yield state_rows(branch, "*", derivation.model, derivation.point)
 
 
@@ -57,23 +64,30 @@ def _implicit(family: Family, derivation: Derivation) -> Iterator[Block]:
     if solved:
         yield say("The other states follow from ", listed(family.unknowns), ":")
         yield state_rows(solved, "*", derivation.model, derivation.point)
-    yield say("The endemic states come from the positive roots of")
+    yield say("The equilibria come from the positive roots of")
     sides = [polynomial(family.coefficients, *family.unknowns)] if family.coefficients else family.equations
     yield Equations(tuple(Equation(math(S.Zero), side) for side in sides))
 
 
 def count(derivation: Derivation) -> str:
     """How many endemic states there are at the default values, in words."""
-    equilibria = derivation.equilibria
-    number = counted(len(equilibria.found), "endemic state")
+    return _how_many(derivation.equilibria, "endemic state")
+
+
+def _how_many(equilibria: Equilibria, noun: str) -> str:
+    number = counted(len(equilibria.found), noun)
     if not equilibria.exhaustive:
         return f"a search, which may miss some, found {number}"
     return f"there {'are' if len(equilibria.found) != 1 else 'is'} {number}"
 
 
 def _values(derivation: Derivation) -> Iterator[Block]:
-    yield say(f"At the default values {count(derivation)}.")
-    if found := derivation.equilibria.found:
+    yield from at_defaults(derivation.equilibria, "endemic state")
+
+
+def at_defaults(equilibria: Equilibria, noun: str) -> Iterator[Block]:
+    yield say(f"At the default values {_how_many(equilibria, noun)}.")
+    if found := equilibria.found:
         columns = [equilibrium.floats for equilibrium, _ in found]
         rows: list[tuple[object, ...]] = [(x, *(column[x] for column in columns)) for x in columns[0]]
         rows.append(("Locally", *(STABILITY[spectrum.stable] for _, spectrum in found)))

@@ -22,6 +22,7 @@ from symbolic.proof.sign import prove_sign
 
 MAX_TERMS = 1_500  # in one equation
 MAX_STEPS = 400
+MAX_DEGREE = 60  # in one variable
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,10 @@ class Component:
 
 
 class Elimination:
-    """`positive` unknowns cannot be zero. Those in `keep` are solved for last, and one of them stays."""
+    """`positive` unknowns cannot be zero. Those in `keep` are solved for last, and one of them stays.
+
+    The result is only `generic` if a factor in the parameters alone, of unknown sign, was taken not to be zero.
+    """
 
     def __init__(
         self,
@@ -61,7 +65,13 @@ class Elimination:
             lambda i: 1 if variables[i] in names else prove_sign(variables[i], domain)
         )
         start = Component(tuple(unknowns), tuple(self.field(equation).top for equation in equations))
+        self._cancelled: list[fmpq_mpoly] = []
         self.components = list(self._search(start))
+
+    @property
+    def generic(self) -> bool:
+        constants = (f for f in self._cancelled if not any(f.degrees()[i] for i in self._varying))
+        return any(self.sign(factor) is None for factor in constants)
 
     def _search(self, at: Component) -> Iterator[Component]:
         self._steps += 1
@@ -88,7 +98,11 @@ class Elimination:
         """The factors that can be zero. One in parameters alone is zero only by coincidence."""
         if len(equation) > MAX_TERMS:
             raise OverBudget(f"an equilibrium equation grew past {MAX_TERMS:,} terms")
-        return [factor for factor, _ in equation.factor()[1] if not self._is_nonzero(factor)]
+        if max(equation.degrees()) > MAX_DEGREE:
+            raise OverBudget(f"an equilibrium equation has a degree above {MAX_DEGREE}")
+        factors = [factor for factor, _ in equation.factor()[1]]
+        self._cancelled += factors
+        return [factor for factor in factors if not self._is_nonzero(factor)]
 
     def _is_nonzero(self, polynomial: fmpq_mpoly) -> bool:
         if polynomial.is_zero():
@@ -151,6 +165,7 @@ class Elimination:
         rest, lead = self.field.coefficients(equation, x)
         if rest.is_zero() and x in self._positive:
             return None
+        self._cancelled.append(lead if self._is_nonzero(lead) else rest)
         remaining = []
         for other in at.equations:
             if other != equation:

@@ -18,7 +18,7 @@ from symbolic.analysis.reduction import Reduction
 from symbolic.analysis.structure import Total
 from symbolic.errors import NotDerived, OverBudget
 from symbolic.exact.point import Point, rational
-from symbolic.exact.rational import Field, every_term, no_term
+from symbolic.exact.rational import every_term, no_term
 from symbolic.exact.shorten import gathered, size
 from symbolic.formula import Term, inputs, substitute, terms
 from symbolic.model import Model
@@ -74,7 +74,7 @@ def _eliminated(reduction: Reduction) -> list[Family] | None:
     for opens in (no_term, every_term)[: 1 + (len(terms(*equations)) <= MAX_OPEN)]:
         with suppress(OverBudget, ZeroDivisionError):
             done = Elimination(equations, tuple(reduction.core), domain, opens, positive, reduction.infected)
-            families = [_family(component, done.field, reduction) for component in done.components]
+            families = [_family(component, done, reduction) for component in done.components]
             families = [family for family in families if is_feasible(family.state, reduction)]
             if any(len(family.equations) < len(family.unknowns) for family in families):
                 raise NotDerived("the endemic equilibria are not isolated: they form a continuum")
@@ -112,7 +112,8 @@ def _name(reduction: Reduction, x: Symbol, value: Expr) -> Expr:
     return reduction.names.endemic(plain, value)
 
 
-def _family(component: Component, field: Field, reduction: Reduction) -> Family:
+def _family(component: Component, done: Elimination, reduction: Reduction) -> Family:
+    field = done.field
     core, meanings = _starred(component.unknowns, reduction)
     equations = tuple(substitute(field.nested(equation), core) for equation in component.equations)
     coefficients: list[Expr] = []
@@ -125,7 +126,9 @@ def _family(component: Component, field: Field, reduction: Reduction) -> Family:
     for x, value in component.solved:
         core[x] = _name(reduction, x, substitute(value, core))
     state = reduction.state(core)
-    return Family(tuple(meanings), meanings, equations, state, tuple(coefficients), (), component.complete)
+    return Family(
+        tuple(meanings), meanings, equations, state, tuple(coefficients), (), component.complete, done.generic
+    )
 
 
 def in_forces(reduction: Reduction) -> Family:

@@ -21,6 +21,7 @@ class Family:
     equation, `coefficients` lists them with the constant first. `branches` are the closed forms, up to
     degree 2, each an equilibrium wherever its infected states are positive and no other is negative.
     Accumulators have no value. The family is `complete` unless solving divided by what might be zero.
+    It is only `generic` if it may miss equilibria at which the parameters satisfy some equation.
     """
 
     unknowns: tuple[Symbol, ...]
@@ -30,6 +31,7 @@ class Family:
     coefficients: tuple[Expr, ...] = ()
     branches: tuple[dict[Symbol, Expr], ...] = ()
     complete: bool = True
+    generic: bool = False
 
     def at(self, point: Point, model: Model) -> tuple[list[Equilibrium], bool]:
         """The equilibria at given parameter values, and whether they are certain to be all."""

@@ -82,6 +82,8 @@ def _by_resultants(equations: Sequence[Expr], unknowns: Sequence[Symbol], at: Po
 
 def _positive_part(polynomial: fmpq_mpoly) -> fmpq_mpoly:
     """Without repeated factors, or those whose coefficients all have one sign."""
+    if polynomial.total_degree() > MAX_DEGREE:
+        raise NotDerived("the degree of an equation is too high")
     part = polynomial**0
     for factor, _ in polynomial.factor()[1]:
         if len({c > 0 for c in factor.coeffs()}) > 1:

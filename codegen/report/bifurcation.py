@@ -1,0 +1,120 @@
+"""The bifurcation at R0 = 1: the coefficients a and b, its direction, and when it is backward."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from sympy import Basic, Expr, Symbol
+
+from codegen.report.document import Block, Equation, Equations, Text
+from codegen.report.writing import R0, defined, listed, math, say, stated, text
+from symbolic.derivation import Derivation
+from symbolic.formula import Term
+from symbolic.theory.bifurcation import Bifurcation, bifurcations
+
+
+def bifurcation(derivation: Derivation) -> Iterator[Block]:
+    found, several = bifurcations(derivation), len(derivation.next_generation.blocks) > 1
+    yield say(
+        (
+            "At ",
+            R0,
+            " = 1 the Jacobian of the right-hand side ",
+            math("f"),
+            " at the disease-free state has ",
+        ),
+        (
+            "a zero eigenvalue, with null vectors ",
+            math("w"),
+            " on the right and ",
+            math("v"),
+            " on the left. ",
+        ),
+        "If its other eigenvalues have negative real parts, then by Theorem 4.1 of Castillo-Chavez and Song ",
+        ("(2004) the sign of ", math(r"\mathsf{a} = \sum v_k w_i w_j\, \partial_i \partial_j f_k")),
+        (
+            " decides what happens. Where it is negative the bifurcation is forward: a stable equilibrium with "
+        ),
+        (
+            "little infection exists for ",
+            R0,
+            " just above 1. Where it is positive the bifurcation is backward: ",
+        ),
+        ("an unstable one exists for ", R0, " just below 1. The coefficient ", math(r"\mathsf{b}")),
+        " is the speed at which the parameter moves the eigenvalue through zero.",
+    )
+    for each in found:
+        yield from _formulas(each, derivation, several)
+        yield from _direction(each)
+    if len(found) < len(derivation.next_generation.blocks):
+        yield say("The other blocks of the next-generation matrix are not studied.")
+
+
+def _formulas(found: Bifurcation, derivation: Derivation, several: bool) -> Iterator[Block]:
+    p, at, model = found.parameter, found.at, derivation.model
+    number = found.block.radius if several else R0
+    yield say(
+        ("Let ", number, " pass 1 while the other reproduction numbers are less. ") if several else "",
+        ("Take ", p, " as the bifurcation parameter"),
+        (". Its critical value solves ", number, " = 1.")
+        if found.critical is None
+        else ". Its critical value is",
+    )
+    if isinstance(found.critical, Term):
+        yield Equations((defined(found.critical, model, derivation.point),))
+    elif found.critical is not None:
+        yield Equations((stated(math("{", p, "}^{c}"), found.critical, derivation.point),))
+    yield say("There" if at is None else "There, with values at the defaults of the other parameters,")
+    local = found.centre
+    vectors = [("w", x, value) for x, value in local.right.items()]
+    vectors += [("v", x, value) for x, value in local.left.items()]
+    rows = [
+        defined(value, model, at)
+        if _is_named(value, letter, x)
+        else stated(math(f"{letter}_{{", x, "}"), value, at)
+        for letter, x, value in vectors
+    ]
+    yield Equations(
+        (*rows, stated(math(r"\mathsf{a}"), local.a, at), stated(math(r"\mathsf{b}"), found.b, at))
+    )
+
+
+def _is_named(value: Expr, letter: str, x: Symbol) -> bool:
+    return isinstance(value, Term) and value.notation == (f"{letter}_{{", x, "}")
+
+
+def _direction(found: Bifurcation) -> Iterator[Block]:
+    claims = {"forward": found.forward, "backward": found.backward}
+    for (name, claim), side in zip(claims.items(), ("negative", "positive"), strict=True):
+        if claim.proved:
+            yield say(
+                (f"The bifurcation is always {name}: ", math(r"\mathsf{a}"), f" is proved to be {side} "),
+                "wherever it takes place in the interior of the domain.",
+            )
+            return
+    if found.condition is not None:
+        yield say("The bifurcation is backward exactly when")
+        yield relations(found.condition)
+    if found.direction:
+        yield say(f"At the default values of the other parameters it is {found.direction}.")
+    for name, other in (("forward", "backward"), ("backward", "forward")):
+        if found.direction == other:
+            continue
+        if witness := claims[name].witness:
+            yield say(f"It is {other} at ", values(witness.parameters), ".")
+        else:
+            yield say(f"Whether it is ever {other} is undecided: neither a proof nor an example was found.")
+
+
+def relations(*inequalities: Basic) -> Equations:
+    return Equations(tuple(Equation(math(r.lhs), r.rhs, relation=r.rel_op) for r in inequalities))
+
+
+def values(parameters: Mapping[Symbol, Expr]) -> Text:
+    """Exact values. One with a long fraction is rounded, and marked so."""
+    return text(
+        listed(
+            math(x, "=", value) if len(str(value)) < 16 else math(x, r"\approx", float(value))
+            for x, value in parameters.items()
+        )
+    )

@@ -1,0 +1,114 @@
+"""Bounds on the number of endemic states that need no polynomial, for groups, hosts and general incidence."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from sympy import Add, Expr, Heaviside, Mod, Mul, Piecewise, Pow, S, Symbol, Tuple, ceiling, floor, sign, tan
+
+from symbolic.analysis.family import Family
+from symbolic.analysis.linear import Solver, Sparse, blocks, determinant, sparse
+from symbolic.analysis.next_generation import NextGeneration
+from symbolic.calculus import jacobian
+from symbolic.derivation import Derivation
+from symbolic.domain import Domain
+from symbolic.exact.rational import Field, vanishes
+from symbolic.formula import inputs, substitute, terms
+from symbolic.proof.sign import prove_nonnegative, prove_sign
+from symbolic.theory.criterion import BUDGET
+
+MAX_UNKNOWNS = 6
+
+
+def trend(family: Family, domain: Domain) -> int | None:
+    """-1 if each equation rises in the other unknowns and falls along every ray, and 1 if the reverse holds.
+
+    Then there is one root at most (Krasnoselskii). Of two roots x and y, let t = y_i / x_i > 1 be the largest
+    ratio: 0 = E_i(y) <= E_i(t x) < E_i(x) = 0.
+    """
+    unknowns, inside, sides = family.unknowns, domain.interior, set()
+    if not (family.complete and 0 < len(family.equations) == len(unknowns) <= MAX_UNKNOWNS):
+        return None
+    for i, row in enumerate(jacobian(family.equations, unknowns).tolist()):
+        side = prove_sign(Add(*(x * slope for x, slope in zip(unknowns, row, strict=True))), domain, BUDGET)
+        if not side or not all(prove_nonnegative(-side * s, inside, BUDGET) for s in row[:i] + row[i + 1 :]):
+            return None
+        sides.add(side)
+    return sides.pop() if len(sides) == 1 and _is_continuous(family.equations, domain) else None
+
+
+def _is_continuous(formulas: Sequence[Expr], domain: Domain) -> bool:
+    bodies = Tuple(*formulas, *(term.definition for term in terms(*formulas)))
+    bases = [power.base for power in bodies.atoms(Pow) if not power.exp.is_positive]
+    jumps = bodies.has(Piecewise, Heaviside, Mod, sign, floor, ceiling, tan)
+    return not jumps and all(prove_sign(base, domain, BUDGET) for base in bases)
+
+
+def has_a_root_above_one(family: Family, generation: NextGeneration, domain: Domain) -> bool:
+    """For equations G(x)/x - 1 whose `trend` is -1: whether they are proved to have a root when R0 > 1.
+
+    If G'(0) is irreducible and has the spectrum of K, they are positive at a small multiple of its Perron
+    vector. If they are also negative far along the diagonal, a root lies between (Poincare and Miranda).
+    """
+    unknowns, t = family.unknowns, Symbol("t along a ray")
+    gains = [x * (equation + 1) for x, equation in zip(unknowns, family.equations, strict=True)]
+    at_zero = substitute(Tuple(Tuple(*gains), jacobian(gains, unknowns)), dict.fromkeys(unknowns, 0))
+    if any(gain != 0 for gain in at_zero[0]) or at_zero.has(S.NaN, S.ComplexInfinity):
+        return False
+    slopes = sparse(at_zero[1], unknowns)
+    signed = all(prove_sign(entry, domain, BUDGET) == 1 for row in slopes.values() for entry in row.values())
+    if not signed or len(blocks(slopes)) > 1 or len(generation.entries) > MAX_UNKNOWNS:
+        return False
+    if not vanishes(_reversed_polynomial(slopes, t) - _reversed_polynomial(generation.k, t), 10 * BUDGET):
+        return False
+    diagonal = substitute(Tuple(*family.equations), dict.fromkeys(unknowns, t))
+    return all(_sign_at_infinity(equation, t, domain) == -1 for equation in diagonal)
+
+
+def _reversed_polynomial(matrix: Sparse, t: Symbol) -> Expr:
+    """det(I - t M), whose roots are the inverses of the eigenvalues that are not zero."""
+    return determinant([[int(x == y) - t * matrix[x].get(y, S.Zero) for y in matrix] for x in matrix])
+
+
+def _sign_at_infinity(formula: Expr, t: Symbol, domain: Domain) -> int | None:
+    field = Field([formula], lambda term: t in term.inputs, BUDGET)
+    if any(t in inputs(x) and x != t for x in field.variables):
+        return None
+    top, bottom = (field.coefficients(part, t)[-1] for part in (field(formula).top, field(formula).bottom))
+    return prove_sign(field.nested(top) * field.nested(bottom), domain, BUDGET)
+
+
+def needs_r0_of_one(derivation: Derivation, state: Mapping[Symbol, Expr], domain: Domain) -> bool:
+    """Whether infection grows no faster at `state` than in the linearised system.
+
+    At an endemic state x that gives F x >= V x, so V^-1 F x >= x, and R0 >= 1 by Collatz and Wielandt's bound.
+    """
+    network, inside = derivation.network, domain.interior
+    infected = network.expansion.infected
+    shapes = {shape for x in infected for shape in network.weights[x]}
+    carriers = {s: next((f for f in Mul.make_args(s) if f in infected), None) for s in shapes}
+    if None in carriers.values():
+        return False
+    rests = Tuple(*{shape / carrier for shape, carrier in carriers.items()})
+    free, there = derivation.disease_free.at(rests), substitute(rests, state, "_star", "*")
+    drop = {rest: before - after for rest, before, after in zip(rests, free, there, strict=True)}
+    for x in derivation.model.infected:
+        shortfalls: dict[Symbol | None, Expr] = defaultdict(lambda: S.Zero)
+        for shape, weight in network.weights[x].items():
+            shortfalls[carriers[shape]] += weight * drop[shape / carriers[shape]]
+        if not all(prove_nonnegative(shortfall, inside, BUDGET) for shortfall in shortfalls.values()):
+            return False
+    return _is_regular(derivation.next_generation, inside)
+
+
+def _is_regular(generation: NextGeneration, domain: Domain) -> bool:
+    """F >= 0, and V is an M-matrix: it has no positive entry off its diagonal, and V x = 1 for some x > 0."""
+    entries = [rate for row in generation.f.values() for rate in row.values()]
+    entries += [-rate for x, row in generation.v.items() for y, rate in row.items() if x != y]
+    times = Solver(generation.v, generation.names).solve(
+        dict.fromkeys(generation.infected, S.One), lambda x, value: generation.names.indexed("t", (x,), value)
+    )
+    return all(prove_nonnegative(entry, domain, BUDGET) for entry in entries) and all(
+        prove_sign(time, domain, BUDGET) == 1 for time in times.values()
+    )

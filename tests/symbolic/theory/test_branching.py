@@ -1,0 +1,173 @@
+"""Bifurcations, counts and boundary equilibria, against Newton's method on the full system."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+import sympy
+from scipy.optimize import root
+
+from symbolic.analysis.family import Family
+from symbolic.domain import Domain
+from symbolic.errors import NotDerived
+from symbolic.exact.point import Point, to_float
+from symbolic.theory.bifurcation import bifurcations, direction
+from symbolic.theory.boundary import boundary_values, faces, on_face
+from symbolic.theory.count import counts
+from symbolic.theory.descartes import root_bounds, roots_are_states
+from symbolic.theory.monotone import trend
+
+x, y, p, q = sympy.symbols("x y p q")
+
+
+@cache
+def plain(model):
+    rates = sympy.Matrix(list(model.equations.values()))
+    return sympy.lambdify([model.states, list(model.parameters)], list(rates))
+
+
+def rates_at(derivation, point):
+    values = [point.float(name) for name in derivation.model.parameters]
+    return lambda state: np.array(plain(derivation.autonomous)(state, values))
+
+
+def by_newton(derivation, point, starts=40):
+    """The equilibria with infection that Newton's method finds from seeded starts."""
+    model, rates, random, found = derivation.model, rates_at(derivation, point), np.random.default_rng(0), []
+    scale = max(point.float(value) for value in derivation.disease_free.state.values())
+    infected = [model.states.index(state) for state in model.infected]
+    for _ in range(starts):
+        with np.errstate(all="ignore"):
+            result = root(rates, scale * 10 ** random.uniform(-3, 0, len(model.states)), tol=1e-13)
+        state = result.x / scale
+        at_rest = np.abs(result.fun).max() < 1e-11 * scale and state.min() > -1e-9
+        if (
+            at_rest
+            and state[infected].max() > 1e-6
+            and not any(np.allclose(state, s, atol=1e-6) for s in found)
+        ):
+            found.append(state)
+    return [scale * state for state in found]
+
+
+def test_the_direction_is_the_expected_one(textbook, derivation_of, expected_of):
+    try:
+        found = direction(derivation_of(textbook))
+    except NotDerived:
+        found = None
+    assert found == expected_of(textbook)["bifurcation"]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("vaccination_backward", "reinfection", "saturated_treatment", "rabies_logistic", "three_group"),
+        *("vdw_two_strain", "vdw_dengue", "media_exponential", "within_host", "patches", "coinfection"),
+    ],
+)
+def test_a_and_b_give_the_slope_of_the_branch(name, derivation_of):
+    """On the branch, the state moves by s w as the parameter moves by -a s / (2 b)."""
+    derivation = derivation_of(name)
+    model, found = derivation.model, bifurcations(derivation)[0]
+    at, first = found.at, model.states.index(found.block.states[0])
+    free = np.array([at.float(value) for value in derivation.disease_free.state.values()])
+    w = np.array([at.float(found.centre.right.get(state, sympy.S.Zero)) for state in model.states])
+    step = 1e-6 * free.max() / np.abs(w).max()
+    values = {name: at.float(name) for name in model.parameters}
+
+    def residual(unknowns):
+        moved = values | {found.parameter: values[found.parameter] + step * unknowns[-1]}
+        start = np.array([Point(moved).float(value) for value in derivation.disease_free.state.values()])
+        rates = np.array(plain(model)(start + step * unknowns[:-1], list(moved.values()))) / step
+        for total in derivation.totals:
+            law = [float(total.law.get(state, 0)) for state in model.states]
+            rates[model.states.index(total.first(model))] = law @ unknowns[:-1]
+        return [*rates, unknowns[first] - w[first]]
+
+    slope = -at.float(found.centre.a) / (2 * at.float(found.b))
+    solved = root(residual, [*(1.1 * w), 1.3 * slope], method="lm", options={"eps": 1e-3}).x
+    assert solved[:-1] == pytest.approx(w, abs=1e-3 * np.abs(w).max())
+    assert solved[-1] == pytest.approx(slope, rel=1e-2)
+
+
+@pytest.mark.parametrize("name", ["vaccination_backward", "reinfection", "saturated_treatment"])
+def test_witnesses_and_the_condition_agree_with_the_states_just_below_the_threshold(name, derivation_of):
+    derivation = derivation_of(name)
+    (found,) = bifurcations(derivation)
+    for claim, backward in ((found.forward, True), (found.backward, False)):
+        values = dict(claim.witness.parameters)
+        assert Point(values)(derivation.r0) == 1
+        assert Point(values).holds(found.condition) == backward
+        values[found.parameter] *= 1 - sympy.Rational(1, 10**12)
+        assert len(derivation.endemic.at(Point(values))[0]) == 2 * backward
+
+
+@pytest.mark.parametrize(
+    "name", ["sliar_symptoms", "philippines", "two_hosts", "three_group", "rabies_logistic"]
+)
+def test_one_endemic_state_branches_forward(name, derivation_of):
+    found = counts(derivation_of(name))
+    assert {side: (c.fewest, c.most) for side, c in found.items()} == {"above": (1, 1), "below": (0, 0)}
+    assert bifurcations(derivation_of(name))[0].forward.proved
+
+
+def test_counts_without_a_threshold_and_with_a_backward_bifurcation(derivation_of):
+    always = counts(derivation_of("cuba_nonlinear"))["always"]
+    assert (always.fewest, always.most) == (1, 1)
+    derivation = derivation_of("vaccination_backward")
+    above, below = counts(derivation).values()
+    assert (above.fewest, above.most, below.fewest, below.most) == (1, 1, 0, 2)
+    assert [number for number, _ in below.examples] == [0, 2]
+    for number, witness in below.examples:
+        assert all(map(Point(witness.parameters).holds, below.two)) == (number == 2)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("coinfection", "secondary_infection", "one_way_patches", "capped_treatment", "holling_incidence"),
+        *("power_incidence", "logistic_hosts", "competing_strains", "within_host", "vdw_two_strain"),
+    ],
+)
+def test_newton_finds_no_other_equilibrium_and_the_counts_hold(name, derivation_of):
+    derivation, random, met = derivation_of(name), np.random.default_rng(1), 0
+    model = derivation.model
+    for _ in range(3):
+        factors = {k: sympy.Rational(int(random.integers(60, 140)), 100) for k in model.parameters}
+        point = Point({k: value * factors[k] for k, value in model.defaults.items()})
+        inner = derivation.endemic.at(point)[0]
+        outer = [each for face in faces(derivation) for each in on_face(derivation, face).at(point)[0]]
+        ours = [np.array([e.floats[state] for state in model.states]) for e in (*inner, *outer)]
+        for state in by_newton(derivation, point):
+            met += 1
+            assert any(np.allclose(mine, state, atol=1e-6 * state.max()) for mine in ours)
+        for state in ours:
+            assert np.max(np.abs(rates_at(derivation, point)(state))) < 1e-9 * np.max(state)
+        found = counts(derivation)
+        count = found.get("always") or found["above" if to_float(point(derivation.r0)) > 1 else "below"]
+        assert count.fewest <= len(inner) <= (len(inner) if count.most is None else count.most)
+    assert met
+
+
+def test_only_the_fitter_of_two_strains_is_stable_alone(derivation_of):
+    derivation = derivation_of("competing_strains")
+    stable = {
+        face.present[0].name: [spectrum.stable for _, spectrum in boundary_values(derivation, face).found]
+        for face in faces(derivation)
+    }
+    assert stable == {"E1": [False], "E2": [True]}
+    assert faces(derivation_of("philippines")) == ()
+
+
+def test_the_provers_refuse_what_is_false():
+    def family(*equations, state=None):
+        return Family((x, y)[: len(equations)], {}, equations, state or {})
+
+    assert root_bounds([p, -q, sympy.S.One], Domain()) == (0, 2, True)
+    assert root_bounds([p - q, p - 1, sympy.S.One], Domain()) == (0, 2, False)
+    assert trend(family(p / (1 + x) - 1), Domain()) == -1
+    assert (
+        trend(family(1 / (1 - x) + x - p), Domain()) is None
+    )  # it rises, and has a root on each side of a pole
+    assert trend(family(p - x - 2 * y, q - 2 * x - y), Domain()) is None
+    assert not roots_are_states(family(x - p, state={y: 1 - x}), [], Domain())
