@@ -15,7 +15,8 @@ from symbolic.analysis.characteristic import Factor
 from symbolic.analysis.stability import Linearisation, Spectrum
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
-from symbolic.theory.hurwitz import disease_free_stability, endemic_stability, open_conditions
+from symbolic.proof.conclusion import Conclusion
+from symbolic.theory.hurwitz import disease_free_stability, endemic_stability
 
 _LONGEST = 3000  # symbols and operations: about four pages
 
@@ -52,7 +53,7 @@ def _decided_disease_free(derivation: Derivation) -> Iterator[Block]:
     found = disease_free_stability(derivation)
     yield from hurwitz.disease_free(found, derivation.model)
     if not found.proved and _is_printed(derivation.stability_dfe):
-        yield from _conditions(derivation.stability_dfe.factors, derivation)
+        yield from _conditions(derivation.stability_dfe.factors, found, derivation)
 
 
 def _decided_endemic(derivation: Derivation) -> Iterator[Block]:
@@ -60,15 +61,14 @@ def _decided_endemic(derivation: Derivation) -> Iterator[Block]:
     yield from hurwitz.endemic(found, derivation.model)
     if not (found.stable.proved or (found.unless_saddle and found.unless_saddle.proved)):
         for at in derivation.stability_endemic:
-            if _is_printed(at):
-                yield from _conditions(
-                    [f for f in at.factors if not found.settled >= set(f.states)], derivation
-                )
+            if _is_printed(at) and found.stable.conditions:
+                left = [factor for factor in at.factors if not found.settled >= set(factor.states)]
+                yield from _conditions(left, found.stable, derivation)
 
 
-def _conditions(factors: Sequence[Factor], derivation: Derivation) -> Iterator[Block]:
+def _conditions(factors: Sequence[Factor], found: Conclusion, derivation: Derivation) -> Iterator[Block]:
     brief = [factor for factor in factors if factor.brief]
-    if conditions := open_conditions(brief, derivation.domain):
+    if conditions := dict.fromkeys(c for f in brief for c in f.conditions if (c > 0) in found.conditions):
         yield say(
             "By the Routh-Hurwitz criterion, and leaving out the conditions that always hold, ",
             "all eigenvalues have" if len(brief) == len(factors) else "the roots of the factors above have",
@@ -91,6 +91,8 @@ def _verdict(spectrum: Spectrum) -> tuple[object, ...]:
 
 def _linearised(found: Linearisation, mark: str, derivation: Derivation) -> Iterator[Block]:
     model, z = derivation.model, Symbol(derivation.model.fresh("z"))
+    if derivation.frozen_at is not None:
+        yield say("This is about the system with its rates frozen, and not about the one in which they vary.")
     if not found.states:
         yield say("Every state is fixed by a conserved total, or only accumulates.")
         return

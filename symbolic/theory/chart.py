@@ -26,6 +26,7 @@ from symbolic.proof.sign import prove_sign
 
 BUDGET = 4000  # monomials in one polynomial
 FACTORED = 200  # and in the largest equation that is factored
+MAX_POWER = 12  # of one variable in the formulas
 
 
 class _Empty(NotDerived):
@@ -159,6 +160,8 @@ def _of_domain(formulas: Sequence[Expr], domain: Domain) -> Chart:
     """A part that is not rational counts as one more positive coordinate."""
     margins = [c.margin for c in domain.conditions_on(inputs(Tuple(*formulas)))]
     field = Field([*formulas, *margins], every_term, BUDGET)
+    if any(max((*r.top.degrees(), *r.bottom.degrees())) > MAX_POWER for r in map(field, formulas)):
+        raise OverBudget(f"the equations have powers above {MAX_POWER}")
     opaque = [x for x in field.variables if not x.is_Symbol]
     chart = Chart(field, frozenset(opaque).union(*map(inputs, opaque)))
     if any(prove_sign(x, domain) != 1 for x in field.variables if x in chart.locked):

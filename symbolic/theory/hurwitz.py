@@ -9,19 +9,20 @@ from dataclasses import dataclass, replace
 from flint import fmpq
 from sympy import Add, Basic, Expr, S, Symbol, Tuple
 
-from symbolic.analysis.characteristic import Factor, factors
+from symbolic.analysis.characteristic import Factor
 from symbolic.analysis.linear import Sparse, blocks
-from symbolic.analysis.names import Names
 from symbolic.analysis.structure import accumulators
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain, Interval
 from symbolic.errors import NotDerived
-from symbolic.exact.point import Undefined, to_sympy
+from symbolic.exact.point import Point, Undefined, to_sympy
 from symbolic.formula import inputs, substitute
 from symbolic.proof.conclusion import Conclusion, Witness
-from symbolic.proof.sign import prove_nonnegative, prove_sign, prove_strict_sign
+from symbolic.proof.sign import prove_sign, prove_strict_sign
 from symbolic.stage import stage
+from symbolic.theory.assumptions import feasibility, regular_splitting
 from symbolic.theory.chart import charts, has_no_solution
+from symbolic.theory.global_stability import global_stability
 from symbolic.theory.hurwitz_proof import Outcome, balances, decide_block
 from symbolic.theory.instability import Hopf, Search
 
@@ -56,10 +57,9 @@ def endemic_stability(derivation: Derivation) -> EndemicStability:
 
 def decide_disease_free(derivation: Derivation, domain: Domain) -> Conclusion:
     """Whether the Routh-Hurwitz conditions hold exactly when R0 < 1, wherever the disease-free state exists."""
-    sizes = dict.fromkeys(derivation.disease_free.state.values())
-    domain = domain.given(*(size > 0 for size in sizes if not prove_nonnegative(size, domain, QUICK)))
+    domain = domain.given(*feasibility(derivation))
     found, infected = derivation.stability_dfe, set(derivation.model.infected)
-    settled = infected if _is_regular_splitting(derivation, domain) else set()
+    settled = infected if _follows_r0(derivation) else set()
     for block in blocks(found.slopes):
         if infected.isdisjoint(block) and _drains(found.slopes, block, domain):
             settled = settled | set(block)
@@ -84,26 +84,17 @@ def decide_disease_free(derivation: Derivation, domain: Domain) -> Conclusion:
                 values = {p: to_sympy(value) for p, value in at.values.items()}
                 return Conclusion("refuted", reason, Witness(values, shows={"R0": to_sympy(r0)}), conditions)
     reason = "the signs of the conditions were not settled, and no counterexample was found"
-    return Conclusion("undecided", reason, None, (derivation.r0 < 1, *conditions))
+    return Conclusion("undecided", reason, None, conditions)
 
 
-def _is_regular_splitting(derivation: Derivation, domain: Domain) -> bool:
+def _follows_r0(derivation: Derivation) -> bool:
     """Whether the infected states have the block F - V to themselves, with F >= 0 and V an M-matrix."""
-    slopes, generation = derivation.stability_dfe.slopes, derivation.next_generation
-    infected = set(generation.infected)
+    slopes, infected = derivation.stability_dfe.slopes, set(derivation.model.infected)
     if not all(x in slopes and infected.issuperset(slopes[x]) for x in infected):
         return False
     if any(not infected.isdisjoint(t.law) and len(t.own) < len(t.law) for t in derivation.totals):
         return False
-    transfers = {x: {y: -v for y, v in generation.v.get(x, {}).items()} for x in generation.infected}
-    gains = [f for row in generation.f.values() for f in row.values()]
-    gains += [v for x, row in transfers.items() for y, v in row.items() if x != y]
-    if not all(prove_nonnegative(gain, domain.interior) for gain in dict.fromkeys(gains)):
-        return False
-    rest = [block for block in blocks(transfers) if not _drains(transfers, block, domain)]
-    matrix = {x: {y: v for y, v in transfers[x].items() if y in block} for block in rest for x in block}
-    left = factors(matrix, Names(derivation.model), "v")
-    return all(factor.coefficients for factor in left) and not open_conditions(left, domain)
+    return regular_splitting(derivation).proved
 
 
 def _drains(matrix: Sparse, block: Collection[Symbol], domain: Domain) -> bool:
@@ -116,7 +107,9 @@ def _drains(matrix: Sparse, block: Collection[Symbol], domain: Domain) -> bool:
 
 def open_conditions(left: Collection[Factor], domain: Domain) -> tuple[Expr, ...]:
     """What must be positive for these factors to be stable, but for what plainly is."""
-    pairs = dict.fromkeys((c, factor.degree <= 3) for factor in left for c in factor.conditions)
+    pairs = dict.fromkeys(
+        (c, factor.brief and factor.degree <= 5) for factor in left for c in factor.conditions
+    )
     return tuple(c for c, small in pairs if not (small and prove_sign(c, domain, QUICK) == 1))
 
 
@@ -155,6 +148,9 @@ def decide_endemic(derivation: Derivation, domain: Domain) -> EndemicStability:
     if search and stable.status != "refuted" and (saddle := search.saddle()):
         reason = "an endemic equilibrium can be a saddle, with a positive real eigenvalue"
         stable = replace(stable, status="refuted", reason=reason, witness=saddle)
+    if search is None and domain is derivation.domain and (lower := _lower_branch(derivation)):
+        reason = "an endemic equilibrium is unstable at values with R0 < 1"
+        stable = replace(stable, status="refuted", reason=reason, witness=lower)
     return EndemicStability(_or_refuted_as_given(stable, derivation, domain), upper, hopf, settled)
 
 
@@ -201,17 +197,34 @@ def _search(derivation: Derivation, domain: Domain) -> Search | None:
     found = charts(equations, symbols, model.states, domain, 8 if len(equations) <= 8 else 2)
     best = min(found, key=lambda chart: (chart.loose, len(chart.solved - set(model.states))), default=None)
     with suppress(NotDerived):
-        return best and Search(model, dynamics, best, domain)
+        return None if best is None else Search(model, dynamics, best, domain)
     return None
 
 
 def _conditions(derivation: Derivation, settled: frozenset[Symbol], domain: Domain) -> tuple[Basic, ...]:
     """Those of the blocks that are not settled; none where they cannot be written out."""
     with suppress(NotDerived):
-        left = [f for at in derivation.stability_endemic for f in at.factors if not settled >= set(f.states)]
-        if all(factor.coefficients for factor in left):
-            return tuple(c > 0 for c in open_conditions(left, domain))
+        found: list[Expr] = []
+        for family, at in zip(derivation.endemic.families, derivation.stability_endemic, strict=True):
+            left = [factor for factor in at.factors if not settled >= set(factor.states)]
+            if not all(factor.coefficients for factor in left):
+                return ()
+            exists = (
+                [family.branches[0][derivation.model.infected[0]] > 0] if len(family.branches) == 1 else []
+            )
+            found += open_conditions(left, domain.given(*exists))
+        return tuple(c > 0 for c in dict.fromkeys(found))
     return ()
+
+
+def _lower_branch(derivation: Derivation) -> Witness | None:
+    """Where infection persists although R0 < 1, an unstable equilibrium usually lies beneath it."""
+    with suppress(NotDerived):
+        if (found := global_stability(derivation).extinction.witness) is not None:
+            at = Point(found.parameters)
+            if any(derivation.spectrum(e.state, at).stable is False for e in derivation.endemic.at(at)[0]):
+                return Witness(found.parameters, shows={"R0": to_sympy(at(derivation.r0))})
+    return None
 
 
 def _or_refuted_as_given(found: Conclusion, derivation: Derivation, domain: Domain) -> Conclusion:
