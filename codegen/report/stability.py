@@ -70,7 +70,7 @@ def _conditions(factors: Sequence[Factor], found: Conclusion, derivation: Deriva
     brief = [factor for factor in factors if factor.brief]
     if conditions := dict.fromkeys(c for f in brief for c in f.conditions if (c > 0) in found.conditions):
         yield say(
-            "By the Routh-Hurwitz criterion, and leaving out the conditions that always hold, ",
+            "By the Routh-Hurwitz criterion, and leaving out the conditions that were proved, ",
             "all eigenvalues have" if len(brief) == len(factors) else "the roots of the factors above have",
             " negative real parts exactly when",
         )

@@ -13,7 +13,8 @@ from symbolic.exact.rational import Field
 from symbolic.proof.signs import ANY, MINUS, NOT_PLUS, PLUS, ZERO, Signs, power, times
 
 FACTORED = 3000  # monomials in the largest polynomial that is factored
-COMPLETED = 60  # and in the largest for which a square is completed
+MAX_POWER = 60  # of one variable in it
+COMPLETED = 60  # monomials in the largest for which a square is completed
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ class Region:
 
     def _on_box(self, polynomial: fmpq_mpoly) -> Signs:
         signs = self._read(polynomial)
-        if len(signs) == 1 or len(polynomial) > FACTORED:
+        if len(signs) == 1 or len(polynomial) > FACTORED or max(polynomial.degrees()) > MAX_POWER:
             return signs
         number, factors = polynomial.factor()
         product = PLUS if number > 0 else MINUS
