@@ -60,7 +60,7 @@ def _formulas(found: Bifurcation, derivation: Derivation, several: bool) -> Iter
         if found.critical is None
         else ". Its critical value is",
     )
-    if isinstance(found.critical, Term):
+    if isinstance(found.critical, Term) and found.critical.notation == ("{", p, "}^{c}"):
         yield Equations((defined(found.critical, model, derivation.point),))
     elif found.critical is not None:
         yield Equations((stated(math("{", p, "}^{c}"), found.critical, derivation.point),))

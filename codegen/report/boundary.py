@@ -13,7 +13,9 @@ from symbolic.theory.boundary import Face, boundary_values, faces, on_face
 
 def boundary(derivation: Derivation) -> Iterator[Block]:
     if not (found := faces(derivation)):
-        yield say("There is no equilibrium at which some infected states are positive and others are zero.")
+        yield say(
+            "In the interior of the domain, no equilibrium has some infected states positive and others zero."
+        )
         return
     yield say(
         f"Infection can be confined to {counted(len(found), 'smaller set')} of states. ",

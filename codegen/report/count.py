@@ -40,7 +40,7 @@ def endemic_count(derivation: Derivation) -> Iterator[Block]:
             yield say("There are two exactly when")
             yield relations(*count.two)
         for number, witness in count.examples:
-            verb = "is" if number < 2 else "are"
+            verb = "is" if number == 1 else "are"
             yield say(f"There {verb} {counted(number, 'endemic state')} at ", values(witness.parameters), ".")
     if any(count.most is not None for count in found.values()):
         yield say(

@@ -49,7 +49,7 @@ def _closed(family: Family, derivation: Derivation) -> Iterator[Block]:
         opening = "The solution" if len(family.branches) == 1 else ("One solution", "The other")[i]
         yield say(
             opening,
-            ", an equilibrium of this kind wherever its formulas give positive infection and no negative state, is",
+            ", which counts wherever it has positive infection and no negative state, is",
         )
         yield state_rows(branch, "*", derivation.model, derivation.point)
 
