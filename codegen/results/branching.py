@@ -5,17 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from codegen.results.conclusions import conclusion, witness
 from codegen.results.values import Json, definitions, number
 from codegen.text.printer import Printer
 from symbolic.derivation import Derivation
-from symbolic.proof.conclusion import Witness
 from symbolic.theory.bifurcation import Bifurcation, bifurcations, direction
 from symbolic.theory.boundary import boundary_values, faces
 from symbolic.theory.count import counts
-
-
-def _point(witness: Witness | None) -> Json | None:
-    return None if witness is None else {x.name: str(value) for x, value in witness.parameters.items()}
 
 
 def _bifurcation(found: Bifurcation, printer: Printer) -> Json:
@@ -36,10 +32,8 @@ def _bifurcation(found: Bifurcation, printer: Printer) -> Json:
         "backward_if": None
         if condition is None
         else f"{printer(condition.lhs)} {condition.rel_op} {printer(condition.rhs)}",
-        "always_forward": found.forward.status,
-        "always_backward": found.backward.status,
-        "forward_at": _point(found.backward.witness),
-        "backward_at": _point(found.forward.witness),
+        "always_forward": conclusion(found.forward, printer),
+        "always_backward": conclusion(found.backward, printer),
         "terms": definitions(printer, *known),
     }
 
@@ -49,12 +43,13 @@ def _bifurcations(derivation: Derivation) -> list[Json]:
 
 
 def _counts(derivation: Derivation) -> Json:
+    printer = Printer(derivation.model)
     return {
         side: {
             "fewest": count.fewest,
             "most": count.most,
             "generic": count.generic,
-            "examples": [{"count": n, "point": _point(witness)} for n, witness in count.examples],
+            "examples": [{"count": n, "witness": witness(at, printer)} for n, at in count.examples],
         }
         for side, count in counts(derivation).items()
     }
