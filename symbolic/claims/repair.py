@@ -21,6 +21,7 @@ from symbolic.claims.true import Reference
 from symbolic.claims.verdict import Edit, Repair
 from symbolic.domain import Sample
 from symbolic.errors import NotDerived
+from symbolic.exact.point import sign
 from symbolic.exact.rational import Field, every_term
 from symbolic.exact.shorten import size
 from symbolic.formula import Term, inline, inputs, terms
@@ -98,6 +99,8 @@ class _Search:
             if statement.variable is None
             else root_formulas(statement.derived, statement.variable)
         )
+        if statement.variable is not None and not sign(self.points[0][0](printed[index])):
+            raise NotDerived("a printed root that vanishes becomes any other by adding that one")
         parts, allowed = self._parts(printed, goals), self.wrong(printed) - {index}
         trees = (Tree(point, self.opens, self.steps) for points in self.points[:2] for point in points[:2])
         stocks = [Stock(parts, tree) for tree in trees]

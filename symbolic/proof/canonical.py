@@ -182,6 +182,8 @@ class Canonical(Extension):
             return self._absolute(args[0])
         if isinstance(expr, sympy.sign):
             return self.ratio(self.one * self._side(args[0]))
+        if isinstance(expr, sympy.Heaviside):
+            return (self.ratio(self.one * 0), args[1], self.unit)[1 + self._side(args[0])]
         if isinstance(expr, exp):
             return self._power(expr, None, args[0])
         if expr.is_Pow and not expr.exp.is_Rational and prove_sign(expr.base, self.domain) == 1:

@@ -88,9 +88,9 @@ def test_random_models(seed):
     referee(Derivation(model), formulas, random)
 
 
-@pytest.mark.parametrize("name", ["within_host", "ross_macdonald"])
-def test_endemic_states(name, derivation_of, seed=0):
+@pytest.mark.parametrize("name", ["relapse_unmarked", "ross_macdonald"])
+def test_endemic_states(name, derivation_of):
     model = (derivation := derivation_of(name)).model
     states = solve(list(model.equations.values()), model.states, dict=True)
     (state,) = (each for each in states if all(each[x] != 0 for x in model.infected))
-    referee(derivation, {f"endemic.{x}": factor(value) for x, value in state.items()}, Random(seed))
+    referee(derivation, {f"endemic.{x}": factor(value) for x, value in state.items()}, Random(name))
