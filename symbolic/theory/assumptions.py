@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from sympy import Add, Basic, Expr, S, Symbol, Tuple
+from sympy import Add, Basic, Expr, Mul, S, Symbol, Tuple, exp, log
 
 from symbolic.analysis.characteristic import factors
 from symbolic.analysis.linear import Sparse, blocks, determinant, entries, reachable
@@ -15,12 +15,12 @@ from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
 from symbolic.exact.rational import vanishes
-from symbolic.formula import inputs, substitute
+from symbolic.formula import Term, inline, inputs
 from symbolic.proof.conclusion import Conclusion
 from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.stage import stage
 from symbolic.theory.inequality import holds, orthant, points, sign_at, together, witness
-from symbolic.theory.invariance import on_face, within
+from symbolic.theory.invariance import emptied, on_face, within
 from symbolic.theory.region import region
 
 MAX_MINORS = 6  # rows of a block whose minors are written out
@@ -46,7 +46,17 @@ class Threshold:
 def feasibility(derivation: Derivation) -> tuple[Basic, ...]:
     """The conditions under which the disease-free state has no negative entry."""
     values = dict.fromkeys(derivation.disease_free.state.values())
-    return tuple(value > 0 for value in values if not prove_nonnegative(value, derivation.domain))
+    domain = derivation.domain
+    return tuple(_positive(value, domain) for value in values if not prove_nonnegative(value, domain))
+
+
+def _positive(value: Expr, domain: Domain) -> Basic:
+    """`value > 0`, without its logarithm if it is a multiple of one."""
+    written = inline(value) if isinstance(value, Term) and value.definition.has(log) else value
+    for part in Mul.make_args(written):
+        if isinstance(part, log) and (side := prove_sign(written / part, domain)):
+            return side * (part.args[0] - 1) > 0
+    return value > 0
 
 
 @stage
@@ -90,11 +100,11 @@ def assumptions(derivation: Derivation) -> dict[str, Conclusion]:
 
 
 def _without_infection(derivation: Derivation, formulas: list[Expr]) -> Tuple:
-    return substitute(Tuple(*formulas), dict.fromkeys(derivation.model.infected, 0))
+    return emptied(Tuple(*formulas), derivation.model.infected, derivation.domain)
 
 
 def _zero(formula: Expr, derivation: Derivation, name: str) -> Conclusion:
-    if vanishes(formula):
+    if vanishes(formula) or prove_sign(formula, derivation.domain) == 0:
         return Conclusion("proved", f"{name} is zero")
     for point in points(derivation.domain):
         if sign_at(point, formula):
@@ -106,7 +116,9 @@ def _zero(formula: Expr, derivation: Derivation, name: str) -> Conclusion:
 @stage
 def _stays_free(derivation: Derivation) -> Conclusion:
     model, new = derivation.autonomous, derivation.split.new_infections
-    rates = {f"d{x}/dt": model.written[x] for x in new} | {f"the incidence in {x}": new[x] for x in new}
+    rates = {f"the rate of change of {x}": model.written[x] for x in new} | {
+        f"the incidence in {x}": new[x] for x in new
+    }
     values = _without_infection(derivation, list(rates.values()))
     parts = (_zero(v, derivation, f"{name} without infection") for name, v in zip(rates, values, strict=True))
     return together(parts, "nothing enters an infected state when all of them are empty")
@@ -115,9 +127,9 @@ def _stays_free(derivation: Derivation) -> Conclusion:
 @stage
 def _equilibrium(derivation: Derivation) -> Conclusion:
     at = derivation.disease_free
-    parts = (_zero(at.at(rate), derivation, f"d{x}/dt at that state") for x, rate in at.obstacles.items())
+    parts = (_zero(at.at(rate), derivation, f"the rate of change of {x}") for x, rate in at.obstacles.items())
     found = together(parts, "the disease-free state is an equilibrium")
-    reason = f"the state at which R0 is taken is no equilibrium: {found.reason}"
+    reason = f"the state at which R0 is taken is no equilibrium, as {found.reason} there"
     return replace(found, reason=reason) if found.status == "refuted" else found
 
 
@@ -177,6 +189,8 @@ def _uninfected(derivation: Derivation) -> Conclusion:
         )
     losses: dict[Symbol, dict[Symbol, Expr]] = {x: {} for x in states}
     for (x, y), value in zip(places, values, strict=True):
+        if value.has(exp):  # exp(-a N) cancels against the logarithm in N, once that is written out
+            value = inline(value)
         if not point.is_zero(value):
             losses[x][y] = -value
     parts: list[Conclusion] = []
@@ -211,7 +225,9 @@ def threshold(derivation: Derivation) -> Threshold:
         unknown = Conclusion("undecided", reason)
         return Threshold(unknown, unknown, provided, "use the Floquet multipliers of the infected equations")
     if not (exists := _equilibrium(derivation)).proved:
-        mend = mend or "set to zero the terms that keep the state from rest, or give one under [disease_free]"
+        imports = "set to zero the terms that infect without the infected"
+        growth = "write a growing population in proportions, or give an equilibrium under [disease_free]"
+        mend = mend or (growth if free.proved else imports)
         return Threshold(exists, exists, provided, mend)
     invasion = together((free, linear), f"the Jacobian is block triangular, {linear.reason}")
     if not invasion.proved:
@@ -219,16 +235,14 @@ def threshold(derivation: Derivation) -> Threshold:
             mend = "change [new_infections] so that it holds gains only, or leave it out"
         found = _contradiction(derivation, invasion)
         unknown = replace(invasion, status="undecided", witness=None)
-        return Threshold(found if _settles(derivation) else unknown, found, provided, mend)
+        return Threshold(found if _uninfected(derivation).proved else unknown, found, provided, mend)
     rest = _uninfected(derivation)
     if rest.proved:
         return Threshold(invasion, Conclusion("proved", f"{invasion.reason}, and {rest.reason}"), provided)
+    if rest.status == "refuted" and rest.witness is None:  # a zero eigenvalue, whatever the parameters
+        reason = f"{rest.reason}, so the linearisation cannot show that this very state attracts"
+        return Threshold(invasion, Conclusion("undecided", reason), provided)
     return Threshold(invasion, _contradiction(derivation, rest), provided)
-
-
-def _settles(derivation: Derivation) -> bool:
-    """Whether any instability of the disease-free state must involve infection."""
-    return _uninfected(derivation).proved
 
 
 def _contradiction(derivation: Derivation, failed: Conclusion) -> Conclusion:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 
 from flint import fmpq
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol
 
 from symbolic.domain import Domain, Interval, Sample
 from symbolic.exact.point import Point, Undefined, sign, to_sympy
-from symbolic.formula import inputs
+from symbolic.formula import inputs, substitute
 from symbolic.proof.conclusion import Conclusion, Witness
-from symbolic.proof.sign import prove_nonnegative, prove_sign
+from symbolic.proof.search import find_witness, witness_at
+from symbolic.proof.sign import prove_nonnegative, prove_sign, prove_strict_sign
 
 SAMPLES = 48  # points tried for a counterexample
 
@@ -28,6 +30,12 @@ def points(domain: Domain, count: int = SAMPLES) -> Iterator[Sample]:
     if domain.default_sample is not None:
         yield domain.default_sample
     yield from domain.samples(count)
+
+
+def searched(formula: Expr, domain: Domain) -> Iterator[Sample]:
+    """A point at which the formula is positive, if a search finds one."""
+    if (point := find_witness([formula], domain)) is not None:
+        yield Sample(domain, 0, point.values)
 
 
 def sign_at(point: Point, formula: Expr) -> int | None:
@@ -50,7 +58,7 @@ def witness(
     return Witness(
         {p: to_sympy(point(p)) for p in sorted(used.difference(states), key=str)},
         {x: to_sympy(point(fixed.get(x, x))) for x in states if x in used or x in fixed},
-        {name: to_sympy(point(formula)) for name, formula in shows.items()},
+        witness_at(point, (), shows).shows,
     )
 
 
@@ -65,15 +73,31 @@ def holds(
     """Whether the formula, called `name`, is at least 0; or `strictly`, positive inside the domain."""
     if formula.has(S.NaN, S.ComplexInfinity):
         return Conclusion("undecided", f"{name} is not defined")
-    if prove_sign(formula, domain) == 1 if strictly else prove_nonnegative(formula, domain):
+    if prove_sign(formula, domain) == 1 if strictly else _nonnegative(formula, domain, states):
         return Conclusion("proved", f"{name} is {'positive' if strictly else 'never negative'}")
     condition = (formula > 0 if strictly else formula >= 0,)
-    for point in points(domain):
+    for point in chain(points(domain.interior if strictly else domain), searched(-formula, domain)):
         if (side := sign_at(point, formula)) == -1 or (strictly and side == 0):
             found = witness(point, {name: formula}, states, fixed)
             return Conclusion("refuted", f"{name} can be {'negative' if side else 'zero'}", found, condition)
-    reason = f"the sign of {name} was not proved, and {SAMPLES} points gave no counterexample"
+    reason = f"the sign of {name} was not proved, and a search found no counterexample"
     return Conclusion("undecided", reason, conditions=condition)
+
+
+def _nonnegative(formula: Expr, domain: Domain, states: Collection[Symbol]) -> bool:
+    """Directly, or after taking off the multiple of a bound on the states that has the same constant term."""
+    if all(prove_nonnegative(part, domain) for part in Add.make_args(formula)) or prove_nonnegative(
+        formula, domain
+    ):
+        return True
+    empty = dict.fromkeys(states, S.Zero)
+    for margin in (c.margin for c in domain.conditions_on(inputs(formula)) if c.inputs & empty.keys()):
+        multiple = substitute(formula, empty) / substitute(margin, empty)
+        defined = multiple != 0 and not multiple.has(S.NaN, S.ComplexInfinity)
+        if defined and prove_strict_sign(substitute(margin, empty), domain) == 1:
+            if all(prove_nonnegative(part, domain) for part in (multiple, formula - multiple * margin)):
+                return True
+    return False
 
 
 def together(parts: Iterable[Conclusion], reason: str) -> Conclusion:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import sympy
@@ -55,16 +55,27 @@ def existence(model: Model, domain: Domain) -> Existence:
     return Existence(together(doubts, f"the right-hand side is {kind}"), tuple(dict.fromkeys(divisors)))
 
 
+def emptied(formula: Expr, states: Iterable[Symbol], domain: Domain) -> Expr:
+    """The formula where these states are 0, with their positive powers 0 too."""
+    formula = substitute(formula, dict.fromkeys(states, S.Zero))
+    bodies = (formula, *(term.definition for term in terms(formula)))
+    powers = {power for body in bodies for power in body.atoms(sympy.Pow) if power.base == 0}
+    zeros = {power: S.Zero for power in powers if prove_strict_sign(power.exp, domain) == 1}
+    return inline(formula).xreplace(zeros) if zeros else formula
+
+
 def on_face(rate: Expr, x: Symbol, model: Model, domain: Domain, name: str) -> Conclusion:
     """Whether `rate` is at least 0 where the state x is 0, on a domain of states and parameters."""
-    face = {x: S.Zero}
+    zero = {x: S.Zero}
     confined = any(x in condition.inputs for condition in domain.conditions)
-    return holds(substitute(rate, face), domain.where(face) if confined else domain, name, model.states, face)
+    return holds(
+        emptied(rate, zero, domain), domain.where(zero) if confined else domain, name, model.states, zero
+    )
 
 
-def faces(model: Model, domain: Domain) -> dict[Symbol, Conclusion]:
-    """For each state, whether its rate is at least 0 where it is 0."""
-    return {x: on_face(rate, x, model, domain, f"d{x}/dt at {x} = 0") for x, rate in model.written.items()}
+def face(x: Symbol, model: Model, domain: Domain) -> Conclusion:
+    """Whether a state does not fall where it is 0."""
+    return on_face(model.written[x], x, model, domain, f"the rate of change of {x} at {x} = 0")
 
 
 def within(model: Model, domain: Domain, margins: Sequence[Expr]) -> Domain:
@@ -84,7 +95,8 @@ def invariant(model: Model, domain: Domain, margins: Sequence[Expr]) -> Conclusi
     """
 
     def sides() -> Iterator[Conclusion]:
-        yield from faces(model, within(model, domain, margins)).values()
+        inside = within(model, domain, margins)
+        yield from (face(x, model, inside) for x in model.states)
         for i, margin in enumerate(margins):
             yield inward(model, within(model, domain, [*margins[:i], *margins[i + 1 :]]), margin)
 
@@ -113,6 +125,8 @@ def inward(model: Model, domain: Domain, margin: Expr) -> Conclusion:
     found = Conclusion("undecided", "the vector field may be tangent to a curved boundary")
     for x in solvable[:2]:
         edge = {x: -margin.xreplace({x: S.Zero}) / slopes[x]}
+        if edge[x].is_number and edge[x] < 0:
+            return Conclusion("proved", "no non-negative state lies on that boundary")
         there, boundary = substitute(speed, edge), domain.where(edge)
         tried = holds(there, boundary, name, model.states, edge)
         if tried.status == "refuted" or (tried.proved and (flat or prove_strict_sign(there, boundary) == 1)):

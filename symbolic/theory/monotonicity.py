@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
+from itertools import chain
 from typing import Literal
 
-from sympy import Basic, Expr, Mul, Symbol
+from flint import fmpq
+from sympy import Basic, Expr, Heaviside, Mod, Mul, Piecewise, Symbol, ceiling, floor, sign
 
 from symbolic.calculus import derivative, partials
 from symbolic.derivation import Derivation
-from symbolic.domain import Domain
+from symbolic.domain import Domain, Sample
 from symbolic.errors import NotDerived
+from symbolic.exact.point import to_sympy
 from symbolic.exact.rational import Field, all_but_sums, every_term
 from symbolic.exact.shorten import size
-from symbolic.formula import inputs, terms
+from symbolic.formula import inline, inputs, terms
 from symbolic.proof.conclusion import Witness
 from symbolic.proof.sign import possible_signs, prove_sign
 from symbolic.proof.signs import ANY, MINUS, NOT_MINUS, NOT_PLUS, PLUS, ZERO, Signs, plus, times
 from symbolic.stage import stage
 from symbolic.theory.assumptions import feasibility, regular_splitting
-from symbolic.theory.inequality import points, sign_at, witness
+from symbolic.theory.inequality import searched, sign_at, witness
 
 Direction = Literal["rises", "falls", "never falls", "never rises", "constant", "depends", "undecided"]
 _DIRECTIONS: dict[Signs, Direction] = {
@@ -31,8 +35,10 @@ _DIRECTIONS: dict[Signs, Direction] = {
     NOT_PLUS: "never rises",
     ZERO: "constant",
 }
+_STEPS = (Heaviside, Mod, Piecewise, ceiling, floor, sign)
 BUDGET = 3000  # monomials in one polynomial
 MAX_TERMS = 24  # named terms in a formula whose derivative is multiplied out
+MAX_SEARCHED = 100  # named terms in an R0 whose slopes are searched for a change of sign
 MAX_EXPANSIONS = 400  # such derivatives for one model
 MAX_CONDITION = 60  # names and numbers in a condition that is worth stating
 WORK = 12_000  # named terms of R0 times the points at which its slopes are evaluated
@@ -74,7 +80,11 @@ class _Slopes:
             if y in block.states
         ]
         self.terms = terms(*self.entries)
-        self.points = list(points(domain, max(12, min(120, WORK // (1 + len(self.terms))))))
+        self.places: dict[Sample, Witness] = {}
+        bodies = [*self.entries, *(term.definition for term in self.terms)]
+        steps = (step for body in bodies for step in body.atoms(*_STEPS))
+        self.stepped = frozenset().union(*map(inputs, steps))  # a slope says nothing of a jump
+        self.points = list(domain.samples(max(12, min(120, WORK // (1 + len(self.terms))))))
         # The radius of a non-negative matrix rises with each entry, strictly if the matrix is irreducible.
         signs = frozenset().union(*map(self._signs, self.entries))
         self.regular = regular_splitting(derivation).proved
@@ -88,10 +98,14 @@ class _Slopes:
         r0 = self.derivation.r0
         if p not in r0.inputs:
             return Trend("constant")
+        if p in self.stepped:
+            return Trend("undecided")
         if (signs := self._through_k(p, False)) in _DIRECTIONS:
             return Trend(_DIRECTIONS[signs])
+        if self._rescales(p):
+            return Trend("constant")
         slope = self.derivation.sensitivity.derivatives[p]
-        if found := self._both_ways(p, slope, 12):
+        if found := self._both_ways(p, slope, self.points[:12]):
             return found
         signs = self._through_k(p, True)
         if signs not in _DIRECTIONS:
@@ -100,7 +114,11 @@ class _Slopes:
             signs &= self._signs(slope)
         if signs in _DIRECTIONS:
             return Trend(_DIRECTIONS[signs])
-        return self._both_ways(p, slope, len(self.points)) or Trend("undecided", self._condition(p))
+        far = (searched(side * slope, self.domain) for side in (1, -1) if len(self.terms) <= MAX_SEARCHED)
+        found = self._both_ways(
+            p, slope, chain(self.points, filter(None, [self.domain.default_sample]), chain.from_iterable(far))
+        )
+        return found or Trend("undecided", self._condition(p))
 
     def _affords(self, formula: Expr) -> bool:
         if self.expansions >= MAX_EXPANSIONS or len(terms(formula)) > MAX_TERMS:
@@ -128,6 +146,21 @@ class _Slopes:
         ]
         return times(self.gain, reduce(plus, moved, ZERO))
 
+    def _rescales(self, p: Symbol) -> bool:
+        """Whether p acts on K as a similarity: entry (i, j) is a multiple of p^(u_i - u_j), as with group sizes."""
+        k, level = self.generation.k, {}
+        for block in self.generation.blocks:
+            level[block.states[0]], queue = 0, [block.states[0]]
+            for x in queue:
+                for y in (y for y in k[x] if y in block.states):
+                    if (power := _power_of(p, k[x][y])) is None:
+                        return False
+                    if y not in level:
+                        queue.append(y)
+                    if level.setdefault(y, level[x] - power) != level[x] - power:
+                        return False
+        return True
+
     def _through_f_and_v(self, p: Symbol) -> Signs:
         """K = F V^-1 grows with each entry of F, and shrinks with each entry of the M-matrix V."""
         if not self.regular:
@@ -139,21 +172,29 @@ class _Slopes:
                     return ANY
         return signs
 
-    def _both_ways(self, p: Symbol, slope: Expr, count: int) -> Trend | None:
-        sides = {}
-        for point in self.points[:count]:
+    def _both_ways(self, p: Symbol, slope: Expr, tried: Iterable[Sample]) -> Trend | None:
+        sides: dict[int | None, Sample] = {}
+        for point in tried:
             sides.setdefault(sign_at(point, slope), point)
             if 1 in sides and -1 in sides:
-                rising, falling = (witness(sides[side], {f"dR0/d{p}": slope}) for side in (1, -1))
+                rising, falling = (self._witness(sides[side], p, slope) for side in (1, -1))
                 return Trend("depends", self._condition(p), rising, falling)
         return None
 
+    def _witness(self, point: Sample, p: Symbol, slope: Expr) -> Witness:
+        """Many parameters share a point, whose values are listed once."""
+        if point not in self.places:
+            self.places[point] = witness(point, {"R0": self.derivation.r0})
+        value = point(slope)
+        shown = to_sympy(value) if isinstance(value, fmpq) else to_sympy(value).evalf(15)
+        return replace(self.places[point], shows={f"the slope of R0 in {p}": shown})
+
     def _condition(self, p: Symbol) -> Basic | None:
         """The factors of the slope whose sign is open, where R0 is a sum or a root of a product."""
-        block, *others = self.generation.blocks
-        if others or block.form not in ("trace", "cycle") or not self._affords(block.gap):
+        blocks = self.generation.blocks
+        if len(blocks) != 1 or blocks[0].form not in ("trace", "cycle") or not self._affords(blocks[0].gap):
             return None
-        slope, found = -derivative(block.gap, p), []
+        slope, found = inline(-derivative(blocks[0].gap, p), lambda term: term not in self.terms), []
         for opens in (all_but_sums, every_term):
             with suppress(NotDerived, ZeroDivisionError):
                 field = Field([slope], opens, BUDGET // 4)
@@ -166,3 +207,13 @@ class _Slopes:
                 found.append(side * Mul(*unsigned))
         shortest = min(found, key=size, default=None)
         return shortest > 0 if shortest is not None and size(shortest) <= MAX_CONDITION else None
+
+
+def _power_of(p: Symbol, formula: Expr) -> int | None:
+    """n, if the formula is p^n times something free of p."""
+    if p not in inputs(formula):
+        return 0
+    if len(terms(formula)) > MAX_TERMS:
+        return None
+    rest, power = inline(formula, lambda term: p in term.inputs).as_coeff_exponent(p)
+    return int(power) if power.is_Integer and p not in inputs(rest) else None

@@ -49,7 +49,7 @@ class Source:
 
 @dataclass(frozen=True)
 class Balance:
-    """`apart` has the accumulators that are in no population, and `conserved` the constant sums of states."""
+    """`conserved` has the constant sums of states. Accumulators are `apart`, unless nothing enters their population."""
 
     populations: tuple[Population, ...]
     apart: tuple[Symbol, ...]
@@ -90,7 +90,8 @@ def balance(derivation: Derivation) -> Balance:
             joined[flow.target].add(flow.source)
     populations = []
     for group in blocks(joined):
-        closed = len(group) > 1 and not net_weights(network, dict.fromkeys(group, S.One))
+        net = net_weights(network, dict.fromkeys(group, S.One))
+        closed = len(group) > 1 and not any(map(network.expansion.is_gain, net.values()))
         if members := tuple(x for x in group if closed or x not in aside):
             populations.append(Population(members, _written(network, members)))
     home = {x: population.states for population in populations for x in population.states}

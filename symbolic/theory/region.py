@@ -20,8 +20,8 @@ from symbolic.model import TIME
 from symbolic.proof.conclusion import Conclusion
 from symbolic.proof.sign import prove_nonnegative, prove_sign, prove_strict_sign
 from symbolic.stage import stage
-from symbolic.theory.inequality import orthant, together
-from symbolic.theory.invariance import faces, inward, on_face, within
+from symbolic.theory.inequality import orthant, points, sign_at, together
+from symbolic.theory.invariance import face, inward, within
 from symbolic.theory.populations import balance, net_weights, total, unfrozen
 
 MAX_STATES = 12  # in a population whose ceiling is guessed and then put to Nagumo's test
@@ -85,13 +85,9 @@ def region_on(derivation: Derivation, domain: Domain) -> Region:
     for conditional in (False, True):
         while any([search.bound(group, conditional) for group in groups if search.left(group)]):
             pass
-    sides = faces(model, orthant(domain, model.states))
+    sides = {x: face(x, model, search.orthant) for x in model.states}
     inside = search.inside.given(*(c for bound in search.bounds for c in bound.conditions))
-    confined = (
-        on_face(model.written[x], x, model, inside, f"d{x}/dt at {x} = 0")
-        for x, side in sides.items()
-        if not side.proved
-    )
+    confined = (face(x, model, inside) for x, side in sides.items() if not side.proved)
     return Region(
         tuple(search.bounds),
         search.left(model.states),
@@ -133,17 +129,27 @@ class _Search:
                 if all(prove_sign(c, self.domain) == 1 for c in (ceiling, *law.values())):
                     found.append(Bound(law, ceiling, "boundary"))
         found = list({bound.margin: bound for bound in found if TIME not in inputs(bound.margin)}.values())
+        found = [wall for wall in found if not self._cuts_off(wall)]
         while leaky := [wall for wall in found if not self._holds(wall, found)]:
             found = [wall for wall in found if wall not in leaky]
         for wall in found:
             self.add(wall)
+
+    def _cuts_off(self, wall: Bound) -> bool:
+        """Whether the disease-free state can lie beyond the wall, as it does beyond an Allee threshold."""
+        try:
+            margin = self.derivation.disease_free.at(wall.margin)
+        except NotDerived:
+            return False
+        assumed = not wall.law.keys().isdisjoint(self.derivation.disease_free.assumed)
+        return not assumed and any(sign_at(point, margin) == -1 for point in points(self.domain, 12))
 
     def _holds(self, wall: Bound, others: list[Bound]) -> bool:
         margins = [other.margin for other in others if other is not wall]
         near = [margin for margin in margins if not inputs(margin).isdisjoint(wall.law)]
         return any(
             inward(self.model, within(self.model, self.domain, known), wall.margin).proved
-            for known in ([], near, margins)
+            for known in dict.fromkeys([(), tuple(near), tuple(margins)])
         )
 
     def bound(self, group: tuple[Symbol, ...], conditional: bool) -> bool:
@@ -152,7 +158,8 @@ class _Search:
         laws = [whole] if rest == whole else [rest, whole]
         if any(self.add(self._compared(law, conditional)) for law in (*laws, *self._weighted(rest))):
             return True
-        if conditional or len(group) > MAX_STATES:
+        linear = all(shape == 1 or shape in self.model.states for shape in net_weights(self.network, whole))
+        if conditional or linear or len(group) > MAX_STATES:
             return False
         for law in (whole, *({x: S.One} for x in rest if x not in self.model.infected)):
             wall = Bound(law, self._level(law), "boundary")
@@ -242,8 +249,9 @@ class _Search:
         """1 or a member, and a constant, whose product is at least the shape."""
         carrier, scale, others = S.One, S.One, []
         for factor in Mul.make_args(shape):
-            if factor in self.ceilings:
-                scale *= self.ceilings[factor]
+            base, power = factor.as_base_exp()
+            if base in self.ceilings and power.is_positive:
+                scale *= self.ceilings[base] ** power
             elif factor in law and carrier == 1:
                 carrier = factor
             else:

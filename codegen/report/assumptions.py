@@ -1,0 +1,90 @@
+"""The assumptions behind R0, whether it is a threshold, and how it moves with each parameter."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import get_args
+
+from sympy import S
+
+from codegen.report.document import Block, Equation, Equations, Items, Strong
+from codegen.report.posedness import argued, example
+from codegen.report.writing import R0, listed, marked, math, say, text
+from symbolic.derivation import Derivation
+from symbolic.theory import assumptions as theory
+from symbolic.theory.monotonicity import Direction, monotonicity
+
+_STATEMENTS = {
+    "A1": "new infections and transfers are non-negative",
+    "A2": "nothing leaves an empty compartment",
+    "A3": "no new infections enter an uninfected state",
+    "A4": "a population without infection stays so",
+    "A5": "without new infections, the disease-free state is stable",
+}
+_VERBS = {
+    "rises": " rises with ",
+    "falls": " falls with ",
+    "never falls": " never falls with ",
+    "never rises": " never rises with ",
+    "constant": " does not depend on ",
+}
+_EXAMPLES = 60  # values in the counterexamples that are printed for all parameters together
+
+
+def assumptions(derivation: Derivation) -> Iterator[Block]:
+    model, statuses = derivation.model, theory.assumptions(derivation)
+    yield say(
+        "The assumptions of van den Driessche and Watmough (2002) stand as follows. ",
+        "A5 and the threshold are stated for the interior of the parameter domain.",
+    )
+    yield Items(
+        tuple(text(f"({name}) ", argued(_STATEMENTS[name], c, model)) for name, c in statuses.items())
+    )
+    found, below, above = theory.threshold(derivation), math(R0, " < 1"), math(R0, " > 1")
+    if found.provided:
+        yield say("Both assume that the disease-free state is feasible: ", listed(found.provided), ".")
+    if found.stability.status == "refuted":
+        yield say(
+            Strong("Warning."),
+            " ",
+            R0,
+            " is no threshold for the stability of this model's disease-free state.",
+        )
+    claim = (
+        ("the disease-free state is locally asymptotically stable for ", below, " and unstable for ", above),
+        ", among states with the same conserved totals" if derivation.totals else "",
+    )
+    yield say(argued(claim, found.stability, model))
+    if found.invasion.proved and not found.stability.proved:
+        invasion = (
+            (R0, " is the threshold for invasion. In the linearised system a few infections die out for "),
+            (below, "; for ", above, " they grow, and the state is unstable"),
+        )
+        yield say(argued(invasion, found.invasion, model))
+    if found.mend:
+        yield say("To mend this, ", marked(found.mend, model), ".")
+
+
+def trends(derivation: Derivation) -> Iterator[Block]:
+    model, found = derivation.model, monotonicity(derivation)
+    having = {way: [p for p, trend in found.items() if trend.direction == way] for way in get_args(Direction)}
+    if proved := [text(R0, verb, listed(having[way]), ".") for way, verb in _VERBS.items() if having[way]]:
+        feasible = ", where the disease-free state is feasible" if theory.feasibility(derivation) else ""
+        yield say(f"By the signs of its derivatives, throughout the interior of the domain{feasible}:")
+        yield Items(tuple(proved))
+    if having["depends"]:
+        yield say(R0, " can rise or fall with ", listed(having["depends"]), ", depending on the values.")
+    if having["undecided"]:
+        yield say("Neither a proof nor a change of sign was found for ", listed(having["undecided"]), ".")
+    room = _EXAMPLES
+    for p, trend in found.items():
+        if trend.condition is not None:
+            yield say(R0, " rises with ", p, " exactly where")
+            margin = trend.condition.gts - trend.condition.lts
+            value = derivation.point.float(margin)
+            note = () if value is None else text(value, " at the default values")
+            yield Equations((Equation(math(margin), S.Zero, note=note, relation=">"),))
+        if trend.rising and trend.falling and (room := room - 2 * len(trend.rising.parameters)) >= 0:
+            yield say(example(trend.rising, model), " ", example(trend.falling, model))
+    if room < 0:
+        yield say("Further points on each side are in the result file.")

@@ -1,0 +1,146 @@
+"""Existence, non-negativity, the balance of each population, and the invariant region."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from sympy import Expr
+
+from codegen.report.document import Block, Equations, Strong, Text
+from codegen.report.writing import listed, marked, math, rate_of, say, sentence, stated, text
+from symbolic.derivation import Derivation
+from symbolic.model import Model
+from symbolic.proof.conclusion import Conclusion, Witness
+from symbolic.theory.invariance import existence
+from symbolic.theory.populations import Source, balance
+from symbolic.theory.region import Bound, region
+
+_OMEGA = math(r"\Omega")
+_EXPLAINED = 6  # bounds whose reasons are spelt out
+
+
+def example(found: Witness, model: Model) -> Text:
+    """The values of a witness, and what they show."""
+    values = [math(x, " = ", value) for x, value in {**found.parameters, **found.state}.items()]
+    shown = [
+        text(marked(name, model), " is ", value if len(str(value)) < 10 else float(value))
+        for name, value in found.shows.items()
+    ]
+    return text(("At ", listed(values), ", ") if values else "Here ", listed(shown), ".")
+
+
+def argued(statement: object, conclusion: Conclusion, model: Model) -> Text:
+    """A statement under its status, with its reason, its counterexample and its conditions."""
+    return text(
+        (
+            Strong(f"{conclusion.status.capitalize()}:"),
+            " ",
+            statement,
+            ". ",
+            sentence(conclusion.reason, model),
+        ),
+        (" ", example(conclusion.witness, model)) if conclusion.witness else "",
+        (" It holds where ", listed(conclusion.conditions), ".")
+        if 0 < len(conclusion.conditions) < 5
+        else "",
+    )
+
+
+def well_posedness(derivation: Derivation) -> Iterator[Block]:
+    model = derivation.model
+    unique = existence(model, derivation.domain)
+    away = (" at which ", listed(math(d, r"\neq 0") for d in unique.divisors)) if unique.divisors else ""
+    claim = ("from each non-negative state", away, " there is a unique local solution (Picard\u2013Lindelöf)")
+    yield say(argued(claim, unique.conclusion, model))
+    yield say(argued("solutions that start non-negative stay so", region(derivation).nonnegative, model))
+    yield from _balance(derivation)
+    yield from _region(derivation, unique.conclusion.proved and not unique.divisors)
+
+
+def _sum(total: Expr, model: Model) -> Expr:
+    """A sum of states, by the model's name for it if it has one."""
+    return next((term for term in model.definitions.values() if term.definition == total), total)
+
+
+def _balance(derivation: Derivation) -> Iterator[Block]:
+    model, found = derivation.model, balance(derivation)
+    rows = []
+    for population in found.populations:
+        total = _sum(sum(population.states), model)
+        left = rate_of(total) if total.is_Atom else math(r"\frac{\mathrm{d}}{\mathrm{d}t}(", total, ")")
+        rows.append(stated(left, population.rate))
+    if rows:
+        yield say("Adding the equations of states that exchange individuals gives")
+        yield Equations(tuple(rows))
+    if found.apart:
+        yield say("Left out, because they only accumulate: ", listed(found.apart), ".")
+    if found.conserved:
+        verb = " is conserved." if len(found.conserved) == 1 else " are conserved."
+        yield say("Along every solution, ", listed(_sum(total, model) for total in found.conserved), verb)
+    for source in found.sources:
+        yield say(
+            (Strong("Warning."), " ") if source.suspect else "", "The term ", source.rate, _role(source)
+        )
+
+
+def _role(source: Source) -> Text:
+    x = source.target
+    return text(
+        {
+            "birth": (" is read as births or growth in ", x, "."),
+            "production": (
+                " is read as production or shedding: it enters ",
+                x,
+                " and leaves no other state.",
+            ),
+            "tally": (" enters ", x, " without a loss of its own, as is right only for a running count."),
+            "twice": (
+                (" enters both ", source.other, " and ", x, " but leaves its source once, so it creates "),
+                "individuals. Share it between the two, or subtract it twice.",
+            ),
+            "unmatched": (
+                (" enters ", x, " without leaving any other compartment, so it creates individuals. "),
+                "Unless it stands for births or production, subtract it in the equation of its source.",
+            ),
+        }[source.kind]
+    )
+
+
+def _region(derivation: Derivation, regular: bool) -> Iterator[Block]:
+    model, found, point = derivation.model, region(derivation), derivation.point
+    broken = [c for c in found.conditions if (v := point.float(c.gts - c.lts)) is not None and v <= 0]
+    if found.bounds:
+        yield say("Let ", _OMEGA, " be the set of non-negative states with")
+        ceilings = (
+            stated(math(_sum(b.total, model)), b.ceiling, None if broken else point) for b in found.bounds
+        )
+        yield Equations(tuple(replace(row, relation=r"\le") for row in ceilings))
+        provided = (", provided that ", listed(found.conditions)) if found.conditions else ""
+        proof = [(" ", _why(bound, model)) for bound in found.bounds[:_EXPLAINED] if found.invariant.proved]
+        yield say(argued((_OMEGA, " is positively invariant", provided), found.invariant, model), *proof)
+    if broken:
+        yield say(
+            Strong("Warning."),
+            " The default values break ",
+            listed(broken),
+            ", so this bound does not apply.",
+        )
+    if loose := [x for x in found.unbounded if x not in balance(derivation).apart]:
+        yield say("No bound was found for ", listed(loose), ".")
+    elif found.bounds and found.invariant.proved and regular and not found.conditions:
+        yield say("Solutions that start in ", _OMEGA, " therefore exist for all later times.")
+
+
+def _why(bound: Bound, model: Model) -> Text:
+    total = _sum(bound.total, model)
+    if bound.kind == "comparison":
+        name = math(total if total.is_Atom else r"\Sigma")
+        decay = math("(", bound.decay, ")") if bound.decay.is_Add else math(bound.decay)
+        inflow = (bound.inflow,) if bound.inflow != 0 else ()
+        law = math(r"\mathrm{d}", name, r"/\mathrm{d}t \le ", *inflow, " - ", decay, r"\,", name)
+        return text("In it, " if total.is_Atom else ("For ", math(name, " = ", total), " we have "), law, ".")
+    if bound.kind == "boundary":
+        return text("At its ceiling, ", total, " does not rise.")
+    verb = " is constant" if bound.kind == "constant" else " never rises"
+    return text("The total ", total, verb, ", so it never exceeds its initial value.")

@@ -1,0 +1,76 @@
+"""Well-posedness, the assumptions behind R0 and its trends, for the result file."""
+
+from __future__ import annotations
+
+from codegen.results.conclusions import conclusion, witness
+from codegen.results.values import Json, definitions, number
+from codegen.text.printer import Printer
+from symbolic.derivation import Derivation
+from symbolic.theory import assumptions as theory
+from symbolic.theory.invariance import existence
+from symbolic.theory.monotonicity import monotonicity
+from symbolic.theory.populations import balance
+from symbolic.theory.region import region
+
+_VALUES = 3000  # in all the points that show a trend of R0 to go both ways
+
+
+def well_posedness(derivation: Derivation) -> Json:
+    printer, sums, found = Printer(derivation.model), balance(derivation), region(derivation)
+    unique = existence(derivation.model, derivation.domain)
+    formulas = [*unique.divisors, *found.margins, *found.conditions]
+    formulas += [each.rate for each in (*sums.populations, *sums.sources)]
+    return {
+        "existence": conclusion(unique.conclusion, printer) | {"nonzero": [*map(printer, unique.divisors)]},
+        "nonnegative": conclusion(found.nonnegative, printer),
+        "populations": [
+            {"states": [x.name for x in p.states], "rate": printer(p.rate)} for p in sums.populations
+        ],
+        "conserved": [*map(printer, sums.conserved)],
+        "sources": [
+            {"state": s.target.name, "rate": printer(s.rate), "kind": s.kind, "warning": s.suspect}
+            for s in sums.sources
+        ],
+        "region": conclusion(found.invariant, printer)
+        | {
+            "bounds": [
+                {
+                    "total": printer(b.total),
+                    "ceiling": printer(b.ceiling),
+                    "value": number(derivation.point.float(b.ceiling)),
+                }
+                for b in found.bounds
+            ],
+            "provided": [*map(printer, found.conditions)],
+            "unbounded": [x.name for x in found.unbounded],
+        },
+        "terms": definitions(printer, *formulas),
+    }
+
+
+def assumptions(derivation: Derivation) -> Json:
+    printer = Printer(derivation.model)
+    return {name: conclusion(found, printer) for name, found in theory.assumptions(derivation).items()}
+
+
+def r0_threshold(derivation: Derivation) -> Json:
+    printer, found = Printer(derivation.model), theory.threshold(derivation)
+    return {
+        "invasion": conclusion(found.invasion, printer),
+        "stability": conclusion(found.stability, printer),
+        "provided": [*map(printer, found.provided)],
+        "terms": definitions(printer, *found.provided),
+        "mend": found.mend or None,
+    }
+
+
+def trends(derivation: Derivation) -> Json:
+    printer, room, results = Printer(derivation.model), _VALUES, {}
+    for p, trend in monotonicity(derivation).items():
+        entry: Json = {"direction": trend.direction}
+        if trend.condition is not None:
+            entry |= {"rises_where": printer(trend.condition), "terms": definitions(printer, trend.condition)}
+        if trend.rising and trend.falling and (room := room - 2 * len(trend.rising.parameters)) >= 0:
+            entry |= {"rising": witness(trend.rising, printer), "falling": witness(trend.falling, printer)}
+        results[p.name] = entry
+    return results
