@@ -19,7 +19,7 @@ def well_posedness(derivation: Derivation) -> Json:
     printer, sums, found = Printer(derivation.model), balance(derivation), region(derivation)
     unique = existence(derivation.model, derivation.domain)
     formulas = [*unique.divisors, *found.margins, *found.conditions]
-    formulas += [each.rate for each in (*sums.populations, *sums.sources)]
+    formulas += [p.rate for p in sums.populations] + [s.rate for s in sums.sources]
     return {
         "existence": conclusion(unique.conclusion, printer) | {"nonzero": [*map(printer, unique.divisors)]},
         "nonnegative": conclusion(found.nonnegative, printer),

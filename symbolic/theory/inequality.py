@@ -7,15 +7,16 @@ from dataclasses import replace
 from itertools import chain
 
 from flint import fmpq
-from sympy import Add, Expr, S, Symbol
+from sympy import Expr, S, Symbol
 
 from symbolic.domain import Domain, Interval, Sample
 from symbolic.exact.point import Point, Undefined, sign, to_sympy
-from symbolic.formula import inputs, substitute
+from symbolic.formula import Term, inputs, substitute
 from symbolic.proof.conclusion import Conclusion, Witness
 from symbolic.proof.search import find_witness, witness_at
 from symbolic.proof.sign import prove_nonnegative, prove_sign, prove_strict_sign
 
+MAX_DEPTH = 4  # of named terms that are opened one by one
 SAMPLES = 48  # points tried for a counterexample
 
 
@@ -84,19 +85,28 @@ def holds(
     return Conclusion("undecided", reason, conditions=condition)
 
 
+def _by_parts(formula: Expr, domain: Domain) -> bool:
+    """Part by part first: the sign prover would also ask where a long sum is zero, at far greater cost."""
+    if isinstance(formula, Term) and formula.depth < MAX_DEPTH:
+        return _by_parts(formula.definition, domain) or prove_nonnegative(formula, domain)
+    parts = formula.args if formula.is_Add or formula.is_Mul else (formula.base,) if formula.is_Pow else ()
+    return (bool(parts) and all(_by_parts(part, domain) for part in parts)) or prove_nonnegative(
+        formula, domain
+    )
+
+
 def _nonnegative(formula: Expr, domain: Domain, states: Collection[Symbol]) -> bool:
     """Directly, or after taking off the multiple of a bound on the states that has the same constant term."""
-    if all(prove_nonnegative(part, domain) for part in Add.make_args(formula)) or prove_nonnegative(
-        formula, domain
-    ):
+    if _by_parts(formula, domain):
         return True
     empty = dict.fromkeys(states, S.Zero)
     for margin in (c.margin for c in domain.conditions_on(inputs(formula)) if c.inputs & empty.keys()):
         multiple = substitute(formula, empty) / substitute(margin, empty)
         defined = multiple != 0 and not multiple.has(S.NaN, S.ComplexInfinity)
-        if defined and prove_strict_sign(substitute(margin, empty), domain) == 1:
-            if all(prove_nonnegative(part, domain) for part in (multiple, formula - multiple * margin)):
-                return True
+        if defined and all(
+            prove_nonnegative(part, domain) for part in (multiple, formula - multiple * margin)
+        ):
+            return prove_strict_sign(substitute(margin, empty), domain) == 1
     return False
 
 

@@ -228,8 +228,9 @@ class _Search:
         linear: Weights = {}
         for shape, weight in net.items():
             if TIME in inputs(weight):
-                if (weight := self._peak(weight)) is None or not prove_nonnegative(shape, self.orthant):
-                    return None
+                weight = self._peak(weight) if prove_nonnegative(shape, self.orthant) else None
+            if weight is None:
+                return None
             if shape in law:
                 linear[shape] = linear.get(shape, S.Zero) + weight
             elif not prove_nonnegative(-weight * shape, self.orthant):
