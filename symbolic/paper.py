@@ -2,20 +2,36 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
 
 from symbolic.model import Model
+
+Topic = Literal[
+    "well-posedness",
+    "threshold",
+    "global stability",
+    "endemic count",
+    "endemic stability",
+    "bifurcation",
+    "trends",
+]
 
 
 @dataclass(frozen=True)
 class Paper:
-    """Each model carries the claims printed about it. `readings` say how an unclear source was read."""
+    """Each model carries the claims printed about it. `readings` say how an unclear source was read.
+
+    `treats` says, for each model by name, where the paper takes up a topic. The report marks the rest as its own.
+    """
 
     name: str
     title: str
     models: tuple[Model, ...]
     citation: str = ""
     readings: tuple[str, ...] = ()
+    treats: Mapping[str, Mapping[Topic, str]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, model: Model) -> Paper:

@@ -136,8 +136,8 @@ def _conditions(found: theory.GlobalStability) -> Iterator[Block]:
     whole, rest = ([c for c in found.ceilings if c.whole is flag] for flag in (True, False))
     positive = math(r"\hat{G} \ge 0")
     items = [
-        text("(H1) Without infection, the disease-free state attracts all others. ", argued(found.h1, model)),
-        text("(H2) ", positive, " ", _region(whole), ". ", argued(found.h2_feasible, model)),
+        argued("(H1) without infection, the disease-free state attracts all others", found.h1, model),
+        argued(("(H2) ", positive, " ", _region(whole)), found.h2_feasible, model),
     ]
     if rest:
         smaller = (
@@ -146,7 +146,11 @@ def _conditions(found: theory.GlobalStability) -> Iterator[Block]:
             " too, as comparison with the equations without ",
         )
         items.append(
-            text(smaller, "infection shows that solutions keep to it in the end. ", argued(found.h2, model))
+            text(
+                smaller,
+                "infection shows that solutions keep to it in the end. ",
+                argued("(H2) there", found.h2, model),
+            )
         )
     yield Items(tuple(items))
     if not found.h2.proved:
@@ -166,7 +170,7 @@ def _lyapunov(found: theory.GlobalStability) -> Iterator[Block]:
         lost = (math(" - ", *_factor(function.weights[x]), r"\hat{G}_{", x, "}") for x in used)
         change = Equation(math(r"\frac{\mathrm{d}\mathcal{L}}{\mathrm{d}t}"), math(function.linear, *lost))
         yield Equations((Equation(name, function.function), change))
-    yield say("Statement: for ", _BELOW, " it does not rise in that region. ", argued(found.descent, model))
+    yield say(argued(("for ", _BELOW, " it does not rise in that region"), found.descent, model))
 
 
 def _factor(weight: Expr) -> tuple[str | Expr, ...]:

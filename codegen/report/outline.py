@@ -6,11 +6,17 @@ from collections.abc import Mapping, Sequence
 
 from codegen.report import reproduction, sensitivity, stability
 from codegen.report.appendix import generated_r0
+from codegen.report.assumptions import assumptions, trends
+from codegen.report.bifurcation import bifurcation
+from codegen.report.boundary import boundary
+from codegen.report.count import endemic_count
 from codegen.report.disease_free import disease_free
 from codegen.report.document import Document, Items, Section
 from codegen.report.endemic import endemic
 from codegen.report.findings import findings
+from codegen.report.global_stability import global_stability
 from codegen.report.glossary import Glossary
+from codegen.report.posedness import well_posedness
 from codegen.report.summary import summary
 from codegen.report.system import system
 from codegen.report.writing import marked, stage
@@ -19,14 +25,21 @@ from symbolic.derivation import Derivation
 from symbolic.paper import Paper
 
 _STAGES = {
+    "Well-posedness": well_posedness,
     "Disease-free state": disease_free,
     "New infections and transfers": reproduction.split,
     "Reproduction number": reproduction.reproduction_number,
+    "R0 as a threshold": assumptions,
     "Endemic states": endemic,
+    "Number of endemic states": endemic_count,
+    "Boundary equilibria": boundary,
     "Jacobian": stability.jacobian,
     "Stability of the disease-free state": stability.at_disease_free,
+    "Global stability of the disease-free state": global_stability,
     "Stability of the endemic states": stability.at_endemic,
+    "Bifurcation at the threshold": bifurcation,
     "Sensitivities and elasticities": sensitivity.sensitivities,
+    "Trends of R0": trends,
     "Thresholds": sensitivity.thresholds,
 }
 
@@ -48,7 +61,7 @@ def describe(
         paper.name,
         paper.title,
         paper.citation,
-        tuple(summary({model.name: derivations[model.name] for model in paper.models}, judged)),
+        tuple(summary(paper, derivations, judged)),
         tuple(sections),
         tuple(generated_r0(model, sources[model.name]) for model in paper.models if model.name in sources),
     )
@@ -58,7 +71,7 @@ def _model(derivation: Derivation, verdicts: Sequence[Verdict]) -> Section:
     model, point = derivation.model, derivation.point
     sections = [
         system(derivation),
-        *(stage(title, write(derivation), model) for title, write in _STAGES.items()),
+        *(Section(title, stage(title, write(derivation), derivation)) for title, write in _STAGES.items()),
     ]
     if verdicts:
         sections.append(findings(model, point, verdicts))

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from codegen.report.document import Block, Equation, Equations, Matrix, Section
-from codegen.report.writing import R0, defined, listed, marked, math, say, table
+from codegen.report.document import Block, Equation, Equations, Section
+from codegen.report.writing import R0, defined, listed, marked, math, matrix, say, table
 from symbolic.analysis.next_generation import NextGeneration
 from symbolic.derivation import Derivation
 from symbolic.exact.point import Point
@@ -56,8 +56,8 @@ def reproduction_number(derivation: Derivation) -> Iterator[Block]:
         ),
         ("in the order ", listed(generation.infected, ", "), ", are"),
     )
-    yield Matrix(F, generation.F, generation.infected)
-    yield Matrix(V, generation.V, generation.infected)
+    yield matrix(F, generation.F, generation.infected)
+    yield matrix(V, generation.V, generation.infected)
     yield Section("The spectral radius", tuple(_radius(derivation)), one_page=True)
     if len(generation.routes) > 1:
         yield Section("Routes of infection", tuple(_routes(generation, derivation.point)))
@@ -70,7 +70,7 @@ def _radius(derivation: Derivation) -> Iterator[Block]:
             ("New infections enter only ", listed(generation.entries), ", so the other rows of "),
             (math(F, V, "^{-1}"), " are zero. It has the same spectral radius as its part on those states,"),
         )
-        yield Matrix(K, generation.reduced, generation.entries)
+        yield matrix(K, generation.reduced, generation.entries)
     if len(generation.blocks) == 1 and len(generation.entries) > 1:
         yield say(K, f" {_FORMS[generation.blocks[0].form]}:")
     elif len(generation.blocks) > 1:

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from sympy import Expr, S, Symbol
 
 from codegen.report import hurwitz
-from codegen.report.document import Block, Equation, Equations, Math, Matrix
+from codegen.report.document import Block, Equation, Equations, Math
 from codegen.report.endemic import STABILITY
-from codegen.report.writing import attempt, length, listed, math, polynomial, say, text
+from codegen.report.writing import attempt, length, listed, math, matrix, polynomial, say, text
 from symbolic.analysis.characteristic import Factor
 from symbolic.analysis.stability import Linearisation, Spectrum
 from symbolic.derivation import Derivation
@@ -24,7 +24,7 @@ _LONGEST = 3000  # symbols and operations: about four pages
 def jacobian(derivation: Derivation) -> Iterator[Block]:
     states = derivation.model.states
     yield say("At a general state, in the order ", listed(states, ", "), ", the Jacobian is")
-    yield Matrix(math(r"\mathbf{J}"), derivation.jacobian, states)
+    yield matrix(math(r"\mathbf{J}"), derivation.jacobian, states)
 
 
 def at_disease_free(derivation: Derivation) -> Iterator[Block]:
@@ -106,7 +106,7 @@ def _linearised(found: Linearisation, mark: str, derivation: Derivation) -> Iter
         )
         return
     yield say("In the order ", listed(found.states, ", "), ", the Jacobian at this equilibrium is")
-    yield Matrix(math(rf"\mathbf{{J}}^{{{mark}}}"), found.jacobian, found.states)
+    yield matrix(math(rf"\mathbf{{J}}^{{{mark}}}"), found.jacobian, found.states)
     if roots := Counter(-factor.coefficients[0] for factor in found.factors if factor.degree == 1):
         shown = (text(root, f" ({times} times)" * (times > 1)) for root, times in roots.items())
         yield say("It has the eigenvalue" + "s" * (len(roots) > 1) + " ", listed(shown), ".")

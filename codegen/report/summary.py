@@ -8,10 +8,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from codegen.report.document import Badge, Block, Link, Section, Strong, Text
 from codegen.report.findings import link, subject
 from codegen.report.headlines import headline
-from codegen.report.writing import counted, listed, say, sentence, table, text
+from codegen.report.overview import overview
+from codegen.report.writing import counted, listed, say, sentence, stage, table, text
 from symbolic.claims import Verdict
 from symbolic.derivation import Derivation
 from symbolic.model import Model
+from symbolic.paper import Paper
 
 _OUTCOMES = {
     "holds": ("holds", "hold"),
@@ -27,12 +29,13 @@ _OUTCOMES = {
 
 
 def summary(
-    derivations: Mapping[str, Derivation], verdicts: Mapping[str, Sequence[Verdict]]
+    paper: Paper, derivations: Mapping[str, Derivation], verdicts: Mapping[str, Sequence[Verdict]]
 ) -> Iterator[Block]:
     yield from _tally([verdict for judged in verdicts.values() for verdict in judged])
-    for name, derivation in derivations.items():
-        model = derivation.model
+    for model in paper.models:
+        name, derivation = model.name, derivations[model.name]
         blocks: list[Block] = [say(Link(name, f"model {name}"), ": ", headline(derivation))]
+        blocks += stage("overview", overview(derivation, paper.treats.get(name)), derivation)
         if wrong := [v for v in verdicts[name] if v.outcome in ("fails", "same-threshold")]:
             rows = [(link(v.id, model), Badge(v.outcome), _finding(v, model)) for v in wrong]
             blocks.append(table(("Claim", "Verdict", "Finding"), rows, "lll"))

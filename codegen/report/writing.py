@@ -7,27 +7,32 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sympy import Add, Basic, Expr, Symbol, preorder_traversal
+from sympy import Add, Basic, Expr, ImmutableMatrix, Symbol, preorder_traversal
 from sympy.core.alphabets import greeks
 
 from codegen.report.document import (
     Block,
+    Code,
     Equation,
     Equations,
     Inline,
     Math,
+    Matrix,
     Name,
     Paragraph,
-    Section,
     Table,
     Text,
 )
+from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.exact.point import Point
+from symbolic.exact.shorten import size
 from symbolic.formula import Term, terms
 from symbolic.model import Model
+from symbolic.stage import guarded
 
 R0 = Math((r"\mathcal{R}_{0}",))
+_MOST_ENTRIES = 330
 NO_VALUE = "\u2013"
 _LETTER = re.compile("|".join([r"\w", "lambda", "lam", *greeks]), re.IGNORECASE)
 _WORD = re.compile("[A-Za-z][a-z]+")  # a name such as "births" may be only a word of the sentence
@@ -52,10 +57,10 @@ def say(*parts: Any) -> Paragraph:
     return Paragraph(text(*parts))
 
 
-def listed(items: Iterable[Any], last: str = " and ") -> Text:
+def listed(items: Iterable[Any], last: str = " and ", between: str = ", ") -> Text:
     """a, b and c."""
     *others, final = [*items] or ["none"]
-    return text(*(p for item in others for p in (", ", item)), last, final)[1:]
+    return text(*(p for item in others for p in (between, item)), last, final)[1:]
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
@@ -106,6 +111,19 @@ def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], align: str) -> T
     )
 
 
+def matrix(name: Math, entries: ImmutableMatrix, labels: tuple[Basic, ...]) -> Block:
+    """The matrix, or a sentence where it would take many pages."""
+    filled = entries.todok()
+    if len(filled) <= _MOST_ENTRIES and sum(map(size, filled.values())) <= 12 * _MOST_ENTRIES:
+        return Matrix(name, entries, labels)
+    return say(
+        name,
+        f", with {len(filled)} entries that are not zero, is too large to print; ",
+        Code("epiderive show"),
+        " gives it.",
+    )
+
+
 def opened(formula: Any) -> Any:
     """The definition of a formula that is only a name."""
     while isinstance(formula, Term):
@@ -138,9 +156,14 @@ def state_rows(state: Mapping[Symbol, Expr], mark: str, model: Model, point: Poi
     return Equations(tuple(rows))
 
 
-def stage(title: str, blocks: Iterator[Block], model: Model) -> Section:
-    """A section that ends with the reason if its derivation does not apply, or gave up."""
-    return Section(title, tuple(attempt(blocks, model)))
+def stage(title: str, blocks: Iterator[Block], derivation: Derivation) -> tuple[Block, ...]:
+    """The blocks of one section, ending with the reason if its derivation does not apply, or gave up."""
+
+    def watched() -> Iterator[Block]:
+        with guarded(derivation, "section", title):
+            yield from blocks
+
+    return tuple(attempt(watched(), derivation.model))
 
 
 def attempt(blocks: Iterator[Block], model: Model, failure: str = "Not derived") -> Iterator[Block]:

@@ -9,13 +9,16 @@ from typing import Any
 from sympy import Expr, Symbol
 
 from codegen.banner import BANNER
+from codegen.results import branching, hurwitz, posedness
 from codegen.results.claims import claim
+from codegen.results.global_stability import global_stability
 from codegen.results.values import Json, definitions, number
 from codegen.text.printer import Printer
 from symbolic.claims import Verdict
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.paper import Paper
+from symbolic.stage import guarded
 
 
 def result_file(paper: Paper, derivations: Mapping[str, Derivation], verdicts: Sequence[Verdict]) -> str:
@@ -45,10 +48,11 @@ def _model(derivation: Derivation) -> Json:
     }
     for key, stage in _STAGES.items():
         try:
-            results[key] = stage(derivation)
+            with guarded(derivation, "result", key):
+                results[key] = stage(derivation)
         except NotDerived as reason:
             results[key], reasons[key] = {"value": None} if key == "R0" else None, str(reason)
-    return results | {"bifurcation": None, "not_derived": reasons}
+    return results | {"not_derived": reasons}
 
 
 def _r0(derivation: Derivation) -> Json:
@@ -93,4 +97,12 @@ _STAGES: dict[str, Callable[[Derivation], Any]] = {
     "sensitivities": lambda derivation: _values(derivation.sensitivity.derivatives, derivation),
     "elasticities": lambda derivation: _values(derivation.sensitivity.elasticities, derivation),
     "thresholds": _thresholds,
+    "well_posedness": posedness.well_posedness,
+    "assumptions": posedness.assumptions,
+    "r0_threshold": posedness.r0_threshold,
+    "trends": posedness.trends,
+    "hurwitz_disease_free": hurwitz.hurwitz_disease_free,
+    "hurwitz_endemic": hurwitz.hurwitz_endemic,
+    "global_stability": global_stability,
+    **branching.STAGES,
 }

@@ -130,7 +130,8 @@ def _searched(equations: Sequence[Expr], unknowns: Sequence[Symbol], at: Point) 
     found: list[np.ndarray] = []
     for _ in range(60):
         values = residual(*np.exp(logs[:, None] + nudges).transpose(2, 0, 1)).transpose(1, 0, 2)
-        slopes = (values[:, :, 1:] - values[:, :, :1]) / 1e-7
+        with np.errstate(all="ignore"):
+            slopes = (values[:, :, 1:] - values[:, :, :1]) / 1e-7
         usable = np.isfinite(slopes).all(axis=(1, 2)) & (np.abs(logs).max(axis=1) < 80)
         usable[usable] = np.linalg.cond(slopes[usable]) < 1e13
         logs, steps = logs[usable], np.linalg.solve(slopes[usable], -values[usable, :, :1])[:, :, 0]

@@ -42,4 +42,11 @@ PAPER = Paper(
     citation="P. Azokpota, R. Nalwanga, Y. Montcho, K. Traoré, J. T. Doumatè and R. Glèlè Kakaï (2024). "
     "Contemporary Mathematics 5(3). doi:10.37256/cm.5320243404",
     readings=READINGS,
+    treats={
+        "africa": {
+            "well-posedness": "Sections 3.1.1 and 3.1.2",
+            "global stability": "Section 3.2",
+            "trends": "At the fitted values, Section 3.4.2",
+        }
+    },
 )

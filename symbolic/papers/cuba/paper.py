@@ -25,4 +25,12 @@ PAPER = Paper(
     citation="V. Medina Rodríguez, W. Morales Lezca and A. Marrero Severo (2024). Forthcoming article "
     "45M99-06-24-01.",
     readings=READINGS,
+    treats={
+        "cuba_linear": {"endemic count": "Section 2.3", "endemic stability": "Section 2.4"},
+        "cuba_nonlinear": {
+            "threshold": "Section 2.5",
+            "endemic count": "Section 2.4",
+            "endemic stability": "Table 1",
+        },
+    },
 )

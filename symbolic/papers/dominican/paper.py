@@ -30,4 +30,11 @@ PAPER = Paper(
         "Table 1. The formulas of Table 3 are judged with the k_i fixed, and also by the total derivative "
         "where that changes the verdict. The elasticities derived from the model are total derivatives.",
     ),
+    treats={
+        "dominican": {
+            "well-posedness": "Theorems 1 to 4",
+            "threshold": "Asserted in Section 4.1",
+            "trends": "At the tabled values, Section 4.2",
+        }
+    },
 )

@@ -19,4 +19,13 @@ PAPER = Paper(
         "In the extracted text F lacks one row, and both submatrices J1 have one column of zeros too many. "
         "These are taken for damage in extraction, and the remaining entries are judged.",
     ),
+    treats={
+        "philippines": {
+            "well-posedness": "Theorems 1 and 2",
+            "threshold": "Theorem 5",
+            "endemic count": "Theorem 4",
+            "endemic stability": "Theorem 6",
+            "trends": "Two parameters, Theorems 7 and 9",
+        }
+    },
 )

@@ -22,4 +22,17 @@ PAPER = Paper(
         "Sampling, as for partial rank correlations, draws each parameter independently and uniformly from "
         "its range in Table 4.2, and xi from 0.4 to 0.6 as in section 4.2.",
     ),
+    treats={
+        "sliar_basic": {
+            "well-posedness": "Lemmas 2.1 and 2.2",
+            "threshold": "Conditions stated in Section 2.3.3",
+        },
+        "sliar_symptoms": {
+            "well-posedness": "Lemmas 3.1 and 3.2",
+            "threshold": "Theorem 3.3, which assumes the conditions",
+            "endemic count": "Theorem 3.2",
+            "endemic stability": "Theorem 3.4, which assumes the conditions",
+            "trends": "By sampling, Section 4.2",
+        },
+    },
 )

@@ -1,0 +1,122 @@
+"""A model's qualitative results in one table, beside what the paper says of each."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+
+from codegen.report.count import in_words
+from codegen.report.document import Block, Strong, Text
+from codegen.report.writing import R0, counted, listed, math, say, sentence, table, text
+from symbolic.derivation import Derivation
+from symbolic.errors import NotDerived
+from symbolic.paper import Topic
+from symbolic.proof.conclusion import Conclusion
+from symbolic.theory.assumptions import threshold
+from symbolic.theory.bifurcation import bifurcations, direction
+from symbolic.theory.count import counts
+from symbolic.theory.global_stability import global_stability
+from symbolic.theory.hurwitz import endemic_stability
+from symbolic.theory.monotonicity import monotonicity
+from symbolic.theory.populations import balance
+from symbolic.theory.region import region
+
+BELOW, ABOVE = math(R0, " < 1"), math(R0, " > 1")
+_UNDECIDED = "Undecided."
+
+
+def overview(derivation: Derivation, treated: Mapping[Topic, str] | None) -> Iterator[Block]:
+    """`treated` says where the paper takes up each topic; None if the model comes with no paper."""
+    with suppress(NotDerived):
+        for source in balance(derivation).sources:
+            if source.suspect:
+                fault = "is counted twice" if source.kind == "twice" else "leaves no other compartment"
+                yield say(Strong("Warning. "), source.rate, " enters ", source.target, f" and {fault}.")
+    rows = []
+    for topic, (title, finding) in _TOPICS.items():
+        with suppress(NotDerived):
+            place = "" if treated is None else treated.get(topic, "Goes beyond the paper")
+            rows.append((title, finding(derivation), place))
+    if rows:
+        yield table(("Property", "Result on the whole domain", "In the paper"), rows, "lll")
+
+
+def _by(conclusion: Conclusion, proved: object, refuted: object) -> Text:
+    return text({"proved": proved, "refuted": refuted, "undecided": _UNDECIDED}[conclusion.status])
+
+
+def _well_posed(derivation: Derivation) -> Text:
+    found = region(derivation)
+    bounded = ", and bounded" if found.invariant.proved and not found.unbounded else ""
+    unbounded = (" No bound was found for ", listed(found.unbounded), ".") if found.unbounded else ""
+    proved = (f"Solutions stay non-negative{bounded}.", unbounded)
+    return _by(found.nonnegative, proved, "A state can become negative.")
+
+
+def _threshold(derivation: Derivation) -> Text:
+    found = threshold(derivation)
+    if found.invasion.proved and not found.stability.proved:
+        return text("Infection can invade for ", ABOVE, " and not for ", BELOW, ".")
+    proved = ("The disease-free state is stable for ", BELOW, " and unstable for ", ABOVE, ".")
+    return _by(found.stability, proved, (R0, " is no threshold. ", sentence(found.mend, derivation.model)))
+
+
+def _global(derivation: Derivation) -> Text:
+    found = global_stability(derivation)
+    if found.stability.proved:
+        return text("The disease-free state is globally stable for ", BELOW, ".")
+    return _by(
+        found.extinction, ("Infection dies out for ", BELOW, "."), ("Infection can persist with ", BELOW, ".")
+    )
+
+
+def _count(derivation: Derivation) -> Text:
+    sides = {"above": ("For ", ABOVE, " there"), "below": ("For ", BELOW, " there")}
+    known = {
+        side: count for side, count in counts(derivation).items() if count.fewest or count.most is not None
+    }
+    said = [(sides.get(side, "There"), f" {in_words(count)}.") for side, count in known.items()]
+    return listed(said, " ", " ") if said else text(_UNDECIDED)
+
+
+def _endemic(derivation: Derivation) -> Text:
+    found = endemic_stability(derivation)
+    if found.hopf is not None:
+        return text("An endemic state can lose stability at a Hopf point.")
+    if found.unless_saddle is not None and found.unless_saddle.proved and not found.stable.proved:
+        return text("An endemic state is stable unless it is a saddle.")
+    return _by(found.stable, "Every endemic state is locally stable.", "An endemic state can be unstable.")
+
+
+def _bifurcation(derivation: Derivation) -> Text:
+    found, at_defaults = bifurcations(derivation), direction(derivation)
+    for way in ("forward", "backward"):
+        if found and all(getattr(each, way).proved for each in found):
+            return text(f"Always {way}.")
+    both = any(each.forward.status == each.backward.status == "refuted" for each in found)
+    general = "Forward or backward, by the parameters." if both else "Undecided in general."
+    return text(general, f" It is {at_defaults} at the default values." if at_defaults else "")
+
+
+def _trends(derivation: Derivation) -> Text:
+    tally = Counter(trend.direction for trend in monotonicity(derivation).values())
+    groups = {
+        "rises with {}": tally["rises"] + tally["never falls"],
+        "falls with {}": tally["falls"] + tally["never rises"],
+        "can do either with {}": tally["depends"],
+        "is undecided in {}": tally["undecided"],
+    }
+    said = [words.format(counted(n, "parameter")) for words, n in groups.items() if n]
+    return text(R0, " ", listed(said) if said else "depends on no parameter", ".")
+
+
+_TOPICS: dict[Topic, tuple[str, Callable[[Derivation], Text]]] = {
+    "well-posedness": ("Well-posedness", _well_posed),
+    "threshold": ("Threshold", _threshold),
+    "global stability": ("Global stability", _global),
+    "endemic count": ("Endemic states", _count),
+    "endemic stability": ("Their stability", _endemic),
+    "bifurcation": ("Bifurcation", _bifurcation),
+    "trends": ("Trends", _trends),
+}
