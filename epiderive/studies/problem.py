@@ -11,6 +11,9 @@ import numpy as np
 NUMBER = (float, int, np.floating, np.integer)
 LEAST_STEPS = 256  # where rates depend on time, so that a brief change is not stepped over
 
+# States by member and time, the reason for each failure, and the members that went to LSODA.
+Solved = tuple[np.ndarray, dict[int, str], list[int]]
+
 
 class Status(IntEnum):
     """How a member's solve ended. Mirrored in solver.c."""
@@ -33,6 +36,11 @@ class Problem(NamedTuple):
     def members(self, which: Any) -> Problem:
         rows = {name: getattr(self, name)[which] for name in ("parameters", "initial", "atol")}
         return self._replace(**rows)
+
+
+def deepened(atol: np.ndarray) -> np.ndarray:
+    """What replaces an automatic atol for a member that may grow back from below it."""
+    return atol * 1e-40 + 1e-300
 
 
 def bad_input(message: str) -> ValueError:
@@ -60,12 +68,12 @@ def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, at
             sets = ", ".join(module.PARAMETER_SETS) or "none"
             raise bad_input(f'there is no parameter set "{label}". The model has: {sets}.')
         parameters = module.PARAMETER_SETS[label]
-    p = _rows(parameters, module.PARAMETERS, module.DEFAULTS, "parameters", module._ALIASES)
+    p = rows_of(parameters, module.PARAMETERS, module.DEFAULTS, "parameters", module._ALIASES)
     if label is not None:
         start = module.INITIAL_SETS[label]
     else:
         start = module.initial_state(p.T) if hasattr(module, "initial_state") else module.INITIAL
-    y = _rows(initial, module.STATES, start, "initial", {})
+    y = rows_of(initial, module.STATES, start, "initial", {})
 
     ensemble = p.ndim == 2 or y.ndim == 2
     if p.ndim == y.ndim == 2 and len(p) != len(y):
@@ -91,7 +99,7 @@ def _numbers(values: Any, what: str) -> np.ndarray:
     raise bad_input(f"{what} must be real numbers, in rows of equal length.")
 
 
-def _rows(
+def rows_of(
     given: Any, names: tuple[str, ...], defaults: Any, what: str, aliases: dict[str, str]
 ) -> np.ndarray:
     """One row of values, or a row for each member, from an array or from changes to the defaults."""

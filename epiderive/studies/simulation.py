@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import warnings
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from epiderive.studies.changes import in_periods, schedule
 from epiderive.studies.native.kernel import Kernel, kernel_of
-from epiderive.studies.problem import Problem, Status, bad_input, pose
+from epiderive.studies.problem import Problem, Solved, Status, bad_input, deepened, pose
 from epiderive.studies.solution import Solution, SolveError, SolveWarning
-
-TROUGH_FACTOR = 1e-40  # on an automatic atol, for a member that grew back from below it
 
 
 def simulate(
@@ -23,12 +23,15 @@ def simulate(
     rtol: float = 1e-6,
     atol: float | None = None,
     workers: int | None = None,
+    *,
+    changes: Any = None,
 ) -> Solution:
     """Solve the model of a generated module from `times[0]`, and give its states at `times`.
 
     `parameters` is one set, a (k, m) array, a dict of changes to the defaults (numbers, or arrays of length
     k) or the name of a parameter set. `initial` is one state, a (k, n) array or a dict of changes. `atol` is
     chosen from the initial state unless given. `workers` is the number of threads, by default 1.
+    `changes={time: {parameter: value}}` gives parameters new values from those times on.
 
     A single solve that fails raises SolveError. In an ensemble a failed member is NaN and is listed in
     `failed`, with a SolveWarning.
@@ -40,10 +43,26 @@ def simulate(
     if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
         raise bad_input(f"workers must be a number of threads, 1 or more, not {workers!r}.")
     problem = pose(module, times, parameters, initial, rtol, atol)
+    run = partial(solve, module, threads=workers or 1)
+    if changes is None:
+        y, failed, by_lsoda = run(problem)
+    else:
+        problem, later = schedule(module, problem, changes)
+        y, failed, by_lsoda = in_periods(problem, later, run)
+    if failed and not problem.ensemble:
+        raise SolveError(f"the solve failed: {failed[0]}.")
+    if failed:
+        listed = "; ".join(f"{member}: {reason}" for member, reason in list(failed.items())[:3])
+        message = f"{len(failed)} of {len(y)} members failed and are NaN (see `.failed`). Member {listed}."
+        warnings.warn(message, SolveWarning, stacklevel=2)
+    return Solution(problem.times, y if problem.ensemble else y[0], module.STATES, failed, tuple(by_lsoda))
+
+
+def solve(module: Any, problem: Problem, threads: int = 1) -> Solved:
+    """Solve a problem that is already posed, with no checks and no warning of failures."""
     y = np.empty((len(problem.initial), len(problem.times), len(module.STATES)))
     kernel = kernel_of(module)
-    unsolved = _compiled(kernel, problem, y, workers or 1) if kernel else list(range(len(y)))
-
+    unsolved = _compiled(kernel, problem, y, threads) if kernel else list(range(len(y)))
     failed = {}
     for member in unsolved:
         from epiderive.studies import lsoda  # here, as SciPy takes longer to load than most solves take
@@ -51,14 +70,8 @@ def simulate(
         try:
             y[member] = lsoda.solve(module, problem, member)
         except SolveError as error:
-            if not problem.ensemble:
-                raise SolveError(f"the solve failed: {error}.") from None
             y[member], failed[member] = np.nan, str(error)
-    if failed:
-        listed = "; ".join(f"{member}: {reason}" for member, reason in list(failed.items())[:3])
-        message = f"{len(failed)} of {len(y)} members failed and are NaN (see `.failed`). Member {listed}."
-        warnings.warn(message, SolveWarning, stacklevel=2)
-    return Solution(problem.times, y if problem.ensemble else y[0], module.STATES, failed, tuple(unsolved))
+    return y, failed, unsolved
 
 
 def _compiled(kernel: Kernel, problem: Problem, y: np.ndarray, threads: int) -> list[int]:
@@ -69,7 +82,7 @@ def _compiled(kernel: Kernel, problem: Problem, y: np.ndarray, threads: int) -> 
     again = np.flatnonzero(status == Status.REGREW)
     if again.size:
         closer = problem.members(again)
-        closer = closer._replace(atol=closer.atol * TROUGH_FACTOR + 1e-300, automatic_atol=False)
+        closer = closer._replace(atol=deepened(closer.atol), automatic_atol=False)
         redone = y[again]
         status[again] = kernel.solve(closer, redone, threads)
         y[again] = redone
