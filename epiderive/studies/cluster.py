@@ -1,0 +1,34 @@
+"""An ensemble cut into parts, and solved on a Dask cluster."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from epiderive.studies.pool import each, width
+from epiderive.studies.problem import Problem, Solved
+
+PART_BYTES = 16 << 20  # of trajectories
+PART_MEMBERS = 4096
+
+
+def part_size(values: int) -> int:
+    """How many members, each with this many values, are few enough to hold and to send."""
+    return max(1, min(PART_MEMBERS, PART_BYTES // (8 * values)))
+
+
+def on_cluster(solve: Callable[[Any, Problem], Solved], module: Any, client: Any, problem: Problem) -> Solved:
+    """What `solve(module, problem)` gives, from the client's workers."""
+    members, states = problem.initial.shape
+    y = np.empty((members, len(problem.times), states))
+    size = min(part_size(len(problem.times) * states), members // width(client) + 1)
+    tasks = (problem.members(slice(first, first + size)) for first in range(0, members, size))
+    failed, by_lsoda = {}, []
+    for index, (solved, reasons, slow) in each(module, solve, tasks, client):
+        first = index * size
+        y[first : first + size] = solved
+        failed |= {first + member: reason for member, reason in reasons.items()}
+        by_lsoda += [first + member for member in slow]
+    return y, failed, by_lsoda
