@@ -7,12 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from epiderive.studies.loading import load
     from epiderive.studies.simulation import simulate
     from epiderive.studies.solution import Solution, SolveError, SolveWarning
 
-__all__ = ["Solution", "SolveError", "SolveWarning", "simulate"]
+__all__ = ["Solution", "SolveError", "SolveWarning", "load", "simulate"]
 
 _HOMES = {
+    "load": "epiderive.studies.loading",
     "simulate": "epiderive.studies.simulation",
     "Solution": "epiderive.studies.solution",
     "SolveError": "epiderive.studies.solution",

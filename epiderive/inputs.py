@@ -17,6 +17,7 @@ from symbolic.readers.source import closest
 class Input:
     name: str
     infected: tuple[str, ...] | None = None
+    needs_infected: bool = True
 
     def paper(self) -> Paper:
         """The models with their claims. One model of a built-in paper gets a report of its own."""
@@ -28,7 +29,7 @@ class Input:
             return self._infect(replace(paper, name=self.name, models=models))
         path = Path(self.name)
         if path.suffix or path.exists():
-            return readers.read(path, self.infected)
+            return readers.read(path, self.infected, self.needs_infected)
         built_in = sorted({*papers.PAPERS, *papers.MODELS})
         files = [self.name + suffix for suffix in readers.SUFFIXES if Path(self.name + suffix).exists()]
         mend = f'did you mean "{files[0]}"?' if files else closest(self.name, built_in) or "check the name."

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import textwrap
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from math import isfinite
 from typing import TYPE_CHECKING, Any
 
@@ -20,22 +20,25 @@ from codegen.templating import templates
 from symbolic.errors import NotDerived
 from symbolic.formula import inline, inputs
 from symbolic.model import Model
+from symbolic.record import record
 from symbolic.regimes import regimes
 
 if TYPE_CHECKING:
     from symbolic.derivation import Derivation
 
 
-def module(derivation: Derivation) -> str:
-    """The text of `generated/MODEL.py`."""
+def module(derivation: Derivation, only: Collection[str] | None = None) -> str:
+    """The text of `generated/MODEL.py`. With `only`, no other Jacobian or result is derived."""
     model = derivation.model
     c_digest = hashlib.sha256(c.source(derivation).encode()).hexdigest()[:20]
     rates, switches = list(model.written.values()), regimes(model)
     refused: list[str] = []
-    places: dict[str, str] = {}
+    places = {"jacobian": "[]", "parameter_jacobian": "[]"}
 
     def body(name: str, write: Callable[..., list[str]], *arguments: Any) -> str:
         try:
+            if only is not None and name not in ("rhs", "regimes", "initial_state", *only):
+                raise NotDerived("it was not asked for")
             lines = write(*arguments)
         except NotDerived as reason:
             refused.append(name)
@@ -46,7 +49,6 @@ def module(derivation: Derivation) -> str:
         return "\n".join(indented(lines))
 
     def slopes(name: str, variables: list[Symbol]) -> list[str]:
-        places[name] = "[]"
         flat, lines = functions.slopes(model, variables)
         places[name] = "\n".join(bracketed("[", ", ".join(map(str, flat)), "]", WIDTH - 44))
         return lines
@@ -113,8 +115,13 @@ def _tables(model: Model) -> dict[str, Any]:
         "initial": start(),
         "parameter_sets": by_set(lambda label: numbers(model.parameters, model.values(label))),
         "initial_sets": by_set(start),
+        "record": "\n".join(indented(map(repr, _pieces(record(model))))),
         "aliases": "\n".join(bracketed("{", pairs, "}")),
     }
+
+
+def _pieces(text: str) -> list[str]:
+    return textwrap.wrap(text, WIDTH - 10, drop_whitespace=False, break_on_hyphens=False)
 
 
 def _float(value: Expr | None) -> str:

@@ -37,9 +37,9 @@ def simulate(
     `failed`, with a SolveWarning.
     """
     if not hasattr(module, "_C_DIGEST"):
-        raise bad_input(
-            "the first argument must be a generated module. Run `epiderive derive`, and import it."
-        )
+        from epiderive.studies.loading import load  # here, as it loads sympy
+
+        module = load(module)
     if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
         raise bad_input(f"workers must be a number of threads, 1 or more, not {workers!r}.")
     problem = pose(module, times, parameters, initial, rtol, atol)
@@ -55,7 +55,9 @@ def simulate(
         listed = "; ".join(f"{member}: {reason}" for member, reason in list(failed.items())[:3])
         message = f"{len(failed)} of {len(y)} members failed and are NaN (see `.failed`). Member {listed}."
         warnings.warn(message, SolveWarning, stacklevel=2)
-    return Solution(problem.times, y if problem.ensemble else y[0], module.STATES, failed, tuple(by_lsoda))
+    origin = (getattr(module, "_MODEL", ""), problem, {} if changes is None else later)
+    y = y if problem.ensemble else y[0]
+    return Solution(problem.times, y, module.STATES, failed, tuple(by_lsoda), origin)
 
 
 def solve(module: Any, problem: Problem, threads: int = 1) -> Solved:

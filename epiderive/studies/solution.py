@@ -1,10 +1,23 @@
-"""What a simulation returns, and how it says that it failed."""
+"""What a simulation returns, and how it says that it failed.
+
+Methods import their work when called, so that a plain simulation loads neither sympy nor matplotlib.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+
+from epiderive.studies.table import Tabular, unused
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from epiderive.studies.scenario import Scenario
 
 
 class SolveError(ArithmeticError):
@@ -15,8 +28,15 @@ class SolveWarning(RuntimeWarning):
     """Members of an ensemble failed, or the compiled solver could not be used."""
 
 
+class Peak(NamedTuple):
+    """Numbers, or for an ensemble arrays."""
+
+    time: Any
+    value: Any
+
+
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Solution(Tabular):
     """States at the times `t`: `y` is (times, states), or (members, times, states) for an ensemble.
 
     `failed` gives the reason for each member, by index, whose `y` is all NaN. `by_lsoda` lists the members
@@ -28,9 +48,70 @@ class Solution:
     states: tuple[str, ...]
     failed: dict[int, str]
     by_lsoda: tuple[int, ...]
+    # The model's record, the problem and its periods. Unlike the module, these can be pickled.
+    _origin: tuple[Any, ...] = field(default=(), repr=False)
 
-    def __getitem__(self, state: str) -> np.ndarray:
-        """One state's values: `solution["I"]`."""
-        if state not in self.states:
-            raise KeyError(f"{state!r} is not a state. States: {', '.join(self.states)}.")
-        return self.y[..., self.states.index(state)]
+    def __getitem__(self, formula: str) -> np.ndarray:
+        """The values of a state, a definition or any formula: `solution["I"]`, `solution["beta*S*I"]`."""
+        if formula in self.states:
+            return self.y[..., self.states.index(formula)]
+        try:
+            return self._shaped(self._scenario().values(formula, self.y.reshape(-1, *self.y.shape[-2:])))
+        except ValueError as error:
+            raise _Unreadable(f"{error}\nStates: {', '.join(self.states)}.") from None
+
+    def peak(self, formula: str) -> Peak:
+        """When a formula is largest, and its value then. Solved again closely, so output times do not matter."""
+        from epiderive.studies.peaks import peaks
+
+        scenario = self._scenario().precise().finer(1024)
+        size = len(scenario.problem.initial)
+        found = np.empty((2, size))
+        for first in range(0, size, 256):  # which bounds the memory
+            some = scenario.on(scenario.problem.times, members := slice(first, first + 256))
+            found[:, members] = peaks(some, formula, some.solve()[0], zooms=2)
+        return Peak(*map(self._shaped, found))
+
+    def final(self, formula: str) -> Any:
+        """The value at the last time."""
+        return self[formula].T[-1]
+
+    def total(self, flow: str) -> np.ndarray:
+        """The integral of a flow from the start to each time, such as the cases so far."""
+        from epiderive.studies.expressions import read
+        from epiderive.studies.loading import model_of
+
+        scenario = self._scenario()
+        return self._shaped(scenario.integrating([read(model_of(scenario.module), flow)]).solve()[0][..., -1])
+
+    def columns(self) -> dict[str, Any]:
+        """`t` and the states; in an ensemble, after the member's index."""
+        members = len(self.y) if self.y.ndim == 3 else 1
+        table = {"t": np.tile(self.t, members)} | {state: self[state].ravel() for state in self.states}
+        index = {unused("member", table): np.arange(members).repeat(len(self.t))}
+        return index | table if self.y.ndim == 3 else table
+
+    def plot(self, path: str | PathLike[str] | None = None, show: Sequence[str] | None = None) -> Figure:
+        """The states, or the formulas in `show`, over time. Saved to `path` (.pdf, .svg or .png) if given."""
+        from epiderive.studies.plots import curves, style
+
+        names = [show] if isinstance(show, str) else show or self.states
+        return style.saved(curves.trajectories(self.t, {name: self[name] for name in names}), path)
+
+    def _scenario(self) -> Scenario:
+        from epiderive.studies.loading import from_record
+        from epiderive.studies.scenario import Scenario
+
+        if not (self._origin and self._origin[0]):
+            raise ValueError("this solution does not know its model. Run `epiderive derive` again.")
+        record, problem, periods = self._origin
+        return Scenario(from_record(record), problem, periods)
+
+    def _shaped(self, by_member: np.ndarray) -> Any:
+        return by_member if self.y.ndim == 3 else by_member[0]
+
+
+class _Unreadable(KeyError, ValueError):
+    """A bad key, and also a bad formula."""
+
+    __str__ = ValueError.__str__

@@ -21,7 +21,9 @@ __all__ = ["read"]
 SUFFIXES = (".toml", ".py")
 
 
-def read(path: str | PathLike[str], infected: Sequence[str] | None = None) -> Paper:
+def read(
+    path: str | PathLike[str], infected: Sequence[str] | None = None, needs_infected: bool = True
+) -> Paper:
     """The models in a file, with their claims. `infected` takes the place of the file's own list."""
     source = Source.read(Path(path))
     suffix = source.path.suffix.lower()
@@ -39,7 +41,7 @@ def read(path: str | PathLike[str], infected: Sequence[str] | None = None) -> Pa
     if not re.fullmatch(r"\w[\w .-]{0,99}", paper.name):
         raise source.error(f'the name "{paper.name}" cannot name a file. Use letters, digits, "_" and "-".')
     for model in paper.models:
-        _check(model, source)
+        _check(model, source, needs_infected)
     return paper
 
 
@@ -49,10 +51,10 @@ def with_infected(paper: Paper, infected: Sequence[str] | None) -> Paper:
     return replace(paper, models=tuple(model.changed(infected=infected) for model in paper.models))
 
 
-def _check(model: Model, source: Source) -> None:
+def _check(model: Model, source: Source, needs_infected: bool) -> None:
     if len(model.states) > limits.STATES:
         raise source.error(f"{model.name} has more than {limits.STATES} states. Merge some.")
-    if not model.infected:
+    if needs_infected and not model.infected:
         states = ", ".join(map(str, model.states))
         raise source.error(
             f"{model.name} does not say which states are infected. "

@@ -68,7 +68,7 @@ def _processor() -> str:
     return platform.machine() + "".join(line for line in first if line.startswith(telling))
 
 
-def _cache_folder() -> Path:
+def cache_folder() -> Path:
     if chosen := os.environ.get("EPIDERIVE_CACHE"):
         return Path(chosen).absolute()
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "epiderive"
@@ -77,7 +77,7 @@ def _cache_folder() -> Path:
 def _cached(key: str) -> ctypes.CDLL | None:
     """A library's name ends in the digest of its bytes, since loading a damaged one can crash the process."""
     with suppress(OSError, RuntimeError):
-        for path in _cache_folder().glob(f"{key}-*{SUFFIX}"):
+        for path in cache_folder().glob(f"{key}-*{SUFFIX}"):
             with suppress(OSError):
                 if path.stem == f"{key}-{digest(path.read_bytes())}":
                     return ctypes.CDLL(str(path))
@@ -102,7 +102,7 @@ def _compiled(key: str, command: list[str], files: dict[str, bytes]) -> ctypes.C
 
 def _store(key: str, content: bytes) -> None:
     """Others see the whole file or none of it."""
-    folder = _cache_folder()
+    folder = cache_folder()
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     with TemporaryDirectory(dir=folder) as staging:
         staged = Path(staging, f"{key}-{digest(content)}{SUFFIX}")

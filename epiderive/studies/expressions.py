@@ -1,0 +1,44 @@
+"""Users' formulas in a model's names, read and evaluated on arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from sympy import Expr, lambdify
+
+from epiderive.studies.loading import model_of
+from symbolic.errors import InputError
+from symbolic.formula import inline
+from symbolic.model import TIME, Model
+from symbolic.readers.expression import parse
+
+Evaluator = Callable[[Any, Any, Any], np.ndarray]
+"""Called as `rhs` is, with `t, y, p`: states and parameters lie along the first axes, and the rest broadcast."""
+
+
+def read(model: Model, text: str) -> Expr:
+    """A formula in states, parameters, definitions and the time."""
+    if not isinstance(text, str):
+        raise InputError(f'a formula is text, such as "{model.states[0]}", not {text!r}.')
+    return parse(text, [TIME, *model.states, *model.parameters, *model.definitions])
+
+
+@lru_cache(maxsize=1024)
+def evaluator(module: Any, formula: str | Expr) -> Evaluator:
+    model = model_of(module)
+    expr = inline(
+        (formula if isinstance(formula, Expr) else read(model, formula)).xreplace(model.definitions)
+    )
+    if expr in model.states:
+        index = model.states.index(expr)
+        return lambda t, y, p: y[index]
+    function = lambdify([TIME, model.states, list(model.parameters)], expr, "numpy", dummify=True, cse=True)
+
+    def evaluate(t: Any, y: Any, p: Any) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            return function(t, y, p) + 0 * y[0]  # a constant gains the shape of a state, and a failure's NaN
+
+    return evaluate

@@ -1,0 +1,1 @@
+"""Figures of results, as matplotlib Figures that need no pyplot."""
