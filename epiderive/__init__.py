@@ -7,14 +7,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from epiderive.studies.ensembles import ensemble
     from epiderive.studies.loading import load
+    from epiderive.studies.ranking.study import sensitivity
     from epiderive.studies.simulation import simulate
     from epiderive.studies.solution import Solution, SolveError, SolveWarning
 
-__all__ = ["Solution", "SolveError", "SolveWarning", "load", "simulate"]
+__all__ = ["Solution", "SolveError", "SolveWarning", "ensemble", "load", "sensitivity", "simulate"]
 
 _HOMES = {
+    "ensemble": "epiderive.studies.ensembles",
     "load": "epiderive.studies.loading",
+    "sensitivity": "epiderive.studies.ranking.study",
     "simulate": "epiderive.studies.simulation",
     "Solution": "epiderive.studies.solution",
     "SolveError": "epiderive.studies.solution",

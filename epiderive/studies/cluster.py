@@ -11,19 +11,19 @@ from epiderive.studies.pool import each, width
 from epiderive.studies.problem import Problem, Solved
 
 PART_BYTES = 16 << 20  # of trajectories
-PART_MEMBERS = 4096
+PART_MEMBERS = 1024
 
 
-def part_size(values: int) -> int:
-    """How many members, each with this many values, are few enough to hold and to send."""
-    return max(1, min(PART_MEMBERS, PART_BYTES // (8 * values)))
+def part_size(module: Any, times: Any) -> int:
+    """How many members are few enough to hold, to send, and to finish soon after Ctrl-C."""
+    return max(1, min(PART_MEMBERS, PART_BYTES // (8 * len(module.STATES) * max(1, np.size(times)))))
 
 
 def on_cluster(solve: Callable[[Any, Problem], Solved], module: Any, client: Any, problem: Problem) -> Solved:
     """What `solve(module, problem)` gives, from the client's workers."""
     members, states = problem.initial.shape
     y = np.empty((members, len(problem.times), states))
-    size = min(part_size(len(problem.times) * states), members // width(client) + 1)
+    size = min(part_size(module, problem.times), members // width(client) + 1)
     tasks = (problem.members(slice(first, first + size)) for first in range(0, members, size))
     failed, by_lsoda = {}, []
     for index, (solved, reasons, slow) in each(module, solve, tasks, client):

@@ -50,7 +50,10 @@ def each(
     if is_client(workers):
         # Each task carries its sources and data, so that Dask can run it again if its worker is lost.
         submit = partial(workers.submit, _remotely, pure=False)
-        sources = _Sources.of(module)
+        # A module from `load` derives its parts on demand, so its model travels in place of its files.
+        sources = (
+            module._MODEL if module.__spec__ is None and hasattr(module, "_MODEL") else _Sources.of(module)
+        )
         yield from enumerate(_in_order(lambda task: submit(_Job(sources, function, task)), tasks, 3 * count))
     elif count == 1:
         yield from enumerate(function(module, task) for task in tasks)
@@ -94,13 +97,18 @@ class _Sources(NamedTuple):
 class _Job:
     """A plain object, since Dask looks inside tuples and dicts for tasks of its own."""
 
-    def __init__(self, sources: _Sources, function: Callable[[Any, Any], Any], task: Any) -> None:
+    def __init__(self, sources: _Sources | str, function: Callable[[Any, Any], Any], task: Any) -> None:
         self.sources, self.function, self.task = sources, function, task
 
 
 def _remotely(job: _Job) -> Any:
     with _unpacking:
-        module, _ = _unpacked(job.sources)
+        if isinstance(job.sources, str):
+            from epiderive.studies.loading import from_record  # here, as it loads sympy
+
+            module = from_record(job.sources)
+        else:
+            module, _ = _unpacked(job.sources)
     return job.function(module, job.task)
 
 

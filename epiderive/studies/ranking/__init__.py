@@ -1,0 +1,1 @@
+"""Parameters ranked by their influence on an output: elasticities, PRCC and Sobol indices."""

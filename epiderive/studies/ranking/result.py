@@ -1,0 +1,59 @@
+"""What a ranking of parameters returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from epiderive.studies.ranking.estimators import Estimate
+from epiderive.studies.table import Tabular
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking(Tabular):
+    """`indices[kind][parameter]` is a `value` with the `low` and `high` ends of its 95% interval.
+
+    The kinds are "elasticity", which has no interval, or "prcc", or "first" and "total". What is undefined is
+    NaN. `failed` counts the samples left out, and `notes` has all that a reader of the indices should know.
+    """
+
+    model: str
+    output: str
+    indices: dict[str, dict[str, Estimate]]
+    notes: tuple[str, ...] = ()
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    samples: int = 0
+    failed: int = 0
+    seed: int | None = None
+
+    def __getitem__(self, parameter: str) -> Estimate:
+        """The index that ranks a parameter: its elasticity, its PRCC or its total Sobol index."""
+        *_, ranking = self.indices.values()
+        if parameter not in ranking:
+            raise KeyError(f"{parameter!r} was not varied. Varied: {', '.join(ranking)}.")
+        return ranking[parameter]
+
+    @property
+    def parameters(self) -> list[str]:
+        """The most influential first."""
+        *_, ranking = self.indices.values()
+        return sorted(ranking, key=lambda name: -np.nan_to_num(round(abs(ranking[name].value), 12), nan=-1))
+
+    def columns(self) -> dict[str, Any]:
+        names = self.parameters
+        columns: dict[str, Any] = {"parameter": names}
+        for kind, estimates in self.indices.items():
+            values, lows, highs = np.array([estimates[name] for name in names]).reshape(-1, 3).T
+            columns[kind] = values
+            if self.samples:
+                columns |= {f"{kind}_low": lows, f"{kind}_high": highs}
+        return columns
+
+    def plot(self, path: str | PathLike[str] | None = None) -> Any:
+        """A bar chart, as a matplotlib Figure, written to `path` if one is given."""
+        from epiderive.studies.plots import ranking, style
+
+        return style.saved(ranking.bars(self.columns(), self.output), path)
