@@ -15,7 +15,8 @@ _KEYWORDS = """alignas alignof asm auto bool break case char const constexpr con
     static static_assert struct switch thread_local true typedef typeof union unsigned void volatile while"""
 _MACROS = """NAN INFINITY NULL HUGE HUGE_VAL MAXFLOAT DOMAIN SING OVERFLOW UNDERFLOW TLOSS PLOSS M_E M_PI
     M_PI_2 M_PI_4 M_1_PI M_2_PI M_LN2 M_LN10 M_SQRT2 FP_NAN FP_ZERO FP_NORMAL linux unix i386 math_errhandling"""
-_OURS = "real undefined number choose pow y p c dy regime LANES N_STATES N_PARAMETERS N_CONSTANTS N_REGIMES"
+_OURS = """real undefined number choose pow y p c dy regime LANES N_STATES N_PARAMETERS N_CONSTANTS N_REGIMES
+    N_SLOPES jacobian drift"""
 
 
 class CPrinter(Printer):

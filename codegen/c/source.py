@@ -1,4 +1,4 @@
-"""Write MODEL.c: the terms that depend on parameters alone, and the right-hand side."""
+"""Write MODEL.c: the terms that depend on parameters alone, the right-hand side and its Jacobian."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from codegen.c.printer import CPrinter, comment
 from codegen.program import Program, program, stages
 from codegen.templating import templates
+from symbolic.calculus import jacobian
 from symbolic.errors import InputError, NotDerived
 from symbolic.model import TIME
 from symbolic.regimes import regimes
@@ -52,6 +53,17 @@ def source(derivation: Derivation) -> str:
         rhs = body(rates, {"y": model.states, "c": constants}, outputs)
     except NotDerived as reason:
         raise InputError(f"{model.name}: {reason}. Write the equations without it.") from None
+    try:
+        slopes = jacobian(list(model.written.values()), [*model.states, TIME])
+        entries = sorted(slopes[:, :-1].todok().items())
+        targets = [
+            (f"jacobian[{n}]", f"d{model.states[i]}'/d{model.states[j]}") for n, ((i, j), _) in enumerate(entries)
+        ]
+        targets += [(f"drift[{i}]", "") for i in range(len(model.states))]
+        work = program([*(value for _, value in entries), *slopes[:, -1]])
+        linearised = body(work, {"y": model.states, "p": list(model.parameters)}, targets)
+    except NotDerived:
+        entries, linearised = [], ""
     return (
         templates("codegen.c")
         .get_template("model.c.j2")
@@ -62,5 +74,7 @@ def source(derivation: Derivation) -> str:
             regimes=len(switches),
             prepare=prepare,
             rhs=rhs,
+            places=[f"{{{i},{j}}}" for (i, j), _ in entries],
+            jacobian=linearised,
         )
     )

@@ -54,8 +54,8 @@ def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, at
     times = _numbers(times, "times")
     if times.ndim != 1 or not times.size:
         raise bad_input("times must be a list of times, the first being the start: np.arange(201), say.")
-    span = float(times[-1] - times[0])
-    if not (span < np.inf and (times[1:] > times[:-1]).all()):
+    span = times.item(-1) - times.item(0)
+    if not span < np.inf or np.count_nonzero(times[1:] > times[:-1]) < len(times) - 1:
         raise bad_input("times must be finite, and each later than the one before.")
     if not (isinstance(rtol, NUMBER) and 1e-14 <= rtol < 1):
         raise bad_input(f"rtol must be a number from 1e-14 to below 1, not {rtol!r}.")
@@ -72,7 +72,7 @@ def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, at
     if label is not None:
         start = module.INITIAL_SETS[label]
     else:
-        start = module.initial_state(p.T) if hasattr(module, "initial_state") else module.INITIAL
+        start = module.initial_state(p.T) if "initial_state" in vars(module) else module.INITIAL
     y = rows_of(initial, module.STATES, start, "initial", {})
 
     ensemble = p.ndim == 2 or y.ndim == 2
@@ -80,13 +80,18 @@ def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, at
         raise bad_input(f"parameters has {len(p)} rows and initial has {len(y)}. Give one a member in each.")
     size = len(p) if p.ndim == 2 else len(y) if y.ndim == 2 else 1
     tolerance = np.empty(size)
-    if atol is None:  # small beside one individual, and beside the smallest seed of a proportion
-        tolerance[:] = 1e-3 * float(rtol) * np.abs(y).min(axis=-1, initial=1.0, where=y != 0)
+    if atol is not None:
+        tolerance.fill(float(atol) + 1e-300)
+    elif y.ndim == 1:  # small beside one individual, and beside the smallest seed of a proportion
+        tolerance.fill(1e-3 * float(rtol) * min([1.0, *map(abs, filter(None, y.tolist()))]) + 1e-300)
     else:
-        tolerance[:] = atol
+        tolerance[:] = 1e-3 * float(rtol) * np.abs(y).min(axis=1, initial=1.0, where=y != 0) + 1e-300
     max_step = span / max(LEAST_STEPS, len(times) - 1) if module._USES_TIME else span
-    p, y = (rows if rows.ndim == 2 else rows[None].repeat(size, axis=0) for rows in (p, y))
-    return Problem(times, p, y, tolerance + 1e-300, float(rtol), max_step, atol is None, ensemble)
+    if ensemble:
+        p, y = (rows if rows.ndim == 2 else rows[None].repeat(size, axis=0) for rows in (p, y))
+    else:
+        p, y = p[None], y[None]
+    return Problem(times, p, y, tolerance, float(rtol), max_step, atol is None, ensemble)
 
 
 def _numbers(values: Any, what: str) -> np.ndarray:
@@ -125,7 +130,7 @@ def rows_of(
             f"in the order {', '.join(names)}."
         )
     finite = np.isfinite(rows)
-    if not finite.all():  # one member's bad value is that member's failure; a whole column is a mistake
+    if np.count_nonzero(finite) < finite.size:  # one member's bad value is that member's failure; a whole column is a mistake
         usable = [column.any() for column in finite.T]
         if missing := [name for name, known in zip(names, usable, strict=True) if not known]:
             example = f'{what}={{"{missing[0]}": ...}}'

@@ -77,15 +77,24 @@ def solve(module: Any, problem: Problem, threads: int = 1) -> Solved:
 
 
 def _compiled(kernel: Kernel, problem: Problem, y: np.ndarray, threads: int) -> list[int]:
-    """Fill `y` by the compiled solver, and list the members that it did not solve."""
+    """Fill `y` by the compiled methods, and list the members that they did not solve."""
     status = kernel.solve(problem, y, threads)
     if not np.count_nonzero(status):
         return []
-    again = np.flatnonzero(status == Status.REGREW)
-    if again.size:
-        closer = problem.members(again)
-        closer = closer._replace(atol=deepened(closer.atol), automatic_atol=False)
-        redone = y[again]
-        status[again] = kernel.solve(closer, redone, threads)
-        y[again] = redone
+
+    def again(method: Kernel, problem: Problem, which: np.ndarray) -> None:
+        if which.all():
+            status[:] = method.solve(problem, y, threads)
+        elif which.any():
+            redone = np.empty((np.count_nonzero(which), *y.shape[1:]))
+            status[which] = method.solve(problem.members(which), redone, threads)
+            y[which] = redone
+
+    closer = problem._replace(atol=deepened(problem.atol), automatic_atol=False)
+    regrew = status == Status.REGREW
+    again(kernel, closer, regrew)
+    stiff = (status == Status.STIFF) | (status == Status.TOO_MANY_STEPS)
+    if stiff.any() and kernel.stiff:
+        again(kernel.stiff, problem, stiff & ~regrew)
+        again(kernel.stiff, closer, stiff & regrew | (status == Status.REGREW))
     return np.flatnonzero(status).tolist()

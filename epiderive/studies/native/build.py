@@ -30,11 +30,11 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:20]
 
 
-def load(model_source: str) -> ctypes.CDLL:
-    """The library for a model, from the cache or else newly compiled."""
+def load(method: str, written: dict[str, str]) -> ctypes.CDLL:
+    """The library of a method and the files written for a model, from the cache or else newly compiled."""
     here = Path(__file__).parent
     files = {path.name: path.read_bytes() for path in sorted(here.glob("*.[ch]"))}
-    files["model.c"] = model_source.encode()
+    files |= {name: text.encode() for name, text in written.items()} | {"method.h": files[f"{method}.h"]}
     reason = "no C compiler was found. Install gcc or clang, or `pip install 'epiderive[compiler]'`"
     for command, program in _compilers():
         stamp = (str(program), program.stat().st_size, program.stat().st_mtime_ns)

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import struct
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from ctypes import CDLL, c_double, c_int, c_longlong, c_void_p
+from contextlib import suppress
+from ctypes import CDLL, POINTER, byref, c_char, c_double, c_int, c_void_p
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from epiderive.studies.native import elimination
 from epiderive.studies.native.build import Unavailable, digest, load
 from epiderive.studies.problem import Problem
 from epiderive.studies.solution import SolveWarning
 
-BATCH = 256  # members in one call of C, between which Python can see Ctrl-C
+BATCH = 128  # members that a thread takes at a time
+_settings = struct.Struct("3q2d").pack  # Settings in solver.c
+_start_of = c_char.from_buffer  # far quicker than asking numpy for an address
 
 _kernels: WeakKeyDictionary[Any, Kernel | None] = WeakKeyDictionary()  # by rhs, which a reload replaces
 _said: set[str] = set()
@@ -24,14 +30,25 @@ _lock = threading.Lock()
 
 
 class Kernel:
-    """The functions of solver.c for one model. They release the GIL."""
+    """The functions of solver.c for one model and one method. They release the GIL."""
 
-    def __init__(self, library: CDLL) -> None:
+    def __init__(self, source: str, library: CDLL) -> None:
+        self._source, self._library = source, library
         self._solve, self._rates = library.solve, library.rates
-        self._solve.argtypes = [*[c_longlong] * 2, *[c_void_p] * 4, *[c_double] * 2, c_int, *[c_void_p] * 2]
+        self._solve.restype, library.places.restype = c_void_p, POINTER(c_int)
         self._rates.argtypes = [c_double, *[c_void_p] * 3]
-        self._solve.restype = self._rates.restype = None
-        self.sizes = tuple((c_int * 2).in_dll(library, "sizes"))
+        library.resume.argtypes = library.release.argtypes = [c_void_p]
+        self.states, self.parameters, self._slopes = (c_int * 3).in_dll(library, "sizes")
+
+    @cached_property
+    def stiff(self) -> Kernel | None:
+        """The Rosenbrock method for the same model, compiled on first need."""
+        if self._slopes >= 0:
+            places = self._library.places()[: 2 * self._slopes]
+            with suppress(Unavailable):  # the members then go to LSODA, and are listed as such
+                lu = elimination.source(self.states, list(zip(places[::2], places[1::2], strict=True)))
+                return Kernel(self._source, load("rodas5p", {"model.c": self._source, "elimination.h": lu}))
+        return None
 
     def rates(self, t: float, y: np.ndarray, p: np.ndarray) -> np.ndarray:
         out = np.empty_like(y)
@@ -41,41 +58,42 @@ class Kernel:
     def solve(self, problem: Problem, out: np.ndarray, threads: int) -> np.ndarray:
         """Fill `out`, and return each member's Status."""
         status = np.empty(len(out), np.intc)
-        if len(out) <= BATCH and threads == 1:
+        if not len(out):
+            return status
+        if threads == 1:
             self._call(problem, out, status)
             return status
-        size = max(1, min(BATCH, -(-len(out) // threads)))
-        batches = [slice(first, first + size) for first in range(0, len(out), size)]
+        size, stop = min(BATCH, -(-len(out) // threads)), threading.Event()
 
-        def run(batch: slice) -> None:
-            self._call(problem.members(batch), out[batch], status[batch])
+        def run(first: int) -> None:
+            batch = slice(first, first + size)
+            self._call(problem.members(batch), out[batch], status[batch], stop)
 
-        if threads == 1:
-            for batch in batches:
-                run(batch)
-        else:
-            with ThreadPoolExecutor(threads) as pool:
-                list(pool.map(run, batches))
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                list(pool.map(run, range(0, len(out), size)))
+            finally:
+                stop.set()
         return status
 
-    def _call(self, problem: Problem, out: np.ndarray, status: np.ndarray) -> None:
-        self._solve(
-            len(out),
-            len(problem.times),
-            problem.times.tobytes(),  # for small arrays a copy is quicker than asking numpy for the address
-            problem.parameters.tobytes(),
-            problem.initial.tobytes(),
-            problem.atol.tobytes(),
-            problem.rtol,
-            problem.max_step,
-            problem.automatic_atol,
-            out.ctypes.data,
-            status.ctypes.data,
-        )
+    def _call(
+        self, problem: Problem, out: np.ndarray, status: np.ndarray, stop: threading.Event | None = None
+    ) -> None:
+        times, parameters, initial, atol, rtol, max_step, automatic_atol, _ = problem
+        settings = _settings(len(out), len(times), automatic_atol, rtol, max_step)
+        given = times.tobytes(), parameters.tobytes(), initial.tobytes(), atol.tobytes()  # outlives the job
+        if job := self._solve(settings, *given, byref(_start_of(out)), byref(_start_of(status))):
+            try:
+                while not (stop and stop.is_set()) and self._library.resume(job):
+                    pass
+            finally:
+                self._library.release(job)
 
 
 def kernel_of(module: Any) -> Kernel | None:
     """The module's compiled solver. Where there can be none, say why, once."""
+    if kernel := _kernels.get(module.rhs):
+        return kernel
     with _lock:
         if module.rhs not in _kernels:
             try:
@@ -85,7 +103,7 @@ def kernel_of(module: Any) -> Kernel | None:
                 if str(reason) not in _said:
                     _said.add(str(reason))
                     warnings.warn(
-                        f"Using SciPy's LSODA, which is slower: {reason}.", SolveWarning, stacklevel=3
+                        f"Using SciPy's LSODA, which is slower: {reason}.", SolveWarning, stacklevel=4
                     )
         return _kernels[module.rhs]
 
@@ -102,10 +120,10 @@ def _checked(module: Any) -> Kernel:
     mismatch = Unavailable(f"{path} does not match the imported module. Derive and import the model again")
     if digest(source.encode()) != module._C_DIGEST:
         raise mismatch
-    kernel = Kernel(load(source))
+    kernel = Kernel(source, load("tsit5", {"model.c": source}))
     # The digest cannot show an edit to the Python file, so compare the rates at an arbitrary point too.
     y, p = (0.5 + 0.4 * np.sin(1.0 + np.arange(len(names))) for names in (module.STATES, module.PARAMETERS))
-    if kernel.sizes != (len(y), len(p)):
+    if (kernel.states, kernel.parameters) != (len(y), len(p)):
         raise mismatch
     with np.errstate(all="ignore"):
         if not np.allclose(kernel.rates(0.7, y, p), module.rhs(0.7, y, p), 1e-7, 1e-9, equal_nan=True):

@@ -1,18 +1,23 @@
 /* Solve an ensemble, one member in each lane. Each lane has its own time and step size, and takes the
- * next member as soon as its own is done. The model's file is compiled as model.c.
+ * next member as soon as its own is done. The model's file is compiled as model.c, and the method's
+ * as method.h.
  */
 
 #include "lanes.h"
 #include "model.c"
-#include "tsit5.h"
+#include "step.h"
+#include "method.h"
 
 /* Mirrored by Status in problem.py. */
 enum { SOLVED, BAD_START, STIFF, STEP_TOO_SMALL, TOO_MANY_STEPS, REGREW };
 
 enum {
-    REVIEW = 1000,        /* steps between looks at a member's progress */
-    STIFF_STEPS = 50000,  /* a stiff member is given up if it would need more steps than these */
-    MOST_STEPS = 5000000
+    GLANCE = 16,           /* steps between looks at a member's stiffness */
+    REVIEW = 1024,         /* and at its progress */
+    STIFF_STEPS = 2000,    /* a stiff member is handed over if it would need more steps than these */
+    MANY_STEPS = 50000,
+    MOST_STEPS = 5000000,
+    TURN = 1 + 1000000 / N_STATES /* steps between returns to Python, which can then see Ctrl-C */
 };
 
 typedef long long count;
@@ -21,19 +26,20 @@ typedef struct {
     count members, n_times;
     const double *times, *parameters, *initial, *atol;
     double rtol, max_step;
-    int watch_troughs;
+    count watch_troughs;
     double *out;
     int *status;
 } Problem;
 
 typedef struct {
     Step step;
-    real p[N_PARAMETERS + 1], atol;
+    Work work;
+    real atol;
     real last_log;         /* log2 of the last accepted squared error */
-    real steps, reviewed;  /* steps since the last review, and the time of that review */
+    real steps, reviewed;  /* steps since the last glance, and the time of the last review */
     mask busy;
     mask sunk[N_STATES];   /* the state has fallen to where atol alone bounds its error */
-    count member[LANES], output[LANES], reviews[LANES], started;
+    count member[LANES], output[LANES], glances[LANES], stiff_glances[LANES], started;
 } Lanes;
 
 /* A step over which the fastest state changes by a hundredth of itself; error control does the rest. */
@@ -43,7 +49,7 @@ static double first_step(const Problem *problem, const Lanes *lanes, int lane)
     const double span = problem->times[problem->n_times - 1] - problem->times[0];
     double fastest = 1 / span;
     for (int i = 0; i < N_STATES; i++) {
-        const double size = __builtin_fabs(s->y[i][lane]), speed = __builtin_fabs(s->k[0][i][lane]);
+        const double size = __builtin_fabs(s->y[i][lane]), speed = __builtin_fabs(s->slope[i][lane]);
         if (size > 0 && speed > fastest * size) fastest = speed / size;
     }
     return __builtin_fmin(__builtin_fmax(0.01 / fastest, 1e-7 * span), problem->max_step);
@@ -62,19 +68,19 @@ static __attribute__((noinline)) void refill(const Problem *problem, Lanes *lane
         const count member = lanes->member[lane] = lanes->started++;
         const double *p = problem->parameters + member * N_PARAMETERS;
         const double *y = problem->initial + member * N_STATES;
-        for (int j = 0; j < N_PARAMETERS; j++) lanes->p[j] = choose(here, number(p[j]), lanes->p[j]);
+        for (int j = 0; j < N_PARAMETERS; j++) s->p[j] = choose(here, number(p[j]), s->p[j]);
         for (int i = 0; i < N_STATES; i++) s->y[i] = choose(here, number(y[i]), s->y[i]);
         s->t = choose(here, number(problem->times[0]), s->t);
         lanes->atol = choose(here, number(problem->atol[member]), lanes->atol);
-        model_constants(lanes->p, s->c);
-        model_rhs(s->t, s->y, s->c, s->k[6], s->next_regime);
+        model_constants(s->p, s->c);
+        model_rhs(s->t, s->y, s->c, s->next_slope, s->next_regime);
 
         real poison = number(0);
         for (int j = 0; j < N_REGIMES; j++) s->regime[j] = choose(here, s->next_regime[j], s->regime[j]);
         for (int i = 0; i < N_STATES; i++) {
-            s->k[0][i] = choose(here, s->k[6][i], s->k[0][i]);
+            s->slope[i] = choose(here, s->next_slope[i], s->slope[i]);
             lanes->sunk[i] &= ~here;
-            poison += 0.0 * s->k[0][i] + 0.0 * s->y[i];
+            poison += 0.0 * s->slope[i] + 0.0 * s->y[i];
             problem->out[member * problem->n_times * N_STATES + i] = y[i];
         }
         problem->status[member] = poison[lane] == 0 ? SOLVED : BAD_START;
@@ -82,7 +88,7 @@ static __attribute__((noinline)) void refill(const Problem *problem, Lanes *lane
         s->h[lane] = first_step(problem, lanes, lane);
         lanes->last_log[lane] = lanes->steps[lane] = 0;
         lanes->reviewed[lane] = problem->times[0];
-        lanes->reviews[lane] = 0;
+        lanes->glances[lane] = lanes->stiff_glances[lane] = 0;
         lanes->output[lane] = 1;
         lanes->busy[lane] = -1;
         return;
@@ -99,7 +105,7 @@ static inline void write_outputs(const Problem *problem, Lanes *restrict lanes, 
         real across[DEGREE + 1][LANES];
         for (int i = 0; i < LANES; i++) {
             real q[DEGREE + 1] = {{0}};
-            if (block * LANES + i < N_STATES) interpolant(s, block * LANES + i, q);
+            if (block * LANES + i < N_STATES) interpolant(s, &lanes->work, block * LANES + i, q);
             for (int power = 0; power <= DEGREE; power++) across[power][i] = q[power];
         }
         for (int power = 0; power <= DEGREE; power++) transpose(across[power], polynomial[block][power]);
@@ -140,29 +146,38 @@ static inline mask regrown(Lanes *lanes, mask accepted, double rtol)
     return regrew & accepted;
 }
 
-/* Why a member that has taken REVIEW more steps should stop, or SOLVED if it should go on. */
-static int review(Lanes *lanes, int lane, double end, double stiff)
+/* Why a member that has taken GLANCE more steps should stop, or SOLVED if it should go on. */
+static int review(const Problem *problem, Lanes *lanes, int lane, double stiff)
 {
-    const double t = lanes->step.t[lane], progress = t - lanes->reviewed[lane];
+    const Step *s = &lanes->step;
+    const double t = s->t[lane], h = s->h[lane], left = problem->times[problem->n_times - 1] - t;
+    const int held_back = stiff > 1 && !s->crossed[lane] && left > STIFF_STEPS * h && 3 * h < problem->max_step;
     lanes->steps[lane] = 0;
+    lanes->stiff_glances[lane] += held_back ? 2 : -(lanes->stiff_glances[lane] > 0);
+    if (lanes->stiff_glances[lane] > 2) return STIFF;
+
+    const count taken = ++lanes->glances[lane] * GLANCE;
+    if (taken % REVIEW) return SOLVED;
+    const double progress = t - lanes->reviewed[lane];
     lanes->reviewed[lane] = t;
-    if (stiff > 1.5 && (end - t) * REVIEW > progress * STIFF_STEPS) return STIFF;
-    const count taken = ++lanes->reviews[lane] * REVIEW;
-    const int hopeless = taken > STIFF_STEPS && (end - t) * REVIEW > progress * 100 * MOST_STEPS;
+    const int hopeless = taken > MANY_STEPS && left * REVIEW > progress * 100 * MOST_STEPS;
     return hopeless || taken > MOST_STEPS ? TOO_MANY_STEPS : SOLVED;
 }
 
-static void run(const Problem *problem, Lanes *restrict lanes)
+/* Take one turn, and say whether work is left. */
+static int run(const Problem *restrict problem, Lanes *restrict lanes)
 {
     Step *s = &lanes->step;
     const double start = problem->times[0], end = problem->times[problem->n_times - 1];
     const double instant = 1e-6 * problem->rtol * (end - start);
-    for (int lane = 0; lane < LANES; lane++) refill(problem, lanes, lane);
+    if (lanes->started == 0)
+        for (int lane = 0; lane < LANES; lane++) refill(problem, lanes, lane);
 
-    while (any_lane(lanes->busy)) {
+    for (count work = 0; any_lane(lanes->busy); work++) {
+        if (work > TURN) return 1;
         const mask last = s->t + s->h >= end;
         s->h = choose(last, end - s->t, s->h);
-        const real error = attempt(s, problem->rtol, lanes->atol);
+        const real error = attempt(s, &lanes->work, problem->rtol, lanes->atol);
         const real reached = choose(last, number(end), s->t + s->h);
         const real smallest = 0x1p-50 * fabs(s->t) + 1e-100 * instant;
 
@@ -184,13 +199,13 @@ static void run(const Problem *problem, Lanes *restrict lanes)
         if (any_lane(due)) write_outputs(problem, lanes, due, reached);
 
         lanes->steps += 1.0;
-        const mask to_review = lanes->busy & (lanes->steps >= (double)REVIEW);
+        const mask to_review = lanes->busy & (lanes->steps >= (double)GLANCE);
         const real stiff = any_lane(to_review) ? stiffness(s) : number(0);
         const mask regrew = problem->watch_troughs ? regrown(lanes, accepted, problem->rtol) : (mask){0};
 
         EACH_STATE(i) {
             s->y[i] = choose(accepted, s->next[i], s->y[i]);
-            s->k[0][i] = choose(accepted, s->k[6][i], s->k[0][i]);
+            s->slope[i] = choose(accepted, s->next_slope[i], s->slope[i]);
         }
         for (int j = 0; j < N_REGIMES; j++) s->regime[j] = choose(accepted, s->next_regime[j], s->regime[j]);
         s->t = choose(accepted, reached, s->t);
@@ -200,12 +215,14 @@ static void run(const Problem *problem, Lanes *restrict lanes)
         if (!any_lane(done | stuck | regrew | to_review)) continue;
         for (int lane = 0; lane < LANES; lane++) {
             int status = regrew[lane] ? REGREW : stuck[lane] ? STEP_TOO_SMALL : SOLVED;
-            if (status == SOLVED && !done[lane] && to_review[lane]) status = review(lanes, lane, end, stiff[lane]);
+            if (status == SOLVED && !done[lane] && to_review[lane]) status = review(problem, lanes, lane, stiff[lane]);
             if (status == SOLVED && !done[lane]) continue;
             problem->status[lanes->member[lane]] = status;
             refill(problem, lanes, lane);
+            work += problem->n_times / 16;
         }
     }
+    return 0;
 }
 
 #ifdef _WIN32
@@ -214,27 +231,57 @@ static void run(const Problem *problem, Lanes *restrict lanes)
 #define EXPORT
 #endif
 
-EXPORT const int sizes[] = {N_STATES, N_PARAMETERS};
+#ifdef N_SLOPES
+EXPORT const int sizes[] = {N_STATES, N_PARAMETERS, N_SLOPES};
+EXPORT const int *places(void) { return &JACOBIAN_PLACES[0][0]; }
+#else /* the model's file has no Jacobian */
+EXPORT const int sizes[] = {N_STATES, N_PARAMETERS, -1};
+EXPORT const int *places(void) { return 0; }
+#endif
 
-/* Arrays are in C order, with a row for each member. A member's output counts only if it is SOLVED. */
-EXPORT void solve(count members, count n_times, const double *times, const double *parameters,
-                  const double *initial, const double *atol, double rtol, double max_step,
-                  int watch_troughs, double *out, int *status)
+/* Packed by kernel.py, as ctypes is slow to pass many arguments. */
+typedef struct {
+    count members, n_times, watch_troughs;
+    double rtol, max_step;
+} Settings;
+
+typedef struct {
+    Lanes lanes;
+    Problem problem;
+    void *memory;
+} Job;
+
+EXPORT void release(Job *job) { __builtin_free(job->memory); }
+
+/* Take another turn, and say whether work is left. */
+EXPORT int resume(Job *job) { return run(&job->problem, &job->lanes); }
+
+/* Start a job and take its first turn. An unfinished job is returned, to be resumed and then released.
+ * Arrays are in C order, with a row for each member. A member's output counts only if it is SOLVED. */
+EXPORT Job *solve(const Settings *settings, const double *times, const double *parameters,
+                  const double *initial, const double *atol, double *out, int *status)
 {
-    const Problem problem = {members, n_times, times, parameters, initial, atol,
-                             rtol, max_step, watch_troughs, out, status};
-    Lanes lanes = {0};
-    run(&problem, &lanes);
+    char *memory = __builtin_calloc(1, sizeof(Job) + 64);
+    if (!memory) {
+        for (count member = 0; member < settings->members; member++) status[member] = BAD_START;
+        return 0;
+    }
+    Job *job = (Job *)(memory + (-(__UINTPTR_TYPE__)memory & 63));
+    job->memory = memory;
+    job->problem = (Problem){settings->members, settings->n_times, times, parameters, initial, atol,
+                             settings->rtol, settings->max_step, settings->watch_troughs, out, status};
+    if (resume(job)) return job;
+    release(job);
+    return 0;
 }
 
 /* The right-hand side at one point, to compare with the Python module's. */
 EXPORT void rates(double t, const double *y, const double *p, double *dy)
 {
-    Lanes lanes = {0};
-    Step *s = &lanes.step;
-    for (int j = 0; j < N_PARAMETERS; j++) lanes.p[j] = number(p[j]);
+    Step step = {0}, *s = &step;
+    for (int j = 0; j < N_PARAMETERS; j++) s->p[j] = number(p[j]);
     for (int i = 0; i < N_STATES; i++) s->y[i] = number(y[i]);
-    model_constants(lanes.p, s->c);
-    model_rhs(number(t), s->y, s->c, s->k[0], s->regime);
-    for (int i = 0; i < N_STATES; i++) dy[i] = s->k[0][i][0];
+    model_constants(s->p, s->c);
+    model_rhs(number(t), s->y, s->c, s->slope, s->regime);
+    for (int i = 0; i < N_STATES; i++) dy[i] = s->slope[i][0];
 }

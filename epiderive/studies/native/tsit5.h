@@ -1,73 +1,51 @@
-/* One step of the Runge-Kutta pair of orders 5 and 4 of Tsitouras (2011), in every lane at once.
- *
- * A method gives the driver three things: `attempt`, `interpolant` and `stiffness`.
- */
+/* One step of the Runge-Kutta pair of orders 5 and 4 of Tsitouras (2011), in every lane at once. */
 
-enum { DEGREE = 4, BLOCKS = (N_STATES + LANES - 1) / LANES };
-
-#define EACH_STATE(i) _Pragma("GCC unroll 8") for (int i = 0; i < N_STATES; i++)
-
-typedef struct {
-    real t, h;
-    real y[N_STATES], c[N_CONSTANTS + 1];
-    real regime[N_REGIMES + 1], next_regime[N_REGIMES + 1];
-    real k[7][N_STATES]; /* k[0] is the slope at y, and k[6] the slope at next */
-    real stage[N_STATES], next[N_STATES];
-    mask crossed; /* some stage lay in another regime than y */
-} Step;
-
-static inline __attribute__((always_inline)) void slope(Step *s, double node, const real *y, real *k)
-{
-    model_rhs(s->t + node * s->h, y, s->c, k, s->next_regime);
-    for (int j = 0; j < N_REGIMES; j++) s->crossed |= s->next_regime[j] != s->regime[j];
-}
+typedef char Work; /* this method needs no room beyond the step */
 
 /* Fill s->next, and return the mean square of the local error over its tolerance. */
-static inline real attempt(Step *restrict s, double rtol, real atol)
+static inline real attempt(Step *restrict s, Work *w, double rtol, real atol)
 {
     const real h = s->h;
     real(*k)[N_STATES] = s->k;
     s->crossed = (mask){0};
 
-    EACH_STATE(i) s->stage[i] = s->y[i] + h * 0.161 * k[0][i];
-    slope(s, 0.161, s->stage, k[1]);
-    EACH_STATE(i) s->stage[i] = s->y[i] + h * (-0.008480655492356989 * k[0][i] + 0.335480655492357 * k[1][i]);
-    slope(s, 0.327, s->stage, k[2]);
-    EACH_STATE(i) s->stage[i] = s->y[i] + h * (2.8971530571054935 * k[0][i] - 6.359448489975075 * k[1][i]
+    EACH_STATE(i) s->stage[i] = s->y[i] + h * 0.161 * s->slope[i];
+    evaluate(s, 0.161, s->stage, k[1]);
+    EACH_STATE(i) s->stage[i] = s->y[i] + h * (-0.008480655492356989 * s->slope[i] + 0.335480655492357 * k[1][i]);
+    evaluate(s, 0.327, s->stage, k[2]);
+    EACH_STATE(i) s->stage[i] = s->y[i] + h * (2.8971530571054935 * s->slope[i] - 6.359448489975075 * k[1][i]
         + 4.3622954328695815 * k[2][i]);
-    slope(s, 0.9, s->stage, k[3]);
-    EACH_STATE(i) s->stage[i] = s->y[i] + h * (5.325864828439257 * k[0][i] - 11.748883564062828 * k[1][i]
+    evaluate(s, 0.9, s->stage, k[3]);
+    EACH_STATE(i) s->stage[i] = s->y[i] + h * (5.325864828439257 * s->slope[i] - 11.748883564062828 * k[1][i]
         + 7.4955393428898365 * k[2][i] - 0.09249506636175525 * k[3][i]);
-    slope(s, 0.9800255409045097, s->stage, k[4]);
-    EACH_STATE(i) s->stage[i] = s->y[i] + h * (5.86145544294642 * k[0][i] - 12.92096931784711 * k[1][i]
+    evaluate(s, 0.9800255409045097, s->stage, k[4]);
+    EACH_STATE(i) s->stage[i] = s->y[i] + h * (5.86145544294642 * s->slope[i] - 12.92096931784711 * k[1][i]
         + 8.159367898576159 * k[2][i] - 0.071584973281401 * k[3][i] - 0.028269050394068383 * k[4][i]);
-    slope(s, 1.0, s->stage, k[5]);
-    EACH_STATE(i) s->next[i] = s->y[i] + h * (0.09646076681806523 * k[0][i] + 0.01 * k[1][i]
+    evaluate(s, 1.0, s->stage, k[5]);
+    EACH_STATE(i) s->next[i] = s->y[i] + h * (0.09646076681806523 * s->slope[i] + 0.01 * k[1][i]
         + 0.4798896504144996 * k[2][i] + 1.379008574103742 * k[3][i] - 3.290069515436081 * k[4][i]
         + 2.324710524099774 * k[5][i]);
-    slope(s, 1.0, s->next, k[6]);
+    evaluate(s, 1.0, s->next, s->next_slope);
 
     real sum = number(0);
     EACH_STATE(i) {
-        const real error = -0.001780011052225777 * k[0][i] - 0.0008164344596567469 * k[1][i]
+        const real error = -0.001780011052225777 * s->slope[i] - 0.0008164344596567469 * k[1][i]
             + 0.007880878010261995 * k[2][i] - 0.1447110071732629 * k[3][i] + 0.5823571654525552 * k[4][i]
-            - 0.45808210592918697 * k[5][i] + 0.015151515151515152 * k[6][i];
-        const real size = fabs(s->y[i]) + fabs(s->next[i]);
-        const real ratio = error / (atol + 0.5 * rtol * size);
-        sum += ratio * ratio + 0.0 * size; /* the last term is NaN where a state has overflowed */
+            - 0.45808210592918697 * k[5][i] + 0.015151515151515152 * s->next_slope[i];
+        sum += excess(s, i, error, rtol, atol);
     }
     return sum * h * h * (1.0 / N_STATES);
 }
 
 /* State i within the step, as coefficients of a polynomial in the fraction of the step taken. */
-static inline void interpolant(const Step *restrict s, int i, real q[DEGREE + 1])
+static inline void interpolant(const Step *restrict s, const Work *w, int i, real q[DEGREE + 1])
 {
     const real(*k)[N_STATES] = s->k;
-    const real rise = s->next[i] - s->y[i], first = s->h * k[0][i], last = s->h * k[6][i];
+    const real rise = s->next[i] - s->y[i], first = s->h * s->slope[i], last = s->h * s->next_slope[i];
     /* The quartic has the step's values and slopes at both ends, which leaves one coefficient to give. */
-    q[4] = s->h * (-1.0530884977290216 * k[0][i] + 0.1017 * k[1][i] + 2.490627285651253 * k[2][i]
+    q[4] = s->h * (-1.0530884977290216 * s->slope[i] + 0.1017 * k[1][i] + 2.490627285651253 * k[2][i]
         - 16.548102889244902 * k[3][i] + 47.37952196281928 * k[4][i] - 34.87065786149661 * k[5][i]
-        + 2.5 * k[6][i]);
+        + 2.5 * s->next_slope[i]);
     q[3] = first + last - 2.0 * (rise + q[4]);
     q[2] = rise - first - q[3] - q[4];
     q[1] = first;
@@ -80,7 +58,7 @@ static inline real stiffness(const Step *s)
 {
     real slopes = number(0), states = number(0);
     for (int i = 0; i < N_STATES; i++) {
-        slopes += (s->k[6][i] - s->k[5][i]) * (s->k[6][i] - s->k[5][i]);
+        slopes += (s->next_slope[i] - s->k[5][i]) * (s->next_slope[i] - s->k[5][i]);
         states += (s->next[i] - s->stage[i]) * (s->next[i] - s->stage[i]);
     }
     return s->h * sqrt(slopes / states);

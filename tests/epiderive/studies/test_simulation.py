@@ -72,7 +72,7 @@ def test_failed_and_stiff_members_spoil_no_other(generate):
     p = np.array([[0, 1, 0, 0], [1, 1, 0, 0], [0, 1e7, 0, 0], [np.nan, 1, 0, 0], [0.01, 2, 0, 0]])
     with pytest.warns(SolveWarning, match="2 of 5 members failed"):
         found = simulate(module, times, p)
-    assert list(found.failed) == [1, 3] and found.by_lsoda == (1, 2, 3)
+    assert list(found.failed) == [1, 3] and found.by_lsoda == (1, 3)
     assert np.isnan(found.y[[1, 3]]).all()
     for member in (0, 2, 4):
         assert error(found.y[member], reference(module, times, p[member])) < 1e-5
