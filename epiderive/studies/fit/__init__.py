@@ -1,0 +1,1 @@
+"""Fit a model to data. `driver.fit` names the stages."""

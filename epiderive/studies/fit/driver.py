@@ -1,0 +1,172 @@
+"""Fit a model to data: read the table, pose the problem, search, and measure the uncertainty."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from epiderive import tables
+from epiderive.studies.fit import doubts, losses
+from epiderive.studies.fit.curves import Curves
+from epiderive.studies.fit.observation import observer
+from epiderive.studies.fit.result import Curve, Fit, FitWarning
+from epiderive.studies.fit.search import STEPS, Search
+from epiderive.studies.fit.setting import Setting
+from epiderive.studies.fit.space import Space, Unknown
+from epiderive.studies.fit.uncertainty import Estimate, Uncertainty
+from epiderive.studies.loading import load
+from epiderive.studies.progress import progress_bar
+from epiderive.studies.settings import baseline
+from symbolic.errors import InputError
+
+METHODS = ("least-squares", "poisson", "negative-binomial")
+
+
+def fit(
+    model: Any,
+    data: Any,
+    observe: Mapping[str, str],
+    free: Iterable[str] | str,
+    *,
+    parameters: Mapping[str, float] | str | None = None,
+    initial: Mapping[str, float] | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    method: str = "least-squares",
+    weights: Mapping[str, float] | None = None,
+    time: str | None = None,
+    since: Any = None,
+    until: Any = None,
+    period: float | None = None,
+    starts: int | Sequence[Mapping[str, float]] = 8,
+    seed: int = 0,
+    level: float = 0.95,
+    progress: bool | None = None,
+) -> Fit:
+    """Estimate the parameters and initial values named in `free`, with confidence intervals at `level`.
+
+    `data` is a CSV file, a pandas frame or a dict of columns; its rows from `since` to `until` are used, and
+    the first of those is time 0. `observe` says what columns measure: `{"cases": "new(sigma*E)"}`.
+    `parameters` and `initial` change the model's values, as in `simulate`; a free one starts from its
+    value. `starts` is a number of seeded starts, or the starts themselves. Doubts are raised as FitWarning.
+    """
+    names = free.replace(",", " ").split() if isinstance(free, str) else list(map(str, free))
+    _check(observe, names, method, period, starts, seed, level)
+    module = load(model)
+    table = tables.series(tables.read(data), observe, time, since, until)
+    changes, start = baseline(module, parameters, initial)
+    given = changes | start
+    formulas = tuple((column, str(formula)) for column, formula in observe.items())
+    setting = Setting(observer(module, formulas, tuple(sorted({*names, *given}))), given)
+
+    with np.errstate(all="ignore"), progress_bar("Fitting", STEPS, progress) as tick:
+        unknowns = setting.unknowns(names, bounds or {}, table.t[-1])
+        counted = observe if method == "negative-binomial" else ()
+        dispersions = [Unknown(f"dispersion({name})", -1, 2.0, 1e-3, 1e6, True, (1, 10)) for name in counted]
+        space, curves = setting.space(unknowns, dispersions), Curves(setting, unknowns, table, period)
+        if len(curves.data) <= len(space.unknowns):
+            raise InputError(
+                f"{len(curves.data)} values are too few to fit {len(space.unknowns)} unknowns. Free fewer."
+            )
+        search = Search(curves, space, _loss(method, curves, list(observe), weights or {}), tick)
+        x, converged, ends = search.best(
+            _points(space, starts) if isinstance(starts, Sequence) else search.starts(starts, seed)
+        )
+        found = Uncertainty(search, x, method != "least-squares", level)
+        estimates = {unknown.name: found.estimate(i) for i, unknown in enumerate(space.unknowns)}
+        notes = (
+            *(
+                ()
+                if converged
+                else ("The search stopped while still improving. Fit again from these values.",)
+            ),
+            *doubts.of_estimates(search, x, estimates),
+            *doubts.of_rivals(search, ends, estimates, found.spread if method == "least-squares" else 1.0),
+            *doubts.of_residuals(search, found, list(observe), method),
+        )
+        row = setting.rows(unknowns, space.values(x[None]))[0]
+    for note in notes:
+        warnings.warn(note, FitWarning, stacklevel=2)
+    return Fit(
+        estimates,
+        float(np.sqrt(np.mean((curves.data - found.fitted) ** 2))),
+        Curve.of(table, curves.rows, found.fitted),
+        dict(zip(module.PARAMETERS, row.tolist(), strict=False)),
+        dict(zip(module.STATES, setting.initial(row).tolist(), strict=False)),
+        notes,
+        partial(_r0, module, curves, found),
+    )
+
+
+def _check(
+    observe: Any, free: list[str], method: str, period: Any, starts: Any, seed: Any, level: Any
+) -> None:
+    several = len(starts) if isinstance(starts, list | tuple) else starts
+    for sound, message in (
+        (isinstance(observe, Mapping) and observe, 'observe must give a column its formula: {"cases": "I"}.'),
+        (free, "nothing is free. Name the parameters or initial values to estimate."),
+        (method in METHODS, f'"{method}" is not a method. Use one of: {", ".join(METHODS)}.'),
+        (
+            period is None or (isinstance(period, Real) and 0 < float(period) < np.inf),
+            "period must be above 0.",
+        ),
+        (
+            isinstance(several, Integral) and int(several) > 0,
+            "starts must be a count, 1 or more, or a list of dicts.",
+        ),
+        (isinstance(seed, Integral) and int(seed) >= 0, "seed must be a whole number, 0 or more."),
+        (isinstance(level, Real) and 0 < float(level) < 1, "level must lie between 0 and 1, like 0.95."),
+    ):
+        if not sound:
+            raise InputError(message)
+
+
+def _loss(method: str, curves: Curves, names: list[str], weights: Mapping[str, float]) -> losses.Loss:
+    for name, weight in weights.items():
+        if method != "least-squares" or name not in names or not 0 < weight < np.inf:
+            raise InputError(
+                f'the weight of "{name}" must be positive, of an observed column, and for least squares.'
+            )
+    if method == "least-squares":
+        return losses.squares(
+            curves.data, np.array([weights.get(name, 1.0) for name in names])[curves.series]
+        )
+    if curves.data[lowest := curves.data.argmin()] < 0:
+        raise InputError(
+            f'"{names[curves.series[lowest]]}" has the value {curves.data[lowest]:g}, but a count is never '
+            "negative. Leave that cell empty, or use least squares."
+        )
+    return (
+        losses.poisson(curves.data)
+        if method == "poisson"
+        else losses.negative_binomial(curves.data, curves.series)
+    )
+
+
+def _points(space: Space, starts: Sequence[Mapping[str, float]]) -> np.ndarray:
+    names = [unknown.name for unknown in space.unknowns]
+    for start in starts:
+        if not (isinstance(start, Mapping) and start.keys() <= set(names)):
+            raise InputError(
+                f"a start must be a dict of values for some of {', '.join(names)}, not {start!r}."
+            )
+    return space.coordinates(
+        np.array([[s.get(u.name, u.start) for u in space.unknowns] for s in starts], float)
+    )
+
+
+def _r0(module: Any, curves: Curves, found: Uncertainty) -> Estimate | None:
+    def r0(values: np.ndarray) -> np.ndarray:
+        p = curves.setting.rows(curves.unknowns, values).T[: len(module.PARAMETERS)]
+        return np.broadcast_to(module.r0(p), len(values))
+
+    try:
+        with np.errstate(all="ignore"):
+            estimate = found.of_function(r0)
+    except module.NotDerived:
+        return None
+    return estimate if np.isfinite(estimate.value) else None

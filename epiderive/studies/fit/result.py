@@ -1,0 +1,101 @@
+"""What a fit returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from epiderive.studies.fit.uncertainty import Estimate
+from epiderive.studies.table import Tabular, unused
+from epiderive.tables import Series
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class FitWarning(UserWarning):
+    """A reason to doubt a fit, such as a parameter that the data cannot determine."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curve(Tabular):
+    """The data and the fitted values by column, at the times `t`. Both are NaN at a cell that was not used."""
+
+    t: np.ndarray
+    dates: tuple[str, ...] | None
+    observed: dict[str, np.ndarray]
+    fitted: dict[str, np.ndarray]
+
+    @classmethod
+    def of(cls, table: Series, rows: list[np.ndarray], values: np.ndarray) -> Curve:
+        observed, fitted = ({name: np.full(len(table.t), np.nan) for name in table.columns} for _ in range(2))
+        parts = np.split(values, np.cumsum(list(map(len, rows)))[:-1])
+        for name, used, part in zip(table.columns, rows, parts, strict=True):
+            observed[name][used], fitted[name][used] = table.columns[name][used], part
+        return cls(table.t, table.dates, observed, fitted)
+
+    def columns(self) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+
+        def add(heading: str, cells: Any) -> None:
+            found[unused(heading, [*found, *self.observed])] = cells
+
+        add("t", self.t)
+        if self.dates:
+            add("date", self.dates)
+        for name, data in self.observed.items():
+            found[name] = data
+            add(f"{name} fitted", self.fitted[name])
+            add(f"{name} residual", data - self.fitted[name])
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Fit(Tabular):
+    """Estimates by name. As a table it has a row for each, and one for R0; `curve` is the table over time.
+
+    `parameters` and `initial` hold all the model's values at the fit, as `simulate` takes them.
+    """
+
+    estimates: dict[str, Estimate]
+    rmse: float
+    curve: Curve
+    parameters: dict[str, float]
+    initial: dict[str, float]
+    warnings: tuple[str, ...]
+    _r0: Callable[[], Estimate | None] = field(repr=False)
+
+    @cached_property
+    def r0(self) -> Estimate | None:
+        """R0 at the fit, derived when first asked for. None for a model that has none."""
+        return self._r0()
+
+    def columns(self) -> dict[str, Any]:
+        rows = self.estimates | ({unused("R0", self.estimates): self.r0} if self.r0 else {})
+        values, intervals, determined = zip(*rows.values(), strict=True)
+        low, high = zip(*intervals, strict=True)
+        return {"name": list(rows), "value": values, "low": low, "high": high, "determined": determined}
+
+    def plot(self, path: str | PathLike[str] | None = None) -> Figure:
+        """Each series with its fit, beside its residuals. The figure is written to `path` if one is given."""
+        from epiderive.studies.plots import style
+
+        curve = self.curve
+        time = style.literal(f"days from {curve.dates[0]}") if curve.dates else "time"
+        dots: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 2.5, "color": style.GREY}
+        with style.panels(2 * len(curve.observed), height=2.6) as (figure, axes):
+            for (name, data), left, right in zip(curve.observed.items(), axes[::2], axes[1::2], strict=True):
+                used, fitted = np.isfinite(data), curve.fitted[name]
+                left.plot(curve.t, data, label="data", **dots)
+                left.plot(curve.t[used], fitted[used], label="fit", **style.line(0))
+                left.set(xlabel=time, ylabel=style.literal(name))
+                right.axhline(0, **style.line(0))
+                right.plot(curve.t, data - fitted, **dots)
+                right.set(xlabel=time, ylabel="data \u2212 fit")
+            style.legend(figure)
+        return style.saved(figure, path)

@@ -1,0 +1,145 @@
+"""The values that a fit holds fixed and the unknowns that it seeks, checked against the model."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from epiderive.studies.fit.observation import Observer
+from epiderive.studies.fit.space import Space, Unknown
+from symbolic.errors import InputError
+from symbolic.readers.source import closest
+
+SPREAD = 300  # starts are drawn within this factor of a known value
+
+
+class Setting:
+    """`base` has the parameters and then the states. A state is NaN where the model's own formula decides."""
+
+    def __init__(self, observer: Observer, given: Mapping[str, Any]) -> None:
+        self.observer, model = observer, observer.model
+        self.names = [x.name for x in (*model.parameters, *model.states)]
+        self.size = len(model.parameters)
+        self._declared = list(model.parameters.values())
+        self.base = np.full(len(self.names), np.nan)
+        self.base[: self.size] = observer.module.DEFAULTS[: self.size]
+        for name, value in given.items():
+            column = self.column(name)
+            self.base[column] = value = _number(name, value)
+            low, high, positive = self._domain(column)
+            if not (math.isfinite(value) and low <= value <= high):
+                domain = "positive" if positive else f"from {low:g} to {high:g}"
+                raise InputError(f"{name} = {value:g} lies outside its domain: it must be {domain}.")
+
+    def column(self, name: str) -> int:
+        """The place of a parameter, or of an initial value: "I", "I(0)", "I0" or "I_0"."""
+        if name in self.names:
+            return self.names.index(name)
+        if (state := re.sub(r"(\(0\)|_?0)$", "", name)) in self.names[self.size :]:
+            return self.names.index(state)
+        mend = closest(name, self.names) or "check the name."
+        raise InputError(
+            f'"{name}" is not a parameter or a state of {self.observer.model.name}; {mend} '
+            f"Parameters: {', '.join(self.names[: self.size])}."
+        )
+
+    def rows(self, unknowns: Sequence[Unknown], values: np.ndarray) -> np.ndarray:
+        """`base` with each row of values put in."""
+        rows = self.base[None].repeat(len(values), axis=0)
+        rows[:, [u.column for u in unknowns]] = values[:, : len(unknowns)]
+        return rows
+
+    def initial(self, row: np.ndarray) -> np.ndarray:
+        """The initial state that goes with a row like `base`."""
+        module, given = self.observer.module, row[self.size :]
+        parameters = [*row[: self.size], *module.DEFAULTS[self.size :]]
+        own = module.initial_state(parameters) if hasattr(module, "initial_state") else module.INITIAL
+        return np.where(np.isnan(given), own[: len(given)], given)
+
+    def unknowns(self, free: Iterable[str], bounds: Mapping[str, Any], span: float) -> list[Unknown]:
+        columns: dict[int, str] = {}
+        for name in free:
+            if (column := self.column(name)) in columns:
+                raise InputError(f'"{name}" is free twice. Name it once.')
+            if column < self.size and name in self.observer.jumps:
+                raise InputError(
+                    f"{name} decides when a rate jumps, so it has no gradient to be fitted by. "
+                    "Fix it, or write the change as a ramp with min and max, or as a logistic curve."
+                )
+            columns[column] = name
+        limits = {self.column(name): ends for name, ends in bounds.items()}
+        for column in sorted(limits.keys() - columns):
+            raise InputError(f"{self.names[column]} has bounds but is not free. Free it, or remove them.")
+        if unset := [self.names[i] for i in range(self.size) if np.isnan(self.base[i]) and i not in columns]:
+            raise InputError(f"there is no value for {', '.join(unset)}. Set each, or make it free.")
+
+        start = np.concatenate([self.base[: self.size], self.initial(self.base)])
+        population = max(1.0, np.nansum(start[self.size :]))
+        guesses = (0.01 / (span * population), 10.0), (min(0.1, 1e-6 * population), population)
+        return [
+            self._unknown(name, i, start[i], limits.get(i), guesses[i >= self.size])
+            for i, name in columns.items()
+        ]
+
+    def space(self, unknowns: Sequence[Unknown], others: Sequence[Unknown]) -> Space:
+        """The space of the model's `unknowns`, followed by `others` that are not the model's."""
+
+        def margins(values: np.ndarray) -> np.ndarray:
+            found = np.empty((len(values), len(constraints)))
+            for i, margin in enumerate(self.observer.margins(self.rows(unknowns, values).T[: self.size])):
+                found[:, i] = margin
+            return found
+
+        constraints = self.observer.model.constraints
+        fixed = margins(np.full((1, len(unknowns)), np.nan))[0]  # NaN wherever an unknown takes part
+        for constraint, margin in zip(constraints, fixed, strict=True):
+            if margin < 0:
+                raise InputError(f"the values that are set break the constraint {constraint}. Change one.")
+        moving = np.isnan(fixed)
+        return Space(
+            [*unknowns, *others], (lambda v: np.where(moving, margins(v), 1.0)) if moving.any() else None
+        )
+
+    def _domain(self, column: int) -> tuple[float, float, bool]:
+        domain = self._declared[column].domain if column < self.size else (0, math.inf)
+        return (0.0, math.inf, True) if domain is None else (float(domain[0]), float(domain[1]), False)
+
+    def _unknown(
+        self, name: str, column: int, start: float, ends: Any, guess: tuple[float, float]
+    ) -> Unknown:
+        low, high, positive = self._domain(column)
+        if ends is not None:
+            if np.shape(ends) != (2,):
+                raise InputError(f"the bounds of {name} must be two numbers: (low, high).")
+            asked = [_number(name, end) for end in ends]
+            if not max(asked[0], low) < min(asked[1], high):
+                raise InputError(
+                    f"the bounds of {name} must rise, and lie in its domain, {low:g} to {high:g}."
+                )
+            low, high = max(asked[0], low), min(asked[1], high)
+            start = float(np.clip(start, low, high))
+
+        if column < self.size and (declared := self._declared[column].range):
+            guess = float(declared[0]), float(declared[1])
+        elif low < 0:
+            reach = max(1.0, 3 * abs(np.nan_to_num(start)))
+            guess = -reach, reach
+        elif start > 0:
+            guess = start / SPREAD, start * SPREAD
+        elif high < math.inf:
+            guess = max(low, min(guess[0], high / SPREAD)), high
+        likely = max(guess[0], low), min(guess[1], high)
+        if not likely[0] < likely[1]:
+            likely = (low, min(high, low + SPREAD * abs(low))) if low > -math.inf else (high * SPREAD, high)
+        return Unknown(name, column, start, low, high, positive, likely)
+
+
+def _number(name: str, value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise InputError(f'{name} needs a number, not "{value}".') from None
