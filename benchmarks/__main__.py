@@ -5,7 +5,7 @@ import os
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("calls", "ensembles", "derivation", "scaling")
+BENCHMARKS = ("calls", "ensembles", "stiff", "single", "threads", "derivation", "scaling")
 
 
 def duration(seconds: float) -> str:

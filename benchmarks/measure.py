@@ -53,14 +53,14 @@ def generated(name: str) -> ModuleType:
     return module
 
 
-def best_times(*jobs: Callable[[], object], rounds: int) -> list[float]:
-    """The least CPU time of each job. They take turns, so that a busy machine slows them alike."""
+def best_times(*jobs: Callable[[], object], rounds: int, clock: Callable[[], float] = time.process_time) -> list[float]:
+    """The least time of each job, by default of the CPU. They take turns, so that a busy machine slows them alike."""
     best = [float("inf")] * len(jobs)
     for _ in range(rounds):
         for i, job in enumerate(jobs):
-            start = time.process_time()
+            start = clock()
             job()
-            best[i] = min(best[i], time.process_time() - start)
+            best[i] = min(best[i], clock() - start)
     return best
 
 

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import warnings
 from functools import partial
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from epiderive.studies.changes import in_periods, schedule
+from epiderive.studies.cluster import on_cluster
 from epiderive.studies.native.kernel import Kernel, kernel_of
-from epiderive.studies.problem import Problem, Solved, Status, bad_input, deepened, pose
+from epiderive.studies.pool import is_client, width
+from epiderive.studies.problem import Problem, Solved, Status, deepened, pose
 from epiderive.studies.solution import Solution, SolveError, SolveWarning
 
 
@@ -22,7 +23,7 @@ def simulate(
     initial: Any = None,
     rtol: float = 1e-6,
     atol: float | None = None,
-    workers: int | None = None,
+    workers: Any = None,
     *,
     changes: Any = None,
 ) -> Solution:
@@ -30,7 +31,7 @@ def simulate(
 
     `parameters` is one set, a (k, m) array, a dict of changes to the defaults (numbers, or arrays of length
     k) or the name of a parameter set. `initial` is one state, a (k, n) array or a dict of changes. `atol` is
-    chosen from the initial state unless given. `workers` is the number of threads, by default 1.
+    chosen from the initial state unless given. `workers` is the number of threads, by default 1, or a Dask client.
     `changes={time: {parameter: value}}` gives parameters new values from those times on.
 
     A single solve that fails raises SolveError. In an ensemble a failed member is NaN and is listed in
@@ -40,10 +41,13 @@ def simulate(
         from epiderive.studies.loading import load  # here, as it loads sympy
 
         module = load(module)
-    if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
-        raise bad_input(f"workers must be a number of threads, 1 or more, not {workers!r}.")
     problem = pose(module, times, parameters, initial, rtol, atol)
-    run = partial(solve, module, threads=workers or 1)
+    if workers is None:
+        run = partial(solve, module)
+    elif is_client(workers):
+        run = partial(on_cluster, solve, module, workers)
+    else:
+        run = partial(solve, module, threads=width(workers))
     if changes is None:
         y, failed, by_lsoda = run(problem)
     else:
