@@ -9,6 +9,7 @@ docs/studies/africa-calibration.md gives the method and the result.
 import argparse
 import sys
 import warnings
+from types import ModuleType
 
 import numpy as np
 
@@ -34,7 +35,7 @@ DETECTIONS = "q_p1*I_Pu + q_a1*I_Au + q_s1*I_Su + q_p2*I_Pv + q_a2*I_Av + q_s2*I
 CEILINGS = {("b_", "theta_"): 1, ("q_",): 0.01, ("delta_",): 0.2, ("E_u", "I_Pu", "I_Au", "I_Su", "R_u"): 1e5}
 
 
-def compare(model, path, country, until):
+def compare(model: ModuleType, path: str, country: str, until: str) -> tuple[str, ...]:
     """A row of the table."""
     bounds = {
         name: (0, ceiling)
@@ -53,6 +54,7 @@ def compare(model, path, country, until):
         parameters=country,
         since=since,
         until=until,
+        starts=2,
     )
     cases = fit.curve.observed[column]
     printed = cases[0] + epiderive.simulate(model, fit.curve.t, country, rtol=1e-9)[f"total({DETECTIONS})"]
@@ -62,7 +64,7 @@ def compare(model, path, country, until):
     return country, since, *(f"{x:,.0f}" for x in figures), f"{undetermined} of {len(bounds)}"
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("table", help="CSV file of cumulative confirmed cases")
     parser.add_argument("--to", default="2021-11-15", metavar="DATE", help="last day (default: %(default)s)")

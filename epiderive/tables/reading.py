@@ -60,11 +60,11 @@ def _from_file(path: Path) -> Sheet:
         raise InputError(f"{path} is not UTF-8 text. Save it as CSV in UTF-8.") from None
     reader = csv.reader(io.StringIO(text, newline=""), strict=True, skipinitialspace=True)
     try:
-        rows = {reader.line_num: row for row in reader if any(map(str.strip, row))}
+        rows = [(reader.line_num, row) for row in reader if any(map(str.strip, row))]
     except csv.Error as error:
         raise InputError(f"{path}:{reader.line_num}: this is not CSV ({error}). Check its quotes.") from None
-    header, *body = rows.values() or [[]]
-    return Sheet(str(path), tuple(map(str.strip, header)), body, list(rows)[1:])
+    header = tuple(map(str.strip, rows[0][1])) if rows else ()
+    return Sheet(str(path), header, [row for _, row in rows[1:]], [line for line, _ in rows[1:]])
 
 
 def _from_columns(data: Any) -> Sheet:

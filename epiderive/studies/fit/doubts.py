@@ -53,7 +53,7 @@ def of_residuals(search: Search, found: Uncertainty, names: list[str], method: s
         if np.abs(data - fitted).max() <= 1e-4 * np.abs(data).max():
             continue
         if any(count.kind == "total" for count in curves.readings[index].counts) and fitted[0] == 0 < data[0]:
-            yield f'"{name}" starts at {data[0]:g}, but total() starts at 0. To count on from there, write first + total().'
+            yield f'"{name}" starts at {data[0]:g}, but total() starts at 0. To count on, write first + total().'
         if (correlation := residuals[1:] @ residuals[:-1] / (residuals @ residuals)) > 0.2 + 2 / len(
             data
         ) ** 0.5:
