@@ -7,15 +7,41 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from epiderive.studies.diagram import bifurcation
     from epiderive.studies.ensembles import ensemble
+    from epiderive.studies.fit.driver import fit
+    from epiderive.studies.fit.result import FitWarning
+    from epiderive.studies.forward import forward_sensitivity
     from epiderive.studies.loading import load
+    from epiderive.studies.phase import phase_portrait
     from epiderive.studies.ranking.study import sensitivity
     from epiderive.studies.simulation import simulate
     from epiderive.studies.solution import Solution, SolveError, SolveWarning
+    from epiderive.studies.sweeps import sweep
 
-__all__ = ["Solution", "SolveError", "SolveWarning", "ensemble", "load", "sensitivity", "simulate"]
+__all__ = [
+    "FitWarning",
+    "Solution",
+    "SolveError",
+    "SolveWarning",
+    "bifurcation",
+    "ensemble",
+    "fit",
+    "forward_sensitivity",
+    "load",
+    "phase_portrait",
+    "sensitivity",
+    "simulate",
+    "sweep",
+]
 
 _HOMES = {
+    "sweep": "epiderive.studies.sweeps",
+    "phase_portrait": "epiderive.studies.phase",
+    "forward_sensitivity": "epiderive.studies.forward",
+    "bifurcation": "epiderive.studies.diagram",
+    "fit": "epiderive.studies.fit.driver",
+    "FitWarning": "epiderive.studies.fit.result",
     "ensemble": "epiderive.studies.ensembles",
     "load": "epiderive.studies.loading",
     "sensitivity": "epiderive.studies.ranking.study",

@@ -9,14 +9,15 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
+from epiderive.cli import studies
+from epiderive.cli.fit import fit
+from epiderive.cli.options import MODEL_HELP, Infected, ModelName, Only, given
+from epiderive.cli.sensitivity import sensitivity
 from epiderive.cli.terminal import Status, warn
-
-if TYPE_CHECKING:
-    from epiderive.inputs import Input
 
 __all__ = ["main"]
 
@@ -28,21 +29,11 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-_MODEL = "A built-in paper or model, or a .toml or .py file."
 _QUANTITY = (
     "R0, F, V, K, dfe.X, endemic.X, jacobian.X.Y, sensitivity.p, elasticity.p, threshold.p, hurwitz.dfe or "
     "hurwitz.endemic. Without its suffix, a quantity means all of them."
 )
-ModelName = Annotated[str, typer.Argument(metavar="MODEL", help=_MODEL)]
 Quantity = Annotated[str, typer.Argument(metavar="QUANTITY", help=_QUANTITY)]
-Infected = Annotated[str | None, typer.Option(metavar="E,I", help="The infected states, if not as given.")]
-Only = Annotated[str | None, typer.Option("--model", metavar="NAME", help="One of several models in MODEL.")]
-
-
-def _input(name: str, infected: str | None) -> Input:
-    from epiderive.inputs import Input
-
-    return Input(name, None if infected is None else tuple(infected.replace(",", " ").split()))
 
 
 def _guarded(command: Callable[[Any], int], subject: Any) -> NoReturn:
@@ -69,7 +60,7 @@ def _options(
 
 @app.command()
 def derive(
-    models: Annotated[list[str] | None, typer.Argument(metavar="[MODEL...]", help=_MODEL)] = None,
+    models: Annotated[list[str] | None, typer.Argument(metavar="[MODEL...]", help=MODEL_HELP)] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where generated/ and reports/ go.")] = Path(),
     no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Write LaTeX, but build no PDF.")] = False,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 unless every claim holds.")] = False,
@@ -79,7 +70,7 @@ def derive(
     from epiderive.cli.derive import run
     from symbolic.papers import PAPERS
 
-    raise typer.Exit(run([_input(name, infected) for name in models or PAPERS], out, not no_pdf, strict))
+    raise typer.Exit(run([given(name, infected) for name in models or PAPERS], out, not no_pdf, strict))
 
 
 @app.command()
@@ -96,8 +87,8 @@ def show(
         raise typer.BadParameter("give --latex or --json, not both.")
     from epiderive.cli.show import run
 
-    given = _input(model, infected)
-    models = (given.model(only),) if json else given.models(only)
+    source = given(model, infected)
+    models = (source.model(only),) if json else source.models(only)
     _guarded(partial(run, name=quantity, form="json" if json else "latex" if latex else "text"), models)
 
 
@@ -114,7 +105,11 @@ def check(
     """Prove that FORMULA equals a quantity, or refute it."""
     from epiderive.cli.check import run
 
-    _guarded(partial(run, quantity=quantity, formula=formula), _input(model, infected).model(only))
+    _guarded(partial(run, quantity=quantity, formula=formula), given(model, infected).model(only))
+
+
+for _study in (studies.simulate, sensitivity, fit, studies.sweep, studies.phase, studies.bifurcation):
+    app.command()(_study)
 
 
 def main() -> NoReturn:

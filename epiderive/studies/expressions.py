@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -24,6 +25,12 @@ def read(model: Model, text: str) -> Expr:
     if not isinstance(text, str):
         raise InputError(f'a formula is text, such as "{model.states[0]}", not {text!r}.')
     return parse(text, [TIME, *model.states, *model.parameters, *model.definitions])
+
+
+def flow_in(text: str) -> str | None:
+    """The flow in the text of a running total, such as "total(sigma*E)"."""
+    total = re.fullmatch(r"\s*total\s*\((.*)\)\s*", str(text), re.DOTALL)
+    return total[1] if total else None
 
 
 @lru_cache(maxsize=1024)

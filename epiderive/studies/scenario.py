@@ -12,7 +12,7 @@ from sympy import Expr
 
 from epiderive.studies import simulation
 from epiderive.studies.changes import Schedule, in_periods, schedule
-from epiderive.studies.expressions import evaluator
+from epiderive.studies.expressions import evaluator, flow_in, read
 from epiderive.studies.loading import load, model_of
 from epiderive.studies.problem import Problem, Solved, pose
 from symbolic.variational import with_integrals
@@ -89,6 +89,14 @@ class Scenario:
         initial = np.pad(self.problem.initial, ((0, 0), (0, len(flows))))
         module = _integrating(self.module, tuple(flows))
         return Scenario(module, self.problem._replace(initial=initial), self.periods)
+
+    def reading(self, text: str) -> tuple[Scenario, Expr]:
+        """A formula or a running total, with a scenario that has the states that it needs."""
+        formula = read(model_of(self.module), flow_in(text) or text)
+        if not flow_in(text):
+            return self, formula
+        extended = self.integrating([formula])
+        return extended, model_of(extended.module).states[-1]
 
 
 @lru_cache(maxsize=64)

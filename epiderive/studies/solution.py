@@ -52,11 +52,14 @@ class Solution(Tabular):
     _origin: tuple[Any, ...] = field(default=(), repr=False)
 
     def __getitem__(self, formula: str) -> np.ndarray:
-        """The values of a state, a definition or any formula: `solution["I"]`, `solution["beta*S*I"]`."""
+        """The values of a state, a formula or a running total: `solution["I"]`, `["S*I"]`, `["total(S*I)"]`."""
         if formula in self.states:
             return self.y[..., self.states.index(formula)]
         try:
-            return self._shaped(self._scenario().values(formula, self.y.reshape(-1, *self.y.shape[-2:])))
+            scenario, expr = self._scenario().reading(formula)
+            y = self.y.reshape(-1, *self.y.shape[-2:])
+            extended = len(scenario.module.STATES) > len(self.states)
+            return self._shaped(scenario.values(expr, scenario.solve()[0] if extended else y))
         except ValueError as error:
             raise _Unreadable(f"{error}\nStates: {', '.join(self.states)}.") from None
 
@@ -64,25 +67,17 @@ class Solution(Tabular):
         """When a formula is largest, and its value then. Solved again closely, so output times do not matter."""
         from epiderive.studies.peaks import peaks
 
-        scenario = self._scenario().precise().finer(1024)
+        scenario, expr = self._scenario().precise().finer(1024).reading(formula)
         size = len(scenario.problem.initial)
         found = np.empty((2, size))
         for first in range(0, size, 256):  # which bounds the memory
             some = scenario.on(scenario.problem.times, members := slice(first, first + 256))
-            found[:, members] = peaks(some, formula, some.solve()[0], zooms=2)
+            found[:, members] = peaks(some, expr, some.solve()[0], zooms=2)
         return Peak(*map(self._shaped, found))
 
     def final(self, formula: str) -> Any:
         """The value at the last time."""
         return self[formula].T[-1]
-
-    def total(self, flow: str) -> np.ndarray:
-        """The integral of a flow from the start to each time, such as the cases so far."""
-        from epiderive.studies.expressions import read
-        from epiderive.studies.loading import model_of
-
-        scenario = self._scenario()
-        return self._shaped(scenario.integrating([read(model_of(scenario.module), flow)]).solve()[0][..., -1])
 
     def columns(self) -> dict[str, Any]:
         """`t` and the states; in an ensemble, after the member's index."""

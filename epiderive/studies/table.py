@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterable
+from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
@@ -37,6 +38,16 @@ class Tabular:
         except ImportError:
             raise ImportError("to_frame needs pandas: `pip install pandas`. to_csv does not.") from None
         return pandas.DataFrame(self.columns())
+
+
+@dataclass(frozen=True)
+class Table(Tabular):
+    """Any columns."""
+
+    content: dict[str, Any]
+
+    def columns(self) -> dict[str, Any]:
+        return self.content
 
 
 def unused(heading: str, taken: Iterable[str]) -> str:

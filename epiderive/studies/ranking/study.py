@@ -18,7 +18,7 @@ from epiderive.studies.ranking.result import Ranking
 from epiderive.studies.sampling import SPREAD, generator, initial_of, space_of, values_of, varied, whole
 from symbolic.errors import InputError
 
-SAMPLES = {"prcc": 10_000, "sobol": 8192}
+SAMPLES = {"prcc": (100_000, 10_000), "sobol": (65_536, 4096)}  # of a formula, and of a simulation
 RTOL = {"elasticity": 1e-11, "prcc": 1e-6, "sobol": 1e-6}
 
 
@@ -59,9 +59,8 @@ def sensitivity(
         return _elasticities(measured, values, list(values) if vary is None else varied(model, vary))
 
     space, random = space_of(model, parameters, ranges, vary, spread), generator(seed)
-    samples = whole(
-        SAMPLES[method] if samples is None else samples, "samples", len(space.ranges) + methods.SPARE
-    )
+    usual = SAMPLES[method][measured.output.simulated]
+    samples = whole(usual if samples is None else samples, "samples", len(space.ranges) + methods.SPARE)
     study, runs = methods.prcc, 1
     if method == "sobol":  # whose points are balanced only in powers of two
         study, runs, samples = methods.sobol, methods.sobol_runs(space), 1 << (samples - 1).bit_length()

@@ -1,0 +1,78 @@
+"""One set of values for a study, by name, and the checks on names and values that users give."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from sympy import Symbol
+
+from epiderive.studies.loading import model_of
+from epiderive.studies.problem import rows_of
+from symbolic.errors import InputError
+from symbolic.readers.source import closest
+
+
+def known(module: Any, name: Any, states: bool = True) -> str:
+    """The model's spelling of a parameter or, if allowed, of a state."""
+    name = module._ALIASES.get(str(name), str(name))
+    names = (*module.PARAMETERS, *(module.STATES if states else ()))
+    if name not in names:
+        kind = "a parameter or a state" if states else "a parameter"
+        mend = closest(name, names) or "check the name."
+        raise InputError(f'"{name}" is not {kind} of the model; {mend} It has: {", ".join(names)}.')
+    return name
+
+
+def check_values(module: Any, name: str, values: Iterable[float]) -> None:
+    """Refuse values outside a parameter's domain. Its ends are allowed, so that a rate can be turned off."""
+    parameter = model_of(module).parameters.get(Symbol(name))
+    low, high = map(float, (parameter.domain or (0, np.inf)) if parameter else (-np.inf, np.inf))
+    for value in values:
+        if not (np.isfinite(value) and low <= value <= high):
+            raise InputError(f"{name} = {value:g} is not a finite number in its domain, {low:g} to {high:g}.")
+
+
+def baseline(
+    module: Any, parameters: Any = None, initial: Any = None
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Changes to the defaults and to the initial state, from the forms that `simulate` takes.
+
+    States that are left out follow the model's formulas when a study varies a parameter.
+    """
+    start = _by_name(module, initial, module.STATES, "initial")
+    if not isinstance(parameters, str):
+        values = _by_name(module, parameters, module.PARAMETERS, "parameters")
+        if any(map(np.ndim, values.values())):
+            raise InputError("this study starts from one set of parameters. Give one number for each.")
+        return values, start
+    sets = model_of(module).parameter_sets
+    if parameters not in sets:
+        raise InputError(
+            f'there is no parameter set "{parameters}". The model has: {", ".join(sets) or "none"}.'
+        )
+    chosen = {name.name: float(value) for name, value in sets[parameters].items()}
+    states = {name: chosen.pop(name) for name in module.STATES if name in chosen}
+    return chosen, states | start
+
+
+def _by_name(module: Any, given: Any, names: tuple[str, ...], what: str) -> dict[str, Any]:
+    if given is None or isinstance(given, Mapping):
+        return {module._ALIASES.get(str(name), str(name)): value for name, value in (given or {}).items()}
+    return dict(zip(names, rows_of(given, names, (), what, {}).T, strict=True))
+
+
+def one_start(initial: Mapping[str, Any]) -> None:
+    if any(map(np.ndim, initial.values())):
+        raise InputError("this study starts from one initial state. Give one number for each state.")
+
+
+def infection(module: Any) -> str:
+    """The sum of the infected states, as a formula. Empty if none is marked."""
+    return " + ".join(state.name for state in model_of(module).infected)
+
+
+def listed(given: Any) -> list[Any]:
+    """Several names or formulas, from one or from several."""
+    return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
