@@ -36,6 +36,7 @@ def fit(
     starts: Annotated[int, typer.Option(help="How many starts.")] = 8,
     seed: Annotated[int, typer.Option(help="Of the starts.")] = 0,
     level: Annotated[float, typer.Option(help="Of the intervals.")] = 0.95,
+    workers: Annotated[int, typer.Option(metavar="N", help="The number of threads.")] = 1,
     csv: Csv = None,
     plot: Plot = None,
     infected: Infected = None,
@@ -68,6 +69,7 @@ def fit(
             starts=starts,
             seed=seed,
             level=level,
+            workers=workers,
         )
     for doubt in found.warnings:
         warn(f"Warning: {doubt}")

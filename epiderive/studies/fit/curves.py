@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from epiderive.studies.cluster import on_cluster
 from epiderive.studies.fit.setting import Setting
 from epiderive.studies.fit.space import Unknown
+from epiderive.studies.pool import is_client, width
 from epiderive.studies.problem import pose
 from epiderive.studies.simulation import solve
 from epiderive.tables import Series
@@ -19,10 +22,20 @@ class Curves:
     """`data` holds the cells that are used, one column after another; `rows` has their rows in the table."""
 
     def __init__(
-        self, setting: Setting, unknowns: Sequence[Unknown], table: Series, period: float | None
+        self,
+        setting: Setting,
+        unknowns: Sequence[Unknown],
+        table: Series,
+        period: float | None,
+        workers: Any = None,
     ) -> None:
         self.setting, self.unknowns, self.t = setting, unknowns, table.t
         self.module, self.readings = setting.observer.module, setting.observer.readings
+        self._run = (
+            partial(on_cluster, solve, self.module, workers)
+            if is_client(workers)
+            else partial(solve, self.module, threads=width(workers))
+        )
         before, after = _periods(table.t, period)
         windows = {"total": (0 * table.t, table.t), "new": (before, table.t), "ahead": (table.t, after)}
         kinds = {count.kind for reading in self.readings for count in reading.counts}
@@ -76,7 +89,7 @@ class Curves:
         y = np.where(np.isnan(given), own, given)
         y[(y[:, :n] < 0).any(axis=1)] = np.nan  # such as S = N - I, where I is too large
         atol = 1e-3 * rtol * y[:, :n].min(axis=1, initial=1.0, where=y[:, :n] > 0)
-        return solve(self.module, self._problem._replace(parameters=p, initial=y, atol=atol, rtol=rtol))[0], p
+        return self._run(self._problem._replace(parameters=p, initial=y, atol=atol, rtol=rtol))[0], p
 
     def _read(self, part: str, y: np.ndarray, p: np.ndarray) -> np.ndarray:
         found = np.empty((len(y), len(self.data)))

@@ -10,6 +10,8 @@ from epiderive.studies.fit.marquardt import Minima
 from epiderive.studies.fit.search import Search
 from epiderive.studies.fit.uncertainty import Estimate, Uncertainty
 
+UNFINISHED = "The search stopped while still improving. Fit again from these values."
+
 
 def of_estimates(search: Search, x: np.ndarray, estimates: Mapping[str, Estimate]) -> Iterator[str]:
     space, model = search.space, search.curves.setting.observer.model
@@ -54,9 +56,8 @@ def of_residuals(search: Search, found: Uncertainty, names: list[str], method: s
             continue
         if any(count.kind == "total" for count in curves.readings[index].counts) and fitted[0] == 0 < data[0]:
             yield f'"{name}" starts at {data[0]:g}, but total() starts at 0. To count on, write first + total().'
-        if (correlation := residuals[1:] @ residuals[:-1] / (residuals @ residuals)) > 0.2 + 2 / len(
-            data
-        ) ** 0.5:
+        correlation = residuals[1:] @ residuals[:-1] / (residuals @ residuals)
+        if correlation > 0.2 + 2 / len(data) ** 0.5:
             yield (
                 f'Successive residuals of "{name}" are correlated ({correlation:.2f}), so the intervals are too '
                 "narrow. The model may miss a trend; if the data are cumulative, fit the counts by period."

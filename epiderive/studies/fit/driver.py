@@ -45,6 +45,7 @@ def fit(
     starts: int | Sequence[Mapping[str, float]] = 8,
     seed: int = 0,
     level: float = 0.95,
+    workers: Any = None,
     progress: bool | None = None,
 ) -> Fit:
     """Estimate the parameters and initial values named in `free`, with confidence intervals at `level`.
@@ -52,7 +53,8 @@ def fit(
     `data` is a CSV file, a pandas frame or a dict of columns; its rows from `since` to `until` are used, and
     the first of those is time 0. `observe` says what columns measure: `{"cases": "new(sigma*E)"}`.
     `parameters` and `initial` change the model's values, as in `simulate`; a free one starts from its
-    value. `starts` is a number of seeded starts, or the starts themselves. Doubts are raised as FitWarning.
+    value. `starts` is a number of seeded starts, or the starts themselves. `workers` is a number of
+    threads or a Dask client. Doubts are raised as FitWarning.
     """
     names = free.replace(",", " ").split() if isinstance(free, str) else list(map(str, free))
     _check(observe, names, method, period, starts, seed, level)
@@ -67,7 +69,8 @@ def fit(
         unknowns = setting.unknowns(names, bounds or {}, table.t[-1])
         counted = observe if method == "negative-binomial" else ()
         dispersions = [Unknown(f"dispersion({name})", -1, 2.0, 1e-3, 1e6, True, (1, 10)) for name in counted]
-        space, curves = setting.space(unknowns, dispersions), Curves(setting, unknowns, table, period)
+        space = setting.space(unknowns, dispersions)
+        curves = Curves(setting, unknowns, table, period, workers)
         if len(curves.data) <= len(space.unknowns):
             raise InputError(
                 f"{len(curves.data)} values are too few to fit {len(space.unknowns)} unknowns. Free fewer."
@@ -79,11 +82,7 @@ def fit(
         found = Uncertainty(search, x, method != "least-squares", level)
         estimates = {unknown.name: found.estimate(i) for i, unknown in enumerate(space.unknowns)}
         notes = (
-            *(
-                ()
-                if converged
-                else ("The search stopped while still improving. Fit again from these values.",)
-            ),
+            *([] if converged else [doubts.UNFINISHED]),
             *doubts.of_estimates(search, x, estimates),
             *doubts.of_rivals(search, ends, estimates, found.spread if method == "least-squares" else 1.0),
             *doubts.of_residuals(search, found, list(observe), method),

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from sympy import Dummy, Expr, Symbol, lambdify
 
+from epiderive.studies.expressions import read
 from epiderive.studies.loading import load, model_of
 from symbolic.calculus import partials
 from symbolic.errors import InputError
@@ -52,9 +53,8 @@ class Observer:
 def observer(module: Any, observe: tuple[tuple[str, str], ...], named: tuple[str, ...]) -> Observer:
     """A name in `named` that only the formulas use, such as a reporting rate, becomes a parameter."""
     model = model_of(module)
-    own = {x.name for x in (TIME, *model.states, *model.parameters, *model.definitions)}
     used = set().union(*(names_in(text) for _, text in observe))
-    added = {Symbol(name): Parameter() for name in named if name in used - own}
+    added = {Symbol(name): Parameter() for name in named if name in used - _names(model).keys()}
     model = model.changed(parameters=model.parameters | added, claims=())
 
     first = Dummy()
@@ -79,13 +79,16 @@ def observer(module: Any, observe: tuple[tuple[str, str], ...], named: tuple[str
     return Observer(model, load(extended), jumps, tuple(readings), margins)
 
 
+def _names(model: Model) -> dict[str, Symbol]:
+    return {x.name: x for x in (TIME, *model.states, *model.parameters, *model.definitions)}
+
+
 def _function(arguments: Any, formula: Any) -> Callable[..., Any]:
     return lambdify(arguments, formula, "numpy", dummify=True, cse=True, docstring_limit=0)
 
 
 def _parse(text: str, model: Model, first: Symbol) -> tuple[Expr, dict[Symbol, tuple[str, Expr]]]:
     """The formula with a symbol for each count, and the kind and flow of each."""
-    names = {x.name: x for x in (TIME, *model.states, *model.parameters, *model.definitions)}
     counted: dict[Symbol, tuple[str, Expr]] = {}
     shown, stand_ins = text, {"first": first}
     while call := _COUNT.search(text):
@@ -93,13 +96,12 @@ def _parse(text: str, model: Model, first: Symbol) -> tuple[Expr, dict[Symbol, t
         end = next((call.end() + i for i, depth in enumerate(depths) if not depth), None)
         if end is None:
             raise FormulaError("opens a bracket that is never closed", 'add its ")"', shown, *call.span())
-        name = f"_{len(counted)}".ljust(
-            end - call.start(), "_"
-        )  # as long as the call, so that errors point true
+        # As long as the call, so that errors point true.
+        name = f"_{len(counted)}".ljust(end - call.start(), "_")
         stand_ins[name] = count = Dummy()
-        counted[count] = call[1], parse(text[call.end() : end - 1], names)
+        counted[count] = call[1], read(model, text[call.end() : end - 1])
         text = text[: call.start()] + name + text[end:]
     try:
-        return parse(text, stand_ins | names), counted
+        return parse(text, stand_ins | _names(model)), counted
     except FormulaError as error:
         raise FormulaError(error.fault, error.mend, shown, error.start, error.end) from None

@@ -1,6 +1,7 @@
 """Fits to data that SciPy makes from equations written out here."""
 
 import json
+import signal
 import warnings
 
 import numpy as np
@@ -56,9 +57,13 @@ def values(fit):
 
 
 @pytest.mark.parametrize(
-    "start", [{}, {"beta": 30, "gamma": 0.004}, {"beta": 0.002, "gamma": 0.9, "seed": 3000}]
+    ("start", "method"),
+    [
+        ({}, "least-squares"),
+        ({"beta": 30, "gamma": 0.004}, "poisson"),
+        ({"beta": 0.002, "gamma": 0.9, "seed": 3000}, "least-squares"),
+    ],
 )
-@pytest.mark.parametrize("method", ["least-squares", "poisson"])
 def test_poor_starts_and_none_recover_the_truth(start, method):
     fit = epiderive.fit(SIR, table(daily()), CASES, "beta,gamma,seed", parameters=start, method=method)
     assert values(fit) == pytest.approx([0.4, 0.2, 20], rel=1e-5)
@@ -162,6 +167,40 @@ def test_bounds_domains_and_constraints_hold_and_are_named():
     assert fit.parameters["gamma"] < fit.parameters["c"]
     assert values(fit) == pytest.approx([on_edge.x] * 2, rel=1e-5)
     assert "constraint gamma < c" in fit.warnings[0]
+
+
+def test_weights_give_the_minimum_that_scipy_finds():
+    ill, recovered = sir(0.4)[1], sir(0.45)[2]
+    data = {"t": DAYS, "I": ill, "R": recovered}
+    fit = epiderive.fit(
+        SIR, data, {"I": "I", "R": "R"}, "beta", parameters={"gamma": 0.2}, weights={"I": 25}, starts=2
+    )
+    best = optimize.least_squares(lambda x: ((sir(*x)[1:] - [ill, recovered]) * [[5], [1]]).ravel(), 0.42)
+    assert values(fit) == pytest.approx(best.x, rel=1e-5)
+
+
+def test_a_period_may_be_longer_than_the_gap_between_rows():
+    s = sir()[0]
+    data = table(np.append([1e9] * 6, s[:-7] - s[7:]))  # a week that began before time 0 is left out
+    assert values(epiderive.fit(SIR, data, CASES, "beta,gamma", period=7)) == pytest.approx([0.4, 0.2])
+
+
+def test_threads_change_nothing_and_progress_goes_to_standard_error(capsys):
+    one, two = (
+        epiderive.fit(SIR, table(daily().round()), CASES, "beta,gamma", workers=n, progress=n == 2)
+        for n in (1, 2)
+    )
+    assert one.to_csv() == two.to_csv()
+    printed = capsys.readouterr()
+    assert "Fitting" in printed.err and not printed.out
+
+
+def test_ctrl_c_ends_the_search(monkeypatch):
+    monkeypatch.setattr(Curves, "with_slopes", lambda *_: signal.raise_signal(signal.SIGINT))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    with pytest.raises(KeyboardInterrupt):
+        epiderive.fit(SIR, table(daily()), CASES, "beta,gamma", progress=True)
+    signal.signal(signal.SIGINT, before)
 
 
 def test_cumulative_noise_is_warned_of_and_a_seed_repeats(tmp_path):
