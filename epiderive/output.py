@@ -40,10 +40,11 @@ def _is_generated(path: Path) -> bool:
     return path.is_file() and BANNER.encode() in path.read_bytes()[: None if path.suffix == ".pdf" else _HEAD]
 
 
-def write(root: Path, files: Mapping[str, bytes]) -> list[str]:
+def write(root: Path, files: Mapping[str, bytes], swept: Iterable[str] = ()) -> list[str]:
     """Write the files that differ from those in place, and return their names.
 
     Each is first written beside its target. Only when all are there do they replace the old ones.
+    Generated files in the folders `swept` that are not among `files` are removed.
     """
     check(root, files)
     old = {name: (root / name).read_bytes() for name in files if (root / name).exists()}
@@ -53,8 +54,26 @@ def write(root: Path, files: Mapping[str, bytes]) -> list[str]:
         for name, draft in drafts.items():
             os.replace(draft, root / name)
             undo.callback(_restore, root / name, old.get(name))
+        for path in [path for folder in swept for path in _stale(root, folder, files)]:
+            content = path.read_bytes()
+            path.unlink()
+            undo.callback(_restore, path, content)
+            changed.append(path.relative_to(root).as_posix())
         undo.pop_all()
     return changed
+
+
+def _stale(root: Path, folder: str, files: Mapping[str, bytes]) -> list[Path]:
+    """The generated files in a folder that this run did not make. Links are never followed."""
+    if (root / folder).resolve() != root.resolve() / folder:
+        return []
+    kept = {name.casefold() for name in files}  # some file systems ignore letter case
+    others = (
+        path
+        for path in sorted((root / folder).glob("*--*"))
+        if f"{folder}/{path.name}".casefold() not in kept
+    )
+    return [path for path in others if not path.is_symlink() and _is_generated(path)]
 
 
 def _draft(path: Path, content: bytes, undo: ExitStack) -> Path:

@@ -1,4 +1,4 @@
-"""The driver: model -> derivation -> generated code -> verdicts -> report -> files."""
+"""The driver: model -> derivation -> generated code -> studies -> verdicts -> report -> files."""
 
 from __future__ import annotations
 
@@ -10,12 +10,14 @@ from typing import Literal
 
 from codegen import c, latex, python, report, results
 from epiderive import output, pdf
+from epiderive.figures import run
 from epiderive.inputs import Input, load_all
 from epiderive.workers import in_parallel
 from symbolic.claims import judge
 from symbolic.claims.verdict import Outcome
 from symbolic.derivation import Derivation
 from symbolic.paper import Paper
+from symbolic.studies.defaults import default_studies
 
 Progress = Callable[[str, str], None]
 """Told the name of a paper or model, and the stage that starts. Other processes call it too."""
@@ -47,27 +49,33 @@ def derive(
     work = partial(build, out=out, engine=engine, progress=progress)
     built = dict(zip(largest_first, in_parallel(work, largest_first), strict=True))
     files = {path: content for each in built.values() for path, content in each.files.items()}
-    return [built[given] for given in inputs], output.write(out, files)
+    return [built[given] for given in inputs], output.write(
+        out, files, [f"reports/{each.name}/figures" for each in built.values()]
+    )
 
 
 def build(given: Input, out: Path, engine: str | None, progress: Progress) -> Built:
     """Take one paper through every stage. Nothing is written."""
     paper = given.paper()
     derivations = {model.name: Derivation(model) for model in paper.models}
-    modules, sources, verdicts = {}, {}, []
+    modules, sources, studied, figures, verdicts = {}, {}, {}, {}, []
     for model in paper.models:
         derivation = derivations[model.name]
         progress(model.name, "deriving, and generating code")
         modules[model.name], sources[model.name] = python.module(derivation), c.source(derivation)
+        progress(model.name, "running studies")
+        wanted = paper.studies.get(model.name, default_studies(model))
+        studied[model.name], drawn = run.run(wanted, derivation, modules[model.name])
+        figures |= drawn
         if model.claims:
             progress(model.name, f"checking claims ({len(model.claims)})")
         verdicts += [judge(claim, derivation) for claim in model.claims]
 
     progress(paper.name, "writing the report")
-    rendered = latex.render(report.describe(paper, derivations, verdicts, modules))
-    pages = {path: text.encode() for path, text in rendered.items()}
+    rendered = latex.render(report.describe(paper, derivations, verdicts, modules, studied))
+    pages = {path: text.encode() for path, text in rendered.items()} | figures
     typeset, state, error = _typeset(paper, pages, out, engine, progress)
-    result = {f"{paper.name}.json": results.result_file(paper, derivations, verdicts).encode()}
+    result = {f"{paper.name}.json": results.result_file(paper, derivations, verdicts, studied).encode()}
 
     files = {f"generated/{name}.py": text.encode() for name, text in modules.items()}
     files |= {f"generated/{name}.c": text.encode() for name, text in sources.items()}

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from symbolic.model import Model
+from symbolic.studies import Study
 
 Topic = Literal[
     "well-posedness",
@@ -24,6 +25,7 @@ class Paper:
     """Each model carries the claims printed about it. `readings` say how an unclear source was read.
 
     `treats` says, for each model by name, where the paper takes up a topic. The report marks the rest as its own.
+    `studies` are by model name too. A model that has none gets the default ones.
     """
 
     name: str
@@ -32,6 +34,7 @@ class Paper:
     citation: str = ""
     readings: tuple[str, ...] = ()
     treats: Mapping[str, Mapping[Topic, str]] = field(default_factory=dict)
+    studies: Mapping[str, tuple[Study, ...]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, model: Model) -> Paper:

@@ -60,6 +60,8 @@ def _block(block: d.Block, printer: Printer, level: int) -> str:
             return displays.matrix(block, printer)
         case d.Table():
             return displays.table(block, printer)
+        case d.Figure(name, caption):
+            return f"\\plot{{{name}.pdf}}{{{prose(caption, printer)}}}"
     head = [prose(text, printer) for text in ((block.id,), block.source, (d.Badge(block.verdict),))]
     arguments = "".join(f"{{{argument}}}" for argument in (anchor(block.anchor), *head))
     return f"\\claim{arguments}\n\n{_blocks(block.blocks, printer, level)}"

@@ -105,6 +105,14 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Figure:
+    """The picture is in the report's folder, as `name` with ".pdf" and with ".svg"."""
+
+    name: str
+    caption: Text
+
+
+@dataclass(frozen=True)
 class Finding:
     """One claim with its verdict. `source` says where it is printed."""
 
@@ -126,7 +134,7 @@ class Section:
     one_page: bool = False  # best read without turning a page
 
 
-Block = Section | Paragraph | Items | Equations | Matrix | Table | Finding
+Block = Section | Paragraph | Items | Equations | Matrix | Table | Figure | Finding
 
 
 @dataclass(frozen=True)

@@ -17,12 +17,14 @@ from codegen.report.findings import findings
 from codegen.report.global_stability import global_stability
 from codegen.report.glossary import Glossary
 from codegen.report.posedness import well_posedness
+from codegen.report.studies import studies
 from codegen.report.summary import summary
 from codegen.report.system import system
 from codegen.report.writing import marked, stage
 from symbolic.claims import Verdict
 from symbolic.derivation import Derivation
 from symbolic.paper import Paper
+from symbolic.studies.results import Result
 
 _STAGES = {
     "Well-posedness": well_posedness,
@@ -49,11 +51,14 @@ def describe(
     derivations: Mapping[str, Derivation],
     verdicts: Sequence[Verdict],
     sources: Mapping[str, str],
+    studied: Mapping[str, Sequence[Result]] | None = None,
 ) -> Document:
-    """`derivations` and `sources` (the generated Python modules) are by model name."""
+    """`derivations`, `sources` (the generated Python modules) and `studied` are by model name."""
     first = paper.models[0]
     judged = {m.name: [v for v in verdicts if (v.model or first.name) == m.name] for m in paper.models}
-    sections = [_model(derivations[model.name], judged[model.name]) for model in paper.models]
+    sections = [
+        _model(derivations[m.name], judged[m.name], (studied or {}).get(m.name, ())) for m in paper.models
+    ]
     if paper.readings:
         readings = Items(tuple(marked(reading, *paper.models) for reading in paper.readings))
         sections.insert(0, Section("How the source was read", (readings,), model=first))
@@ -67,12 +72,14 @@ def describe(
     )
 
 
-def _model(derivation: Derivation, verdicts: Sequence[Verdict]) -> Section:
+def _model(derivation: Derivation, verdicts: Sequence[Verdict], studied: Sequence[Result]) -> Section:
     model, point = derivation.model, derivation.point
     sections = [
         system(derivation),
         *(Section(title, stage(title, write(derivation), derivation)) for title, write in _STAGES.items()),
     ]
+    if studied:
+        sections.append(studies(model, studied))
     if verdicts:
         sections.append(findings(model, point, verdicts))
     title = f"{model.title} ({model.name})" if model.title else f"The model {model.name}"

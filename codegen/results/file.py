@@ -12,6 +12,7 @@ from codegen.banner import BANNER
 from codegen.results import branching, hurwitz, posedness
 from codegen.results.claims import claim
 from codegen.results.global_stability import global_stability
+from codegen.results.studies import studies
 from codegen.results.values import Json, definitions, number
 from codegen.text.printer import Printer
 from symbolic.claims import Verdict
@@ -19,9 +20,15 @@ from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.paper import Paper
 from symbolic.stage import guarded
+from symbolic.studies.results import Result
 
 
-def result_file(paper: Paper, derivations: Mapping[str, Derivation], verdicts: Sequence[Verdict]) -> str:
+def result_file(
+    paper: Paper,
+    derivations: Mapping[str, Derivation],
+    verdicts: Sequence[Verdict],
+    studied: Mapping[str, Sequence[Result]] | None = None,
+) -> str:
     models = {model.name: model for model in paper.models}
     results = {
         "generator": BANNER,
@@ -29,7 +36,10 @@ def result_file(paper: Paper, derivations: Mapping[str, Derivation], verdicts: S
         "name": paper.name,
         "title": paper.title,
         "citation": paper.citation or None,
-        "models": {name: _model(derivations[name]) for name in models},
+        "models": {
+            name: _model(derivations[name]) | {"studies": studies(name, (studied or {}).get(name, ()))}
+            for name in models
+        },
         "claims": [claim(verdict, models.get(verdict.model, paper.models[0])) for verdict in verdicts],
     }
     return json.dumps(results, indent=1, allow_nan=False) + "\n"

@@ -1,7 +1,7 @@
 """The publication, how it is read, and its claims."""
 
 from symbolic.paper import Paper
-from symbolic.papers.africa import elasticity, reproduction, sensitivity, stability, system
+from symbolic.papers.africa import elasticity, reproduction, sensitivity, stability, studies, system
 from symbolic.papers.africa.model import AFRICA
 
 READINGS = (
@@ -42,6 +42,7 @@ PAPER = Paper(
     citation="P. Azokpota, R. Nalwanga, Y. Montcho, K. Traoré, J. T. Doumatè and R. Glèlè Kakaï (2024). "
     "Contemporary Mathematics 5(3). doi:10.37256/cm.5320243404",
     readings=READINGS,
+    studies={"africa": studies.STUDIES},
     treats={
         "africa": {
             "well-posedness": "Sections 3.1.1 and 3.1.2",

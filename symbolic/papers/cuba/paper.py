@@ -1,7 +1,7 @@
 """The publication, how it is read, and its claims."""
 
 from symbolic.paper import Paper
-from symbolic.papers.cuba import linear, nonlinear, planar
+from symbolic.papers.cuba import linear, nonlinear, planar, studies
 from symbolic.papers.cuba.model import LINEAR, NONLINEAR
 
 READINGS = (
@@ -25,6 +25,7 @@ PAPER = Paper(
     citation="V. Medina Rodríguez, W. Morales Lezca and A. Marrero Severo (2024). Forthcoming article "
     "45M99-06-24-01.",
     readings=READINGS,
+    studies={"cuba_linear": studies.LINEAR, "cuba_nonlinear": studies.NONLINEAR},
     treats={
         "cuba_linear": {"endemic count": "Section 2.3", "endemic stability": "Section 2.4"},
         "cuba_nonlinear": {

@@ -1,7 +1,7 @@
 """The paper: its model, its claims, and how its text was read."""
 
 from symbolic.paper import Paper
-from symbolic.papers.dominican import equilibria, reproduction, sensitivity, system
+from symbolic.papers.dominican import equilibria, reproduction, sensitivity, studies, system
 from symbolic.papers.dominican.model import MODEL
 
 PAPER = Paper(
@@ -30,6 +30,7 @@ PAPER = Paper(
         "Table 1. The formulas of Table 3 are judged with the k_i fixed, and also by the total derivative "
         "where that changes the verdict. The elasticities derived from the model are total derivatives.",
     ),
+    studies={"dominican": studies.STUDIES},
     treats={
         "dominican": {
             "well-posedness": "Theorems 1 to 4",

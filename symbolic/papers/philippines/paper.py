@@ -1,7 +1,7 @@
 """The paper: its model, its claims, and how its text was read."""
 
 from symbolic.paper import Paper
-from symbolic.papers.philippines import analysis, control, stability
+from symbolic.papers.philippines import analysis, control, stability, studies
 from symbolic.papers.philippines.model import MODEL
 
 PAPER = Paper(
@@ -19,6 +19,7 @@ PAPER = Paper(
         "In the extracted text F lacks one row, and both submatrices J1 have one column of zeros too many. "
         "These are taken for damage in extraction, and the remaining entries are judged.",
     ),
+    studies={"philippines": studies.STUDIES},
     treats={
         "philippines": {
             "well-posedness": "Theorems 1 and 2",

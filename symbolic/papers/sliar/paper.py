@@ -1,7 +1,7 @@
 """The paper: its two models, their claims, and how its text was read."""
 
 from symbolic.paper import Paper
-from symbolic.papers.sliar import basic, equilibria, stability
+from symbolic.papers.sliar import basic, equilibria, stability, studies
 from symbolic.papers.sliar.model import BASIC, SYMPTOMS
 
 PAPER = Paper(
@@ -22,6 +22,7 @@ PAPER = Paper(
         "Sampling, as for partial rank correlations, draws each parameter independently and uniformly from "
         "its range in Table 4.2, and xi from 0.4 to 0.6 as in section 4.2.",
     ),
+    studies={"sliar_basic": studies.BASIC, "sliar_symptoms": studies.SYMPTOMS},
     treats={
         "sliar_basic": {
             "well-posedness": "Lemmas 2.1 and 2.2",
