@@ -102,7 +102,7 @@ def _json(found: Any) -> str:
         return {"value": estimate.value, "interval": [x if isfinite(x) else None for x in estimate.interval]}
 
     estimates = {name: entry(estimate) for name, estimate in found.estimates.items()}
-    return dumps({"estimates": estimates, "rmse": found.rmse, "R0": found.r0 and entry(found.r0)})
+    return dumps({"estimates": estimates, "rmse": found.rmse})
 
 
 def _text(found: Any, level: float) -> str:

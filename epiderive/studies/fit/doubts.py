@@ -15,12 +15,16 @@ UNFINISHED = "The search stopped while still improving. Fit again from these val
 
 def of_estimates(search: Search, x: np.ndarray, estimates: Mapping[str, Estimate]) -> Iterator[str]:
     space, model = search.space, search.curves.setting.observer.model
-    if confounded := [name for name, estimate in estimates.items() if not estimate.determined]:
+    own = search.curves.unknowns  # the others are dispersions
+    if confounded := [u.name for u in own if not estimates[u.name].determined]:
         yield (
             f"The data cannot determine {', '.join(confounded)}: quite different values fit about as well. "
             "Fix some from other knowledge, or observe more."
         )
-    for unknown, at, low, high in zip(space.unknowns, x, space.low, space.high, strict=True):
+    for unknown in space.unknowns[len(own) :]:
+        if not estimates[unknown.name].determined:
+            yield f"The data cannot determine {unknown.name}. If it is large, the counts vary as Poisson counts do."
+    for unknown, at, low, high in zip(own, x, space.low, space.high, strict=False):
         if min(at - low, high - at) < 1e-6:
             side = (
                 f"lower bound, {unknown.low:g}" if at - low < high - at else f"upper bound, {unknown.high:g}"

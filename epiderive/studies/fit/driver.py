@@ -65,7 +65,8 @@ def fit(
     formulas = tuple((column, str(formula)) for column, formula in observe.items())
     setting = Setting(observer(module, formulas, tuple(sorted({*names, *given}))), given)
 
-    with np.errstate(all="ignore"), progress_bar("Fitting", STEPS, progress) as tick:
+    steps = STEPS + (0 if isinstance(starts, Sequence) else starts)  # drawing a start is a step
+    with np.errstate(all="ignore"), progress_bar("Fitting", steps, progress) as tick:
         unknowns = setting.unknowns(names, bounds or {}, table.t[-1])
         counted = observe if method == "negative-binomial" else ()
         dispersions = [Unknown(f"dispersion({name})", -1, 2.0, 1e-3, 1e6, True, (1, 10)) for name in counted]

@@ -38,8 +38,10 @@ class Search:
             return own
         drawn = space.admitted(drawn)
         points = space.values(drawn)
-        batches = np.array_split(points, count)
-        values = np.concatenate([curves.values(batch, ROUGH) for batch in batches])
+        values = np.empty((len(points), len(curves.data)))
+        for batch in np.array_split(np.arange(len(points)), count):
+            values[batch] = curves.values(points[batch], ROUGH)
+            self.tick()
         rough = ratios(curves.data, curves.series)
         near, similar = (
             loss(values, points[:, len(curves.unknowns) :]).cost.sum(axis=1).argsort()

@@ -142,6 +142,12 @@ def test_the_negative_binomial_fit_is_the_maximum_of_scipys_likelihood():
     )
 
 
+def test_counts_without_overdispersion_cast_no_doubt_on_the_model():
+    fit = epiderive.fit(SIR, table(daily()), CASES, "beta,gamma", method="negative-binomial", starts=2)
+    assert values(fit)[:2] == pytest.approx([0.4, 0.2], rel=1e-4)
+    assert len(fit.warnings) == 1 and "dispersion(cases). If it is large" in fit.warnings[0]
+
+
 @pytest.mark.parametrize("noise", [0, 20])
 def test_a_product_is_undetermined_by_name_while_r0_is_known(noise):
     cases = np.random.default_rng(3).normal(daily(), noise)
@@ -247,4 +253,5 @@ def test_the_command_prints_json_alone_and_counts_time_from_the_first_row_used(t
     arguments = ["fit", str(model), str(data), "--observe", "ill=I", "--free", "k,I", "--from", "2021-01-12"]
     printed = json.loads(CliRunner().invoke(app, [*arguments, "--json"], catch_exceptions=False).stdout)
     assert [x["value"] for x in printed["estimates"].values()] == pytest.approx([np.log(2), 20])
+    assert list(printed) == ["estimates", "rmse"]
     assert printed["rmse"] < 1e-6
