@@ -58,7 +58,8 @@ def build(given: Input, out: Path, engine: str | None, progress: Progress) -> Bu
     """Take one paper through every stage. Nothing is written."""
     paper = given.paper()
     derivations = {model.name: Derivation(model) for model in paper.models}
-    modules, sources, studied, figures, verdicts = {}, {}, {}, {}, []
+    modules, sources, studied, verdicts = {}, {}, {}, []
+    figures: dict[str, bytes] = {}
     for model in paper.models:
         derivation = derivations[model.name]
         progress(model.name, "deriving, and generating code")

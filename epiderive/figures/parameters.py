@@ -24,10 +24,15 @@ _BRANCHES: dict[bool | None, tuple[Label, Style]] = {
 }
 
 
+def _grid(interval: Any) -> np.ndarray:
+    low, high = floats(interval)
+    return np.linspace(low, high, _POINTS)
+
+
 def r0_curves(study: studies.R0Curves, setting: Setting) -> Result:
     module, panels, numbers = setting.module, [], {}
     for parameter, interval in study.over:
-        grid, value = np.linspace(*floats(interval), _POINTS), setting.parameters[parameter.name]
+        grid, value = _grid(interval), setting.parameters[parameter.name]
         r0 = module.r0(tuple((setting.parameters | {parameter.name: grid}).values())) + 0 * grid
         here = Curve((value,), (float(module.r0(setting.p)),), ("Value in use",), "here")
         panels.append(Panel((parameter,), (R0,), (Curve(floats(grid), floats(r0)), here), level=1))
@@ -132,7 +137,7 @@ def bifurcation(study: studies.Bifurcation, setting: Setting) -> Result:
 
 def regions(study: studies.Regions, setting: Setting) -> Result:
     (x, across), (y, up) = study.over
-    xs, ys = np.linspace(*floats(across), _POINTS), np.linspace(*floats(up), _POINTS)
+    xs, ys = _grid(across), _grid(up)
     values = setting.parameters | dict(zip((x.name, y.name), np.meshgrid(xs, ys), strict=True))
 
     def margin(condition: Any) -> np.ndarray:

@@ -39,7 +39,7 @@ def run(
 
     The module is given no C file, so SciPy solves it: these few solves take less time than compiling would.
     """
-    model, results, files = derivation.model, [], {}
+    model, results, files = derivation.model, [], dict[str, bytes]()
     module = ModuleType(model.name)
     exec(compile(source, f"{model.name}.py", "exec"), vars(module))
     for study in wanted:

@@ -119,7 +119,8 @@ def test_figures_are_reproducible_and_only_our_stale_ones_are_removed(tmp_path):
         curve = Curve((0, 1, 2), (0, 1 + noise, 0.3), (r"$\no", symbols("año_1")))
         return drawing.draw([Panel((beta,), (I,), (curve,))], SIR)
 
-    assert (files := drawn(0)) == drawn(1e-9)
+    files = drawn(0)
+    assert files == drawn(1e-9)
     output.write(tmp_path, {f"figures/sir--old.{kind}": content for kind, content in files.items()})
     (tmp_path / "figures/sir--mine.svg").write_text("<svg/>")
     output.write(tmp_path, {"figures/sir--new.svg": files["svg"]}, ["figures"])
