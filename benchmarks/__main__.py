@@ -5,7 +5,7 @@ import os
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("calls", "ensembles", "stiff", "single", "threads", "derivation", "scaling")
+BENCHMARKS = ("calls", "ensembles", "stiff", "single", "fit", "threads", "memory", "derivation", "scaling")
 
 
 def duration(seconds: float) -> str:

@@ -25,7 +25,9 @@ def compare() -> Iterator[Comparison]:
             loosest("heyoka", partial(_heyoka, name, parameters, lanes), truth, 10 ** -np.arange(5, 16, 0.5))
             for lanes in (4, 8)
         ]
-        yield race(f"{MEMBERS:,} solves, {name}", ours(name, parameters, truth), peers, TARGETS[name], rounds=15)
+        yield race(
+            f"{MEMBERS:,} solves, {name}", ours(name, parameters, truth), peers, TARGETS[name], rounds=15
+        )
 
 
 def _heyoka(name: str, parameters: np.ndarray, lanes: int, tolerance: float) -> Job:

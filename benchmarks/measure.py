@@ -53,7 +53,9 @@ def generated(name: str) -> ModuleType:
     return module
 
 
-def best_times(*jobs: Callable[[], object], rounds: int, clock: Callable[[], float] = time.process_time) -> list[float]:
+def best_times(
+    *jobs: Callable[[], object], rounds: int, clock: Callable[[], float] = time.process_time
+) -> list[float]:
     """The least time of each job, by default of the CPU. They take turns, so that a busy machine slows them alike."""
     best = [float("inf")] * len(jobs)
     for _ in range(rounds):

@@ -17,5 +17,7 @@ def compare() -> Iterator[Comparison]:
     for name in MODELS:
         parameters = np.tile(members(name), (4, 1))
         run = partial(epiderive.simulate, generated(name), TIMES, parameters)
-        times = best_times(partial(run, workers=2), partial(run, workers=1), rounds=9, clock=time.perf_counter)
+        times = best_times(
+            partial(run, workers=2), partial(run, workers=1), rounds=9, clock=time.perf_counter
+        )
         yield Comparison(f"Two threads, {name}", "one thread", *times, 1.7, f"{len(parameters):,} solves")

@@ -130,7 +130,9 @@ def rows_of(
             f"in the order {', '.join(names)}."
         )
     finite = np.isfinite(rows)
-    if np.count_nonzero(finite) < finite.size:  # one member's bad value is that member's failure; a whole column is a mistake
+    if (
+        np.count_nonzero(finite) < finite.size
+    ):  # one member's bad value is that member's failure; a whole column is a mistake
         usable = [column.any() for column in finite.T]
         if missing := [name for name, known in zip(names, usable, strict=True) if not known]:
             example = f'{what}={{"{missing[0]}": ...}}'

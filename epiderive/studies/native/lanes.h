@@ -11,14 +11,22 @@ typedef unsigned long long bits __attribute__((vector_size(8 * LANES)));
 
 static inline real number(double x) { return (real){x, x, x, x}; }
 static inline real undefined(void) { return number(__builtin_nan("")); }
-static inline real choose(mask m, real a, real b) { return (real)((m & (mask)a) | (~m & (mask)b)); }
+
+static inline real choose(mask m, real a, real b)
+{
+#ifdef __AVX__
+    return __builtin_ia32_blendvpd256(b, a, (real)m);
+#else
+    return (real)((m & (mask)a) | (~m & (mask)b));
+#endif
+}
 
 /* These keep a NaN, as numpy does, so that it cannot vanish from a rate. */
 static inline real maximum(real a, real b) { return choose((a > b) | (a != a), a, b); }
 static inline real minimum(real a, real b) { return choose((a < b) | (a != a), a, b); }
 static inline real sign(real x) { return choose(x > 0.0, number(1), choose(x < 0.0, number(-1), x)); }
 
-static inline real lanes_fabs(real x) { return (real)((bits)x << 1 >> 1); }
+static inline real lanes_fabs(real x) { return (real)((mask)x & ~(mask)number(-0.0)); }
 
 static inline real lanes_pow(real x, real a)
 {
@@ -67,22 +75,23 @@ static inline real rough_exp2(real x) { return (real)((bits)((x + 1023.0) * 0x1p
 #define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (mask){__VA_ARGS__})
 #endif
 
-/* Turn four vectors across the lanes into one vector for each lane. */
-static inline void transpose(const real in[LANES], real out[LANES])
+/* Store each lane of a and b side by side, from place i of that lane's row. */
+static inline void store_pairs(double *const rows[LANES], int i, real a, real b)
 {
-    const real a = SHUFFLE(in[0], in[1], 0, 4, 2, 6), b = SHUFFLE(in[0], in[1], 1, 5, 3, 7);
-    const real c = SHUFFLE(in[2], in[3], 0, 4, 2, 6), d = SHUFFLE(in[2], in[3], 1, 5, 3, 7);
-    out[0] = SHUFFLE(a, c, 0, 1, 4, 5);
-    out[1] = SHUFFLE(b, d, 0, 1, 4, 5);
-    out[2] = SHUFFLE(a, c, 2, 3, 6, 7);
-    out[3] = SHUFFLE(b, d, 2, 3, 6, 7);
+    typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
+    const real even = SHUFFLE(a, b, 0, 4, 2, 6), odd = SHUFFLE(a, b, 1, 5, 3, 7);
+    *(pair *)(rows[0] + i) = ((const pair *)&even)[0];
+    *(pair *)(rows[1] + i) = ((const pair *)&odd)[0];
+    *(pair *)(rows[2] + i) = ((const pair *)&even)[1];
+    *(pair *)(rows[3] + i) = ((const pair *)&odd)[1];
 }
 
-static inline int any_lane(mask m)
+/* A bit for each lane in which the condition holds. */
+static inline int lanes_of(mask m)
 {
 #ifdef __AVX__
     return __builtin_ia32_movmskpd256((real)m);
 #else
-    return (m[0] | m[1] | m[2] | m[3]) != 0;
+    return (m[0] & 1) | (m[1] & 2) | (m[2] & 4) | (m[3] & 8);
 #endif
 }

@@ -39,7 +39,10 @@ typedef struct {
     real steps, reviewed;  /* steps since the last glance, and the time of the last review */
     mask busy;
     mask sunk[N_STATES];   /* the state has fallen to where atol alone bounds its error */
-    count member[LANES], output[LANES], glances[LANES], stiff_glances[LANES], started;
+    real output_time;      /* the next output's time, index and row */
+    count output[LANES];
+    double *row[LANES], spare[N_STATES];
+    count member[LANES], glances[LANES], stiff_glances[LANES], started;
 } Lanes;
 
 /* A step over which the fastest state changes by a hundredth of itself; error control does the rest. */
@@ -90,47 +93,48 @@ static __attribute__((noinline)) void refill(const Problem *problem, Lanes *lane
         lanes->reviewed[lane] = problem->times[0];
         lanes->glances[lane] = lanes->stiff_glances[lane] = 0;
         lanes->output[lane] = 1;
+        lanes->output_time[lane] = problem->times[1];
+        lanes->row[lane] = problem->out + (member * problem->n_times + 1) * N_STATES;
         lanes->busy[lane] = -1;
         return;
     }
 }
 
-/* Write the outputs that accepted steps have passed. Here a vector holds four states of one member. */
+static inline real horner(const real q[DEGREE + 1], real x)
+{
+    return q[0] + x * (q[1] + x * (q[2] + x * (q[3] + x * q[4])));
+}
+
+/* Write the outputs that accepted steps have passed, one in every lane at a time. A lane with none due
+ * writes to a spare row, which costs less than a branch that cannot be predicted. */
 static inline void write_outputs(const Problem *problem, Lanes *restrict lanes, mask due, real reached)
 {
-    enum { TAIL = N_STATES - (BLOCKS - 1) * LANES };
+    enum { LINE = 8, AHEAD = 8 * LINE }; /* doubles in a cache line, and how far to fetch ahead */
     const Step *s = &lanes->step;
-    real polynomial[BLOCKS][DEGREE + 1][LANES];
-    for (int block = 0; block < BLOCKS; block++) {
-        real across[DEGREE + 1][LANES];
-        for (int i = 0; i < LANES; i++) {
-            real q[DEGREE + 1] = {{0}};
-            if (block * LANES + i < N_STATES) interpolant(s, &lanes->work, block * LANES + i, q);
-            for (int power = 0; power <= DEGREE; power++) across[power][i] = q[power];
-        }
-        for (int power = 0; power <= DEGREE; power++) transpose(across[power], polynomial[block][power]);
-    }
+    real q[N_STATES][DEGREE + 1];
+    EACH_STATE(i) interpolant(s, &lanes->work, i, q[i]);
 
     const real per_step = 1.0 / s->h;
     const double *times = problem->times;
-    const count n_times = problem->n_times;
-    for (int lane = 0; lane < LANES; lane++) {
-        if (!due[lane]) continue;
-        const double from = s->t[lane], to = reached[lane], scale = per_step[lane];
-        count j = lanes->output[lane];
-        double *restrict row = problem->out + (lanes->member[lane] * n_times + j) * N_STATES;
-        for (; j < n_times && times[j] <= to; j++, row += N_STATES) {
-            const real fraction = number((times[j] - from) * scale);
-            for (int block = 0; block < BLOCKS; block++) {
-                real value = polynomial[block][DEGREE][lane];
-                for (int power = DEGREE - 1; power >= 0; power--)
-                    value = value * fraction + polynomial[block][power][lane];
-                if (block < BLOCKS - 1) __builtin_memcpy(row + block * LANES, &value, sizeof value);
-                else for (int i = 0; i < TAIL; i++) row[block * LANES + i] = value[i];
-            }
+    real time = lanes->output_time;
+    for (int writing = lanes_of(due); writing; writing = lanes_of(due &= time <= reached)) {
+        const real fraction = (time - s->t) * per_step;
+        double *rows[LANES], next[LANES];
+        for (int lane = 0; lane < LANES; lane++) {
+            const count writes = writing >> lane & 1, j = lanes->output[lane] += writes;
+            double *const places[] = {lanes->spare, lanes->row[lane]};
+            rows[lane] = places[writes];
+            lanes->row[lane] += writes * N_STATES;
+            next[lane] = j < problem->n_times ? times[j] : __builtin_inf();
+            for (int i = 0; i < N_STATES; i += LINE) __builtin_prefetch(rows[lane] + i + AHEAD, 1);
         }
-        lanes->output[lane] = j;
+        time = (real){next[0], next[1], next[2], next[3]};
+        _Pragma("GCC unroll 8") for (int i = 0; i + 1 < N_STATES; i += 2)
+            store_pairs(rows, i, horner(q[i], fraction), horner(q[i + 1], fraction));
+        if (N_STATES % 2)
+            for (int lane = 0; lane < LANES; lane++) rows[lane][N_STATES - 1] = horner(q[N_STATES - 1], fraction)[lane];
     }
+    lanes->output_time = time;
 }
 
 /* The lanes in which a state has grown back from a trough too deep for atol to have resolved. */
@@ -173,7 +177,7 @@ static int run(const Problem *restrict problem, Lanes *restrict lanes)
     if (lanes->started == 0)
         for (int lane = 0; lane < LANES; lane++) refill(problem, lanes, lane);
 
-    for (count work = 0; any_lane(lanes->busy); work++) {
+    for (count work = 0; lanes_of(lanes->busy); work++) {
         if (work > TURN) return 1;
         const mask last = s->t + s->h >= end;
         s->h = choose(last, end - s->t, s->h);
@@ -193,14 +197,12 @@ static int run(const Problem *restrict problem, Lanes *restrict lanes)
         growth = minimum(maximum(growth, number(-2.3)), choose(accepted, number(3), number(-0.2)));
         lanes->last_log = choose(accepted, minimum(log_error, number(0)), lanes->last_log);
 
-        mask due = accepted;
-        for (int lane = 0; lane < LANES; lane++)
-            due[lane] &= -(count)(accepted[lane] && problem->times[lanes->output[lane]] <= reached[lane]);
-        if (any_lane(due)) write_outputs(problem, lanes, due, reached);
+        const mask due = accepted & (lanes->output_time <= reached);
+        if (lanes_of(due)) write_outputs(problem, lanes, due, reached);
 
         lanes->steps += 1.0;
         const mask to_review = lanes->busy & (lanes->steps >= (double)GLANCE);
-        const real stiff = any_lane(to_review) ? stiffness(s) : number(0);
+        const real stiff = lanes_of(to_review) ? stiffness(s) : number(0);
         const mask regrew = problem->watch_troughs ? regrown(lanes, accepted, problem->rtol) : (mask){0};
 
         EACH_STATE(i) {
@@ -212,7 +214,7 @@ static int run(const Problem *restrict problem, Lanes *restrict lanes)
         s->h = choose(lanes->busy, minimum(s->h * rough_exp2(growth), number(problem->max_step)), number(0));
 
         const mask done = accepted & last, stuck = lanes->busy & ~done & (s->h < smallest);
-        if (!any_lane(done | stuck | regrew | to_review)) continue;
+        if (!lanes_of(done | stuck | regrew | to_review)) continue;
         for (int lane = 0; lane < LANES; lane++) {
             int status = regrew[lane] ? REGREW : stuck[lane] ? STEP_TOO_SMALL : SOLVED;
             if (status == SOLVED && !done[lane] && to_review[lane]) status = review(problem, lanes, lane, stiff[lane]);

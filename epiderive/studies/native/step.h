@@ -1,6 +1,6 @@
 /* What the driver and the methods share. A method gives the driver `attempt`, `interpolant` and `stiffness`. */
 
-enum { DEGREE = 4, BLOCKS = (N_STATES + LANES - 1) / LANES };
+enum { DEGREE = 4 };
 
 #define EACH_STATE(i) _Pragma("GCC unroll 16") for (int i = 0; i < N_STATES; i++)
 

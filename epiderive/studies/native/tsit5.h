@@ -9,22 +9,23 @@ static inline real attempt(Step *restrict s, Work *w, double rtol, real atol)
     real(*k)[N_STATES] = s->k;
     s->crossed = (mask){0};
 
+    /* Each product of h and a weight is shared by all the states. */
     EACH_STATE(i) s->stage[i] = s->y[i] + h * 0.161 * s->slope[i];
     evaluate(s, 0.161, s->stage, k[1]);
-    EACH_STATE(i) s->stage[i] = s->y[i] + h * (-0.008480655492356989 * s->slope[i] + 0.335480655492357 * k[1][i]);
+    EACH_STATE(i) s->stage[i] = s->y[i] - h * 0.008480655492356989 * s->slope[i] + h * 0.335480655492357 * k[1][i];
     evaluate(s, 0.327, s->stage, k[2]);
-    EACH_STATE(i) s->stage[i] = s->y[i] + h * (2.8971530571054935 * s->slope[i] - 6.359448489975075 * k[1][i]
-        + 4.3622954328695815 * k[2][i]);
+    EACH_STATE(i) s->stage[i] = s->y[i] + h * 2.8971530571054935 * s->slope[i] - h * 6.359448489975075 * k[1][i]
+        + h * 4.3622954328695815 * k[2][i];
     evaluate(s, 0.9, s->stage, k[3]);
-    EACH_STATE(i) s->stage[i] = s->y[i] + h * (5.325864828439257 * s->slope[i] - 11.748883564062828 * k[1][i]
-        + 7.4955393428898365 * k[2][i] - 0.09249506636175525 * k[3][i]);
+    EACH_STATE(i) s->stage[i] = s->y[i] + h * 5.325864828439257 * s->slope[i] - h * 11.748883564062828 * k[1][i]
+        + h * 7.4955393428898365 * k[2][i] - h * 0.09249506636175525 * k[3][i];
     evaluate(s, 0.9800255409045097, s->stage, k[4]);
-    EACH_STATE(i) s->stage[i] = s->y[i] + h * (5.86145544294642 * s->slope[i] - 12.92096931784711 * k[1][i]
-        + 8.159367898576159 * k[2][i] - 0.071584973281401 * k[3][i] - 0.028269050394068383 * k[4][i]);
+    EACH_STATE(i) s->stage[i] = s->y[i] + h * 5.86145544294642 * s->slope[i] - h * 12.92096931784711 * k[1][i]
+        + h * 8.159367898576159 * k[2][i] - h * 0.071584973281401 * k[3][i] - h * 0.028269050394068383 * k[4][i];
     evaluate(s, 1.0, s->stage, k[5]);
-    EACH_STATE(i) s->next[i] = s->y[i] + h * (0.09646076681806523 * s->slope[i] + 0.01 * k[1][i]
-        + 0.4798896504144996 * k[2][i] + 1.379008574103742 * k[3][i] - 3.290069515436081 * k[4][i]
-        + 2.324710524099774 * k[5][i]);
+    EACH_STATE(i) s->next[i] = s->y[i] + h * 0.09646076681806523 * s->slope[i] + h * 0.01 * k[1][i]
+        + h * 0.4798896504144996 * k[2][i] + h * 1.379008574103742 * k[3][i] - h * 3.290069515436081 * k[4][i]
+        + h * 2.324710524099774 * k[5][i];
     evaluate(s, 1.0, s->next, s->next_slope);
 
     real sum = number(0);
