@@ -86,15 +86,12 @@ def sensitivity(
 
 def _with_defaults(module: Any, parameter_set: str) -> tuple[Any, dict[str, float]]:
     """The model with a set's values as its defaults, so that they still vary, and the set's initial values."""
-    from dataclasses import replace
-
     from epiderive.studies.loading import load, model_of
     from epiderive.studies.settings import baseline
 
     model, (_, initial) = model_of(module), baseline(module, parameter_set)
-    chosen = model.parameter_sets[parameter_set]
-    parameters = {x: replace(p, value=chosen.get(x, p.value)) for x, p in model.parameters.items()}
-    return load(replace(model, parameters=parameters)), initial
+    values = {x: value for x, value in model.parameter_sets[parameter_set].items() if x in model.parameters}
+    return load(model.with_values(values)), initial
 
 
 def _range(text: str) -> tuple[str, tuple[float, float]]:

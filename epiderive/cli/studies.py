@@ -38,7 +38,7 @@ def simulate(
     """Solve a model, and print its peaks and final values."""
     import numpy as np
 
-    from epiderive.studies.scenario import PRECISE
+    from epiderive.studies.scenario import PRECISE, Scenario
     from epiderive.studies.settings import infection
     from epiderive.studies.table import Table
 
@@ -46,6 +46,8 @@ def simulate(
     module = options.loaded(model, infected, only, csv, plot)
     parameters, initial = options.settings(module, values, parameter_set)
     changes = options.changes(module, change)
+    for formula in show or ():  # refused before any work is done
+        Scenario.of(module, times, parameters, initial).reading(formula)
     with _reported():
         solution, smooth = (
             epiderive.simulate(module, t, parameters, initial, PRECISE, changes=changes)

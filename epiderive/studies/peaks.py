@@ -8,6 +8,8 @@ from sympy import Expr
 from epiderive.studies.scenario import Scenario
 
 SPLIT = 16  # parts into which each of the two intervals beside the largest value is cut
+SHARP = 2e-4  # a relative second difference above this is too coarse for a parabola
+MORE_ZOOMS = 3  # for a peak that is still sharp
 
 
 def peaks(
@@ -15,8 +17,9 @@ def peaks(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each member's time and value at the peak, given the solution `y`.
 
-    The intervals beside the largest value are solved again on a finer grid, `zooms` times over, and a parabola
-    goes through the last three values. Members that peak in the same interval are solved together.
+    The intervals beside the largest value are solved again on a finer grid, `zooms` times over and more while
+    the peak is sharp, and a parabola goes through the last three values. Members that peak in the same interval
+    are solved together.
     """
     times, values = scenario.problem.times, scenario.values(formula, y)
     defined = ~np.isnan(values)
@@ -25,13 +28,15 @@ def peaks(
     height = values[np.arange(len(y)), best]
     if len(times) < 2:
         return when, height
-    if not zooms:
+    unsettled = np.isfinite(height)
+    if zooms <= 0:
         inner = np.flatnonzero((best > 0) & (best < len(times) - 1) & ~np.isin(when, list(scenario.periods)))
         around = best[inner] + np.array([[-1], [0], [1]])
         when[inner], height[inner] = _vertex(times[around], values[inner, around])
-        return when, height
-    for index in np.unique(best[np.isfinite(height)]):
-        members = np.flatnonzero((best == index) & np.isfinite(height))
+        sharp = np.abs(np.diff(values[inner, around], 2, axis=0)[0]) > SHARP * np.abs(height[inner])
+        unsettled &= np.isin(np.arange(len(y)), inner[sharp]) & (zooms > -MORE_ZOOMS)
+    for index in np.unique(best[unsettled]):
+        members = np.flatnonzero((best == index) & unsettled)
         first = max(index - 1, 0)
         ends = times[first : index + 2]
         fine = np.unique(np.linspace(ends[:-1], ends[1:], SPLIT + 1))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epiderive.studies.table import Tabular, unused
+from epiderive.studies.table import Table, Tabular, unused
 
 BAND = (0.025, 0.5, 0.975)
 
@@ -76,18 +76,10 @@ class Summary(Tabular):
     def by_member(self) -> Tabular:
         """The table of sampled parameters and outputs, with a row for each member."""
         table = self.sampled | self.outputs
-        return _Table({unused("member", table): np.arange(self.members)} | table)
+        return Table({unused("member", table): np.arange(self.members)} | table)
 
     def plot(self, path: str | PathLike[str] | None = None) -> Any:
         """Each state's median and 95% band, as a matplotlib Figure, written to `path` if one is given."""
         from epiderive.studies.plots import bands, style
 
         return style.saved(bands.bands(self.t, self.states, self.quantile(BAND)), path)
-
-
-@dataclass(frozen=True, eq=False)
-class _Table(Tabular):
-    table: dict[str, Any]
-
-    def columns(self) -> dict[str, Any]:
-        return self.table

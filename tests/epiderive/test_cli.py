@@ -1,6 +1,4 @@
 import json
-import shutil
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -9,30 +7,13 @@ import pytest
 
 from codegen.banner import BANNER
 from epiderive import pdf, pipeline, workers
-from epiderive.cli import main
 
 SEIR = Path(__file__).parents[2] / "examples" / "seir.toml"
 R0 = 0.7 * 0.5 * 0.2 / ((0.2 + 4e-5) * (1 / 7 + 4e-5))
-SIS = 'infected = ["I"]\n[equations]\nS = "g*I - b*S*I + m - m*S"\nI = "b*S*I - (g + m)*I"\n'
-SIS += "[parameters]\nb = 3\ng = 1\nm = 1\n"
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch, capfd):
-    """`run(*arguments)` gives the exit status, the output and the errors, in a folder with two models."""
-    monkeypatch.chdir(tmp_path)
-    shutil.copy(SEIR, "seir.toml")
-    Path("sis.toml").write_text(SIS)
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["epiderive", *arguments])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capfd.readouterr()
-
-    handler = signal.getsignal(signal.SIGTERM)
-    yield run
-    signal.signal(signal.SIGTERM, handler)
+def sis():
+    return Path("sis.toml").read_text()
 
 
 def written(root="."):
@@ -76,7 +57,7 @@ def test_show_derives_only_what_is_asked(run, monkeypatch):
     ],
 )
 def test_show_warns_where_a_value_would_mislead(run, old, new, quantity, words):
-    Path("m.toml").write_text(SIS.replace(old, new))
+    Path("m.toml").write_text(sis().replace(old, new))
     status, text, _ = run("show", "m.toml", quantity)
     assert status == 0 and words in text
 
@@ -84,7 +65,7 @@ def test_show_warns_where_a_value_would_mislead(run, old, new, quantity, words):
 def test_users_text_is_not_markup_and_is_not_wrapped(run):
     label = "[bold]x[/] :smile: " * 20
     claim = f'[[claims]]\nid = "{label}\\u001b"\nquantity = "R0"\nprinted = "b"\n'
-    Path("m.toml").write_text(SIS + claim * 2)
+    Path("m.toml").write_text(sis() + claim * 2)
     errors = run("show", "m.toml", "R0")[2]
     assert label in errors and "\x1b" not in errors
 
@@ -139,7 +120,7 @@ def test_derive_alone_and_in_parallel_agree(run, monkeypatch):
 def test_a_failed_run_changes_nothing(run, monkeypatch):
     run("derive", "sis.toml", "--no-pdf")
     before = written()
-    Path("sis.toml").write_text(SIS.replace("b = 3", "b = 4"))
+    Path("sis.toml").write_text(sis().replace("b = 3", "b = 4"))
     monkeypatch.setattr(pipeline.results, "result_file", lambda *arguments: 1 / 0)
     status, _, errors = run("derive", "sis.toml", "--no-pdf")
     assert status == 3 and "ZeroDivisionError" in errors and "Traceback" not in errors
@@ -150,7 +131,7 @@ def test_a_pdf_is_built_once_and_never_passes_as_current_when_stale(run, monkeyp
     monkeypatch.setattr(pdf, "find_engine", lambda: "tex")
     monkeypatch.setattr(pdf, "build_pdf", lambda *given: f"{BANNER}\nstartxref".encode())
     assert [run("derive", "sis.toml")[2].count("typesetting") for _ in range(2)] == [1, 0]
-    Path("sis.toml").write_text(SIS.replace("b = 3", "b = 4"))
+    Path("sis.toml").write_text(sis().replace("b = 3", "b = 4"))
     assert "sis.pdf is out of date" in run("derive", "sis.toml", "--no-pdf")[2]
     monkeypatch.setattr(pdf, "find_engine", lambda: None)
     status, _, errors = run("derive", "sis.toml")
