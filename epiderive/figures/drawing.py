@@ -121,6 +121,7 @@ def _bars(bars: Bars, axes: Axes, words: _Words) -> None:
     axes.axvline(0, color="black", linewidth=0.6)
     axes.grid(axis="x", color="#DDDDDD", linewidth=0.5)
     axes.set_axisbelow(True)
+    axes.ticklabel_format(axis="x", style="plain")
     axes.xaxis.set_major_locator(
         MaxNLocator(6 if len(axes.figure.axes) == 1 else 2, steps=[1, 2, 2.5, 5, 10])
     )
@@ -139,6 +140,7 @@ def _arrange(figure: Figure, panels: Sequence[Panel], columns: int) -> None:
     names = [name for p in panels for mark in p.marks if isinstance(mark, Bars) for name in mark.names]
     longest = max((len(str(name[0])) for name in names), default=4)
     left = 0.2 + 0.066 * min(longest, 30) + 0.3 * any(p.y for p in panels)
+    left += 0.15 * (len(panels) > 6 and not names)  # for long numbers on many scales
     shared, own = _legends(figure, columns)
     above = 0.1 + 0.19 * own + 0.18 * any(p.title for p in panels)
     width, height = figure.get_size_inches()
@@ -158,7 +160,9 @@ def _legends(figure: Figure, columns: int) -> tuple[int, int]:
     look: dict[str, Any] = {"columnspacing": 1, "handletextpad": 0.5, "handlelength": 2.6, "borderaxespad": 0}
     if not entries:
         return 0, 0
-    if all(labels in ([], list(entries)) for _, labels in found) or any(a.get_title() for a in figure.axes):
+    if all(set(labels) in (set(), set(entries)) for _, labels in found) or any(
+        a.get_title() for a in figure.axes
+    ):
         across = 5 if sum(map(len, entries)) < 60 else 3
         figure.legend(entries.values(), entries, loc="upper center", ncols=across, **look)
         return -(-len(entries) // across), 0

@@ -122,13 +122,22 @@ def phase_portrait(study: studies.PhasePortrait, setting: Setting) -> Result:
     for title, values in study.cases:
         case = setting.changed(values)
         orbits = [_solve(case.changed(start), times, 1e-8) for start in study.starts]
-        rests = equilibria(case.module, case.p)
+        rests = _equilibria(case, orbits[0].y[0])
         for x, y in study.planes:
             curves = [Curve(floats(each[x.name]), floats(each[y.name]), style="orbit") for each in orbits]
             marks = (*curves, *_rest_points(rests, [case.model.states.index(state) for state in (x, y)]))
             changes = [part for name, value in values for part in (", ", name, f" = {float(value):g}")]
             panels.append(Panel((x,), (y,), marks, (*title, *changes) if title else ()))
     return Result(study, tuple(panels))
+
+
+def _equilibria(setting: Setting, start: np.ndarray) -> list[Equilibrium]:
+    """A state without infection can be at rest at special values only, so it is sought from `start` too."""
+    rests = equilibria(setting.module, setting.p)
+    if all(rest.endemic for rest in rests):
+        healthy = np.where([x in setting.model.infected for x in setting.model.states], 0, start)
+        rests += [rest for rest in equilibria(setting.module, setting.p, healthy) if not rest.endemic]
+    return rests
 
 
 def _rest_points(rests: list[Equilibrium], plane: list[int]) -> Iterator[Curve]:

@@ -13,7 +13,8 @@ STUDIES = (
     ),
     Trajectories(
         "trajectories",
-        "All classes over time, with the values of section 5.",
+        "All classes over time, with the values of section 5. The flow h I_S enters T without leaving I_S, "
+        "so the printed system creates people.",
         where="Figures 4 and 5",
         note="The paper prints no initial state or time span, so ours are illustrative. Section 5 also lists "
         "numbers for d, y and N, which here follow their definitions.",
