@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -55,7 +56,7 @@ def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, at
     if times.ndim != 1 or not times.size:
         raise bad_input("times must be a list of times, the first being the start: np.arange(201), say.")
     span = times.item(-1) - times.item(0)
-    if not span < np.inf or np.count_nonzero(times[1:] > times[:-1]) < len(times) - 1:
+    if not span < np.inf or _some_false(times[1:] > times[:-1]):
         raise bad_input("times must be finite, and each later than the one before.")
     if not (isinstance(rtol, NUMBER) and 1e-14 <= rtol < 1):
         raise bad_input(f"rtol must be a number from 1e-14 to below 1, not {rtol!r}.")
@@ -94,6 +95,11 @@ def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, at
     return Problem(times, p, y, tolerance, float(rtol), max_step, atol is None, ensemble)
 
 
+def _some_false(flags: np.ndarray) -> bool:
+    """Several times quicker than `not flags.all()` on a short array, which a single solve notices."""
+    return 0 in flags.tobytes()
+
+
 def _numbers(values: Any, what: str) -> np.ndarray:
     try:
         array = np.asarray(values)
@@ -108,9 +114,9 @@ def rows_of(
     given: Any, names: tuple[str, ...], defaults: Any, what: str, aliases: dict[str, str]
 ) -> np.ndarray:
     """One row of values, or a row for each member, from an array or from changes to the defaults."""
-    if given is None and type(defaults) is tuple:
-        given = defaults
-    elif given is None or isinstance(given, Mapping):
+    if given is None and type(defaults) is tuple and math.isfinite(sum(defaults)):
+        return np.array(defaults, float)
+    if type(given) is not np.ndarray and (given is None or isinstance(given, Mapping)):
         values = dict(zip(names, defaults, strict=True))
         for key, value in (given or {}).items():
             name = aliases.get(str(key), str(key))
@@ -130,9 +136,8 @@ def rows_of(
             f"in the order {', '.join(names)}."
         )
     finite = np.isfinite(rows)
-    if (
-        np.count_nonzero(finite) < finite.size
-    ):  # one member's bad value is that member's failure; a whole column is a mistake
+    # One member's bad value is that member's failure, but a whole column is a mistake.
+    if _some_false(finite):
         usable = [column.any() for column in finite.T]
         if missing := [name for name, known in zip(names, usable, strict=True) if not known]:
             example = f'{what}={{"{missing[0]}": ...}}'

@@ -22,7 +22,7 @@ from epiderive.studies.solution import SolveWarning
 
 BATCH = 128  # members that a thread takes at a time
 _settings = struct.Struct("3q2d").pack  # Settings in solver.c
-_start_of = c_char.from_buffer  # far quicker than asking numpy for an address
+_start_of: Any = c_char.from_buffer  # far quicker than asking numpy for an address
 
 _kernels: WeakKeyDictionary[Any, Kernel | None] = WeakKeyDictionary()  # by rhs, which a reload replaces
 _said: set[str] = set()
