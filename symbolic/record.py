@@ -38,7 +38,11 @@ def record(model: Model) -> str:
         value = {} if p.value is None else {"value": write(p.value)}
         return value | ends | ({"description": p.description} if p.description else {})
 
-    data = {"name": model.name, "title": model.title, "infected": [x.name for x in model.infected]}
+    data: dict[str, Any] = {
+        "name": model.name,
+        "title": model.title,
+        "infected": [x.name for x in model.infected],
+    }
     data |= {key: table(arguments[key]) for key in _FORMULAS}
     data |= {key: {name.name: text for name, text in arguments[key].items()} for key in _TEXTS}
     data["parameters"] = {name.name: parameter(p) for name, p in model.parameters.items()}
@@ -57,7 +61,7 @@ def restored(text: str) -> Model:
         return {name: read(value) for name, value in entries.items()}
 
     def parameter(p: dict[str, Any]) -> Parameter:
-        ends = {key: tuple(map(read, p[key])) for key in ("domain", "range") if key in p}
+        ends: dict[str, Any] = {key: tuple(map(read, p[key])) for key in ("domain", "range") if key in p}
         return Parameter(**(p | ends | ({"value": read(p["value"])} if "value" in p else {})))
 
     data |= {key: table(data.get(key, {})) for key in _FORMULAS}

@@ -25,7 +25,8 @@ def on_cluster(solve: Callable[[Any, Problem], Solved], module: Any, client: Any
     y = np.empty((members, len(problem.times), states))
     size = min(part_size(module, problem.times), members // width(client) + 1)
     tasks = (problem.members(slice(first, first + size)) for first in range(0, members, size))
-    failed, by_lsoda = {}, []
+    failed: dict[int, str] = {}
+    by_lsoda = []
     for index, (solved, reasons, slow) in each(module, solve, tasks, client):
         first = index * size
         y[first : first + size] = solved

@@ -168,7 +168,8 @@ def _paths(
             for y in states:
                 seed, own = np.append(y / scales, place), free(place)
                 alike = [path for path in met if (path.any(axis=0) == (seed > 0)).all()]
-                if not np.array_equal(seed, own) and all(distance(seed, path) > 2e-3 for path in alike):
+                is_free = own is not None and np.array_equal(seed, own)
+                if not is_free and all(distance(seed, path) > 2e-3 for path in alike):
                     met.append((followed := curve(seed > 0)).through(seed))
                     yield followed, met[-1], None
             advance()

@@ -78,7 +78,8 @@ def ensemble(
     keep[random.choice(members, min(members, room), replace=False)] = True
     tasks = (({key: _cut(given, part) for key, given in inputs.items()}, keep[part]) for part in parts)
 
-    moments, kept, values, failed = None, [], np.empty((members, len(wanted))), {}
+    moments, kept, values = None, [], np.empty((members, len(wanted)))
+    failed: dict[int, str] = {}
     with progress_bar("Solving", members, progress) as advance:
         for index, reduced in each(module, partial(_reduce, times, wanted, rtol), tasks, workers):
             if reduced.moments:

@@ -59,7 +59,9 @@ def each(
         yield from enumerate(function(module, task) for task in tasks)
     else:
         with ThreadPoolExecutor(count) as threads:
-            yield from enumerate(_in_order(partial(threads.submit, function, module), tasks, 2 * count))
+            yield from enumerate(
+                _in_order(lambda task: threads.submit(function, module, task), tasks, 2 * count)
+            )
 
 
 def _in_order(submit: Callable[[Any], Any], tasks: Iterable[Any], ahead: int) -> Iterator[Any]:

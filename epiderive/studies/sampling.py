@@ -132,7 +132,8 @@ def values_of(model: Model, parameters: Mapping[Any, Any] | str | None) -> dict[
     for name, value in parameters.items() if isinstance(parameters, Mapping) else ():
         if not (isinstance(value, Real) and np.isfinite(float(value))):
             raise InputError(f"{name} must be one finite number, not {value!r}.")
-        if not _declared(model, name).admits(value):
+        low, high = _domain(_declared(model, name))
+        if not low <= float(value) <= high:
             raise InputError(f"{name} = {float(value):g} lies outside its domain. Give a value within it.")
         values[str(name)] = float(value)
     return values

@@ -79,8 +79,8 @@ class Scenario:
 
     def precise(self) -> Scenario:
         factor = min(1.0, PRECISE / self.problem.rtol)
-        tolerances = {"rtol": self.problem.rtol * factor, "atol": self.problem.atol * factor + 1e-300}
-        return replace(self, problem=self.problem._replace(**tolerances))
+        rtol, atol = self.problem.rtol * factor, self.problem.atol * factor + 1e-300
+        return replace(self, problem=self.problem._replace(rtol=rtol, atol=atol))
 
     def integrating(self, flows: Sequence[Expr]) -> Scenario:
         """With one more state for each flow: its integral from the start."""

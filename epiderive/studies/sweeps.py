@@ -90,7 +90,8 @@ def sweep(
 
     work = partial(_measure, outputs=wanted, times=times, changes=changes)
     tasks = map(task, np.split(values, range(CHUNK, len(values), CHUNK)))
-    blocks, failed = [], {}
+    blocks = []
+    failed: dict[int, str] = {}
     with progress_bar("Sweeping", len(values), progress) as advance:
         for index, (block, reasons) in each(module, work, tasks, workers):
             blocks.append(block)

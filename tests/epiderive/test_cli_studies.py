@@ -56,6 +56,11 @@ def test_elasticities_at_set_values(run):
     )
 
 
+def test_a_ranking_can_turn_a_rate_off(run):
+    result = json.loads(run(*["sensitivity", "sis.toml", "--set", "g=0", "--json"])[1])
+    assert result["indices"]["elasticity"]["m"]["value"] == pytest.approx(-1)
+
+
 @pytest.mark.parametrize("method, kind", [("prcc", "prcc"), ("sobol", "total")])
 def test_a_parameter_set_moves_the_sampled_ranges(run, method, kind):
     Path("decay.toml").write_text(DECAY)

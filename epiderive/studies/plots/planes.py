@@ -37,7 +37,13 @@ def portrait(result: PhasePortrait) -> Figure:
         if result.field is not None:
             places, rates = result.field.reshape(2, 2, -1)
             arrows = 0.03 * rates / (np.hypot(*(rates / spans)) + 1e-300)  # of one length: direction only
-            shape = {"angles": "xy", "scale_units": "xy", "scale": 1, "pivot": "mid", "width": 0.0025}
+            shape: dict[str, Any] = {
+                "angles": "xy",
+                "scale_units": "xy",
+                "scale": 1,
+                "pivot": "mid",
+                "width": 0.0025,
+            }
             axes.quiver(*places, *arrows, color="#AAAAAA", headwidth=4, **shape)
         axes.set(xlabel=literal(result.names[0]), ylabel=literal(result.names[1]))
         legend(figure)

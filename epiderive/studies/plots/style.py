@@ -74,7 +74,7 @@ def literal(text: str) -> str:
 
 def legend(figure: Figure) -> None:
     """One legend for all panels, beside them, where it hides nothing."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
