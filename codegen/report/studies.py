@@ -22,7 +22,7 @@ _HEADINGS = {
     "low": "From",
     "high": "To",
 }
-_WIDE = 5  # columns of numbers, beyond which they are shown to three digits
+_WIDEST = 5  # columns of numbers in one table
 
 
 def studies(model: Model, results: Sequence[Result]) -> Section:
@@ -40,7 +40,7 @@ def _study(model: Model, result: Result) -> Iterator[Block]:
     caption = text(caption, _changes(study), *notes)
     yield Figure(figure_name(model.name, study), caption) if result.panels else say(caption)
     if result.numbers and not isinstance(study, Elasticities):  # an earlier section has that table
-        yield _table(model, result)
+        yield from _tables(model, result)
 
 
 def _changes(study: Study) -> Text:
@@ -49,18 +49,13 @@ def _changes(study: Study) -> Text:
     return text(" It uses ", listed(changes), ".") if changes else ()
 
 
-def _table(model: Model, result: Result) -> Table:
+def _tables(model: Model, result: Result) -> Iterator[Table]:
     columns = list(dict.fromkeys(column for row in result.numbers.values() for column in row))
-    digits = 3 if len(columns) > _WIDE else 6
-
-    def shown(value: float | None) -> float | None:
-        return None if value is None else float(f"{value:.{digits}g}")
-
-    rows = [
-        (_named(name, model), *(shown(row.get(c)) for c in columns)) for name, row in result.numbers.items()
-    ]
-    header = (result.rows, *(_HEADINGS.get(column) or _named(column, model) for column in columns))
-    return table(header, rows, "l" + "r" * len(columns))
+    for first in range(0, len(columns), _WIDEST):
+        some = columns[first : first + _WIDEST]
+        rows = [(_named(name, model), *map(row.get, some)) for name, row in result.numbers.items()]
+        header = (result.rows, *(_HEADINGS.get(column) or _named(column, model) for column in some))
+        yield table(header, rows, "l" + "r" * len(some))
 
 
 def _named(name: str, model: Model) -> Any:
