@@ -10,14 +10,14 @@ from typing import Literal
 
 from codegen import c, latex, python, report, results
 from epiderive import output, pdf
-from epiderive.figures import run
 from epiderive.inputs import Input, load_all
-from epiderive.workers import in_parallel
+from epiderive.workers import in_parallel, meanwhile
 from symbolic.claims import judge
 from symbolic.claims.verdict import Outcome
 from symbolic.derivation import Derivation
 from symbolic.paper import Paper
 from symbolic.studies.defaults import default_studies
+from symbolic.studies.results import Result
 
 Progress = Callable[[str, str], None]
 """Told the name of a paper or model, and the stage that starts. Other processes call it too."""
@@ -58,19 +58,21 @@ def build(given: Input, out: Path, engine: str | None, progress: Progress) -> Bu
     """Take one paper through every stage. Nothing is written."""
     paper = given.paper()
     derivations = {model.name: Derivation(model) for model in paper.models}
-    modules, sources, studied, verdicts = {}, {}, {}, []
-    figures: dict[str, bytes] = {}
+    modules, sources, verdicts = {}, {}, []
+    for name, derivation in derivations.items():
+        progress(name, "deriving, and generating code")
+        modules[name], sources[name] = python.module(derivation), c.source(derivation)
+
+    progress(paper.name, "running studies, and proving theorems")
+    with meanwhile(partial(_study, given), modules) as finished:
+        for derivation in derivations.values():
+            results.of_model(derivation)  # asks for every stage, while the studies use another core
+        studied, figures = finished()
+
     for model in paper.models:
-        derivation = derivations[model.name]
-        progress(model.name, "deriving, and generating code")
-        modules[model.name], sources[model.name] = python.module(derivation), c.source(derivation)
-        progress(model.name, "running studies")
-        wanted = paper.studies.get(model.name, default_studies(model))
-        studied[model.name], drawn = run.run(wanted, derivation, modules[model.name])
-        figures |= drawn
         if model.claims:
             progress(model.name, f"checking claims ({len(model.claims)})")
-        verdicts += [judge(claim, derivation) for claim in model.claims]
+        verdicts += [judge(claim, derivations[model.name]) for claim in model.claims]
 
     progress(paper.name, "writing the report")
     rendered = latex.render(report.describe(paper, derivations, verdicts, modules, studied))
@@ -83,6 +85,20 @@ def build(given: Input, out: Path, engine: str | None, progress: Progress) -> Bu
     files |= {f"reports/{paper.name}/{path}": content for path, content in (pages | typeset | result).items()}
     outcomes = {name: {v.id: v.outcome for v in verdicts if v.model == name} for name in derivations}
     return Built(paper.name, files, outcomes, state, error)
+
+
+def _study(given: Input, modules: dict[str, str]) -> tuple[dict[str, tuple[Result, ...]], dict[str, bytes]]:
+    """The results of each model's studies, and the files of all their figures."""
+    from epiderive.figures import (
+        run,  # here, so that only this process waits for SciPy and matplotlib to load
+    )
+
+    paper, studied, figures = given.paper(), {}, dict[str, bytes]()
+    for model in paper.models:
+        wanted = paper.studies.get(model.name, default_studies(model))
+        studied[model.name], drawn = run.run(wanted, Derivation(model), modules[model.name])
+        figures |= drawn
+    return studied, figures
 
 
 def _typeset(

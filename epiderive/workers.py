@@ -15,6 +15,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
@@ -62,6 +63,24 @@ def in_parallel(work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[R
         for worker in running:
             worker.stop()
     return [worker.result for worker in workers]
+
+
+@contextmanager
+def meanwhile(work: Callable[[Task], Result], task: Task) -> Iterator[Callable[[], Result]]:
+    """Start `work` in a process of its own, and give a function that waits for its result."""
+    worker = _Worker(work, task, stage_seconds())
+
+    @cache
+    def result() -> Result:
+        while not worker.is_done():
+            wait([worker.pipe], timeout=0.2)
+        return worker.result
+
+    worker.start()
+    try:
+        yield result
+    finally:
+        worker.stop()
 
 
 class _Worker:

@@ -72,3 +72,36 @@ static inline void model_rhs(real t, const real *restrict y, const real *restric
     dy[1] = beta_I_S + c_P_f - c2 * I;  /* I */
     dy[2] = p_v_S + p_i * I;  /* H */
 }
+
+#define N_SLOPES 6
+
+/* The row and column of each entry of the Jacobian that is not always zero. */
+static const int JACOBIAN_PLACES[][2] = {
+    {0,0}, {0,1}, {1,0}, {1,1}, {2,0}, {2,1}
+};
+
+/* Fill jacobian with those entries, and drift with the derivatives of the rates in time. */
+static inline void model_jacobian(real t, const real *restrict y, const real *restrict p,
+                                  real *restrict jacobian, real *restrict drift)
+{
+    const real S = y[0];
+    const real I = y[1];
+    const real beta = p[2];
+    const real gamma = p[3];
+    const real m = p[4];
+    const real p_v = p[5];
+    const real p_i = p[6];
+
+    const real beta_I = beta * I;
+    const real beta_S = beta * S;
+
+    jacobian[0] = -p_v - beta_I;  /* dS'/dS */
+    jacobian[1] = gamma - beta_S;  /* dS'/dI */
+    jacobian[2] = beta_I;  /* dI'/dS */
+    jacobian[3] = beta_S - gamma - m - p_i;  /* dI'/dI */
+    jacobian[4] = p_v;  /* dH'/dS */
+    jacobian[5] = p_i;  /* dH'/dI */
+    drift[0] = number(0.0);
+    drift[1] = number(0.0);
+    drift[2] = number(0.0);
+}

@@ -260,9 +260,24 @@ def elasticities(p=DEFAULTS):
 
 
 # For epiderive.simulate: the C file that belongs to this module, and other spellings of names.
-_C_DIGEST = "77f366cd26fd3cedcc51"
+_C_DIGEST = "e62e6476124fb25c8828"
 _USES_TIME = False
 _ALIASES = {}
+# For epiderive's other studies: the model's definition, as JSON.
+_MODEL = (
+    '{"name": "cuba_nonlinear", "title": "Nonlinear model of COVID-19 with vaccination in Cuba '
+    '(illustrative values)", "infected": ["I"], "equations": {"S": "-I*S*beta + I*gamma + '
+    'P_f*(1 - c) - S*p_v", "I": "I*S*beta - I*(gamma + m + p_i) + P_f*c", "H": "I*p_i + '
+    'S*p_v"}, "initial": {"S": "5000", "I": "10", "H": "0"}, "descriptions": {"S": '
+    '"susceptible", "I": "infected", "H": "immune, by vaccine or by infection"}, "parameters": '
+    '{"P_f": {"value": "100", "description": "floating population that arrives in unit time"}, '
+    '"c": {"value": "1/100", "domain": ["0", "1"], "description": "infected proportion of the '
+    'floating population"}, "beta": {"value": "3/50000", "description": "infection rate"}, '
+    '"gamma": {"value": "1/10", "description": "rate of recovery without immunity"}, "m": '
+    '{"value": "1/200", "description": "rate of death from the disease"}, "p_v": {"value": '
+    '"1/50", "description": "rate of effective vaccination"}, "p_i": {"value": "9/200", '
+    '"description": "rate of recovery with natural immunity"}}}'
+)
 
 
 class _UnknownName(ValueError, TypeError):

@@ -158,3 +158,125 @@ static inline void model_rhs(real t, const real *restrict y, const real *restric
     dy[6] = z * S + m * E + w * V - c14 * P_a;  /* P_a */
     dy[7] = alpha_D + r * S - (c15 + q_V) * V;  /* V */
 }
+
+#define N_SLOPES 40
+
+/* The row and column of each entry of the Jacobian that is not always zero. */
+static const int JACOBIAN_PLACES[][2] = {
+    {0,0}, {0,1}, {0,2}, {0,3}, {0,4}, {0,5}, {0,6}, {0,7}, {1,0}, {1,1}, {1,2}, {1,3}, {1,4},
+    {1,5}, {1,6}, {1,7}, {2,1}, {2,2}, {3,1}, {3,2}, {3,3}, {3,6}, {4,2}, {4,3}, {4,4}, {4,5},
+    {5,3}, {5,5}, {6,0}, {6,1}, {6,6}, {6,7}, {7,0}, {7,1}, {7,2}, {7,3}, {7,4}, {7,5}, {7,6},
+    {7,7}
+};
+
+/* Fill jacobian with those entries, and drift with the derivatives of the rates in time. */
+static inline void model_jacobian(real t, const real *restrict y, const real *restrict p,
+                                  real *restrict jacobian, real *restrict drift)
+{
+    const real S = y[0];
+    const real E = y[1];
+    const real I_A = y[2];
+    const real I_S = y[3];
+    const real R = y[4];
+    const real T = y[5];
+    const real P_a = y[6];
+    const real V = y[7];
+    const real r = p[0];
+    const real j = p[1];
+    const real n_tilde = p[3];
+    const real q_A = p[4];
+    const real q_T = p[5];
+    const real q_S = p[6];
+    const real z = p[8];
+    const real kappa = p[9];
+    const real tau = p[10];
+    const real m = p[11];
+    const real n = p[12];
+    const real Pi = p[13];
+    const real a = p[14];
+    const real b = p[15];
+    const real varpi = p[16];
+    const real e = p[17];
+    const real theta = p[18];
+    const real v = p[19];
+    const real i = p[20];
+    const real w = p[21];
+    const real l = p[22];
+
+    const real N = S + E + I_A + I_S + R + T + P_a + V;  /* total population */
+    const real x1 = q_A * I_A + q_S * I_S + q_T * T;
+    const real c_S = n_tilde * x1 / N;  /* force of infection on the susceptible */
+    const real x2 = n_tilde * x1 / (N * N);
+    const real dc_S_dS = -x2;
+    const real dc_S_dI_A = n_tilde * q_A / N - x2;
+    const real dc_S_dI_S = n_tilde * q_S / N - x2;
+    const real dc_S_dT = n_tilde * q_T / N - x2;
+    const real x3 = 1.0 - kappa;
+    const real dq_V_dS = dc_S_dS * x3;
+    const real d = tau * (1.0 - Pi);  /* rate of onset without symptoms */
+    const real y_ = tau * Pi;  /* rate of onset with symptoms */
+    const real dq_V_dI_A = dc_S_dI_A * x3;
+    const real dq_V_dI_S = dc_S_dI_S * x3;
+    const real dq_V_dT = dc_S_dT * x3;
+    const real q_V_ = c_S * x3;  /* force of infection on the vaccinated */
+    const real f = varpi * (1.0 - theta);  /* rate at which symptoms appear later */
+    const real g = e * v;  /* rate of recovery from symptoms without treatment */
+    const real h = v * (1.0 - e);  /* rate of entering treatment */
+    const real dc_S_dS_S = dc_S_dS * S;
+    const real dc_S_dI_A_S = dc_S_dI_A * S;
+    const real dc_S_dI_S_S = dc_S_dI_S * S;
+    const real dc_S_dT_S = dc_S_dT * S;
+    const real dq_V_dS_V = dq_V_dS * V;
+    const real dq_V_dI_A_V = dq_V_dI_A * V;
+    const real dq_V_dI_S_V = dq_V_dI_S * V;
+    const real dq_V_dT_V = dq_V_dT * V;
+
+    jacobian[0] = -r - z - a - c_S - dc_S_dS_S;  /* dS'/dS */
+    jacobian[1] = -dc_S_dS_S;  /* dS'/dE */
+    jacobian[2] = -dc_S_dI_A_S;  /* dS'/dI_A */
+    jacobian[3] = -dc_S_dI_S_S;  /* dS'/dI_S */
+    jacobian[4] = j - dc_S_dS_S;  /* dS'/dR */
+    jacobian[5] = -dc_S_dT_S;  /* dS'/dT */
+    jacobian[6] = -dc_S_dS_S;  /* dS'/dP_a */
+    jacobian[7] = -dc_S_dS_S;  /* dS'/dV */
+    jacobian[8] = c_S + dc_S_dS_S + dq_V_dS_V;  /* dE'/dS */
+    jacobian[9] = dc_S_dS_S + dq_V_dS_V - m - a - d - y_;  /* dE'/dE */
+    jacobian[10] = dc_S_dI_A_S + dq_V_dI_A_V;  /* dE'/dI_A */
+    jacobian[11] = dc_S_dI_S_S + dq_V_dI_S_V;  /* dE'/dI_S */
+    jacobian[12] = dc_S_dS_S + dq_V_dS_V;  /* dE'/dR */
+    jacobian[13] = dc_S_dT_S + dq_V_dT_V;  /* dE'/dT */
+    jacobian[14] = n + dc_S_dS_S + dq_V_dS_V;  /* dE'/dP_a */
+    jacobian[15] = dc_S_dS_S + dq_V_dS_V + q_V_;  /* dE'/dV */
+    jacobian[16] = d;  /* dI_A'/dE */
+    jacobian[17] = -a - e - f;  /* dI_A'/dI_A */
+    jacobian[18] = y_;  /* dI_S'/dE */
+    jacobian[19] = f;  /* dI_S'/dI_A */
+    jacobian[20] = -a - b - g;  /* dI_S'/dI_S */
+    jacobian[21] = l;  /* dI_S'/dP_a */
+    jacobian[22] = e;  /* dR'/dI_A */
+    jacobian[23] = g;  /* dR'/dI_S */
+    jacobian[24] = -j - a;  /* dR'/dR */
+    jacobian[25] = i;  /* dR'/dT */
+    jacobian[26] = h;  /* dT'/dI_S */
+    jacobian[27] = -a - b - i;  /* dT'/dT */
+    jacobian[28] = z;  /* dP_a'/dS */
+    jacobian[29] = m;  /* dP_a'/dE */
+    jacobian[30] = -n - a - l;  /* dP_a'/dP_a */
+    jacobian[31] = w;  /* dP_a'/dV */
+    jacobian[32] = r - dq_V_dS_V;  /* dV'/dS */
+    jacobian[33] = -dq_V_dS_V;  /* dV'/dE */
+    jacobian[34] = -dq_V_dI_A_V;  /* dV'/dI_A */
+    jacobian[35] = -dq_V_dI_S_V;  /* dV'/dI_S */
+    jacobian[36] = -dq_V_dS_V;  /* dV'/dR */
+    jacobian[37] = -dq_V_dT_V;  /* dV'/dT */
+    jacobian[38] = -dq_V_dS_V;  /* dV'/dP_a */
+    jacobian[39] = -a - w - dq_V_dS_V - q_V_;  /* dV'/dV */
+    drift[0] = number(0.0);
+    drift[1] = number(0.0);
+    drift[2] = number(0.0);
+    drift[3] = number(0.0);
+    drift[4] = number(0.0);
+    drift[5] = number(0.0);
+    drift[6] = number(0.0);
+    drift[7] = number(0.0);
+}

@@ -699,9 +699,55 @@ def elasticities(p=DEFAULTS):
 
 
 # For epiderive.simulate: the C file that belongs to this module, and other spellings of names.
-_C_DIGEST = "c91608eab39b8b5e2707"
+_C_DIGEST = "28124c2177ec930ea335"
 _USES_TIME = False
 _ALIASES = {}
+# For epiderive's other studies: the model's definition, as JSON.
+_MODEL = (
+    '{"name": "dominican", "title": "COVID-19 with isolation, treatment and vaccination in the '
+    'Dominican Republic", "infected": ["E", "I_A", "I_S", "T"], "equations": {"S": "D*(1 - '
+    'alpha) + R*j - S*(a + c_S + r + z)", "E": "-E*(a + d + m + y) + P_a*n + S*c_S + V*q_V", '
+    '"I_A": "E*d - I_A*(a + e + f)", "I_S": "E*y + I_A*f - I_S*(a + b + g) + P_a*l", "R": '
+    '"I_A*e + I_S*g - R*(a + j) + T*i", "T": "I_S*h - T*(a + b + i)", "P_a": "E*m - P_a*(a + l '
+    '+ n) + S*z + V*w", "V": "D*alpha + S*r - V*(a + q_V + w)"}, "definitions": {"N": "E + I_A '
+    '+ I_S + P_a + R + S + T + V", "c_S": "n_tilde*(I_A*q_A + I_S*q_S + T*q_T)/N", "q_V": '
+    '"c_S*(1 - kappa)", "d": "tau*(1 - Pi)", "y": "Pi*tau", "f": "varpi*(1 - theta)", "g": '
+    '"e*v", "h": "v*(1 - e)"}, "initial": {"S": "161/200", "E": "0", "I_A": "1/1000", "I_S": '
+    '"0", "R": "0", "T": "0", "P_a": "0", "V": "0"}, "descriptions": {"S": "susceptible", "E": '
+    '"exposed", "I_A": "infected, without symptoms", "I_S": "infected, with symptoms", "R": '
+    '"recovered", "T": "in treatment", "P_a": "in isolation", "V": "vaccinated", "N": "total '
+    'population", "c_S": "force of infection on the susceptible", "q_V": "force of infection on'
+    ' the vaccinated", "d": "rate of onset without symptoms", "y": "rate of onset with '
+    'symptoms", "f": "rate at which symptoms appear later", "g": "rate of recovery from '
+    'symptoms without treatment", "h": "rate of entering treatment"}, "notation": {"n_tilde": '
+    '"\\\\tilde{n}", "varpi": "\\\\varpi"}, "parameters": {"r": {"value": "2757/5000", '
+    '"description": "vaccination rate"}, "j": {"value": "1983/2000", "description": "rate of '
+    'losing immunity after recovery"}, "alpha": {"value": "3261/5000", "domain": ["0", "1"], '
+    '"description": "fraction of recruits that is vaccinated"}, "n_tilde": {"value": "89/500", '
+    '"description": "effective contact rate"}, "q_A": {"value": "8683/10000", "domain": ["0", '
+    '"1"], "description": "chance of infection by an asymptomatic contact"}, "q_T": {"value": '
+    '"63/10000", "domain": ["0", "1"], "description": "chance of infection by a contact in '
+    'treatment"}, "q_S": {"value": "13/2000", "domain": ["0", "1"], "description": "chance of '
+    'infection by a symptomatic contact"}, "D": {"value": "403/500", "description": '
+    '"recruitment rate"}, "z": {"value": "81/100000", "description": "rate at which the '
+    'susceptible isolate"}, "kappa": {"value": "4957/10000", "domain": ["0", "1"], '
+    '"description": "protection given by the vaccine"}, "tau": {"value": "287/2000", '
+    '"description": "rate at which the exposed become infectious"}, "m": {"value": "1/1250", '
+    '"description": "rate at which the exposed isolate"}, "n": {"value": "3729/5000", '
+    '"description": "rate at which the isolated become exposed"}, "Pi": {"value": "113/2000", '
+    '"domain": ["0", "1"], "description": "fraction that has symptoms from the start"}, "a": '
+    '{"value": "607/100000", "description": "natural death rate"}, "b": {"value": "19/1000", '
+    '"description": "death rate from the disease"}, "varpi": {"value": "699/5000", '
+    '"description": "rate of progression of asymptomatic infection"}, "e": {"value": "1/20", '
+    '"domain": ["0", "1"], "description": "natural recovery: a rate in I_A, a fraction in '
+    'I_S"}, "theta": {"value": "699/5000", "domain": ["0", "1"], "description": "fraction of '
+    'asymptomatic cases that heals"}, "v": {"value": "9921/10000", "description": "rate of '
+    'progression of symptomatic infection"}, "i": {"value": "2481/2500", "description": "rate '
+    'of recovery in treatment"}, "w": {"value": "1/50", "description": "rate at which the '
+    'vaccinated isolate"}, "l": {"value": "7/50000", "description": "rate at which the isolated'
+    ' develop symptoms"}}, "parameter_sets": {"simulation": {"r": "277/500", "v": "79/1000", '
+    '"l": "7/5000"}}}'
+)
 
 
 class _UnknownName(ValueError, TypeError):

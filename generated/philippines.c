@@ -128,3 +128,74 @@ static inline void model_rhs(real t, const real *restrict y, const real *restric
     dy[7] = rho_c * I_c + rho_m * I_m + rho_a * I_a - mu * R;  /* R */
     dy[8] = nu * S - (mu + alpha_v * E) * V;  /* V */
 }
+
+#define N_SLOPES 24
+
+/* The row and column of each entry of the Jacobian that is not always zero. */
+static const int JACOBIAN_PLACES[][2] = {
+    {0,0}, {0,1}, {1,0}, {1,1}, {1,8}, {2,1}, {2,2}, {2,3}, {3,1}, {3,3}, {4,2}, {4,4}, {4,5},
+    {5,2}, {5,5}, {6,2}, {6,6}, {7,4}, {7,5}, {7,6}, {7,7}, {8,0}, {8,1}, {8,8}
+};
+
+/* Fill jacobian with those entries, and drift with the derivatives of the rates in time. */
+static inline void model_jacobian(real t, const real *restrict y, const real *restrict p,
+                                  real *restrict jacobian, real *restrict drift)
+{
+    const real S = y[0];
+    const real E = y[1];
+    const real V = y[8];
+    const real nu = p[1];
+    const real alpha_s = p[2];
+    const real alpha_v = p[3];
+    const real beta_d = p[4];
+    const real beta_c = p[5];
+    const real gamma = p[6];
+    const real sigma_c = p[7];
+    const real sigma_m = p[8];
+    const real sigma_a = p[9];
+    const real phi = p[10];
+    const real rho_c = p[11];
+    const real rho_m = p[12];
+    const real rho_a = p[13];
+    const real delta = p[14];
+    const real mu = p[15];
+
+    const real alpha_s_E = alpha_s * E;
+    const real alpha_s_S = alpha_s * S;
+    const real alpha_v_V = alpha_v * V;
+    const real alpha_v_E = alpha_v * E;
+
+    jacobian[0] = -nu - mu - alpha_s_E;  /* dS'/dS */
+    jacobian[1] = -alpha_s_S;  /* dS'/dE */
+    jacobian[2] = alpha_s_E;  /* dE'/dS */
+    jacobian[3] = alpha_s_S + alpha_v_V - beta_d - beta_c - mu;  /* dE'/dE */
+    jacobian[4] = alpha_v_E;  /* dE'/dV */
+    jacobian[5] = beta_d;  /* dE_d'/dE */
+    jacobian[6] = -sigma_c - sigma_m - sigma_a - mu;  /* dE_d'/dE_d */
+    jacobian[7] = gamma;  /* dE_d'/dE_c */
+    jacobian[8] = beta_c;  /* dE_c'/dE */
+    jacobian[9] = -gamma - mu;  /* dE_c'/dE_c */
+    jacobian[10] = sigma_c;  /* dI_c'/dE_d */
+    jacobian[11] = -rho_c - delta - mu;  /* dI_c'/dI_c */
+    jacobian[12] = phi;  /* dI_c'/dI_m */
+    jacobian[13] = sigma_m;  /* dI_m'/dE_d */
+    jacobian[14] = -phi - rho_m - mu;  /* dI_m'/dI_m */
+    jacobian[15] = sigma_a;  /* dI_a'/dE_d */
+    jacobian[16] = -rho_a - mu;  /* dI_a'/dI_a */
+    jacobian[17] = rho_c;  /* dR'/dI_c */
+    jacobian[18] = rho_m;  /* dR'/dI_m */
+    jacobian[19] = rho_a;  /* dR'/dI_a */
+    jacobian[20] = -mu;  /* dR'/dR */
+    jacobian[21] = nu;  /* dV'/dS */
+    jacobian[22] = -alpha_v_V;  /* dV'/dE */
+    jacobian[23] = -mu - alpha_v_E;  /* dV'/dV */
+    drift[0] = number(0.0);
+    drift[1] = number(0.0);
+    drift[2] = number(0.0);
+    drift[3] = number(0.0);
+    drift[4] = number(0.0);
+    drift[5] = number(0.0);
+    drift[6] = number(0.0);
+    drift[7] = number(0.0);
+    drift[8] = number(0.0);
+}

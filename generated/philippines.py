@@ -440,9 +440,40 @@ def elasticities(p=DEFAULTS):
 
 
 # For epiderive.simulate: the C file that belongs to this module, and other spellings of names.
-_C_DIGEST = "fe1ddc0319a275e4397d"
+_C_DIGEST = "9549be73021e7be1eb4c"
 _USES_TIME = False
 _ALIASES = {}
+# For epiderive's other studies: the model's definition, as JSON.
+_MODEL = (
+    '{"name": "philippines", "title": "COVID-19 with contact tracing and vaccination in the '
+    'Philippines", "infected": ["E", "E_d", "E_c", "I_c", "I_m", "I_a"], "equations": {"S": '
+    '"N*theta - S*(E*alpha_s + mu + nu)", "E": "E*(S*alpha_s + V*alpha_v) - E*(beta_c + beta_d '
+    '+ mu)", "E_d": "E*beta_d + E_c*gamma - E_d*(mu + sigma_a + sigma_c + sigma_m)", "E_c": '
+    '"E*beta_c - E_c*(gamma + mu)", "I_c": "E_d*sigma_c - I_c*(delta + mu + rho_c) + I_m*phi", '
+    '"I_m": "E_d*sigma_m - I_m*(mu + phi + rho_m)", "I_a": "E_d*sigma_a - I_a*(mu + rho_a)", '
+    '"R": "I_a*rho_a + I_c*rho_c + I_m*rho_m - R*mu", "V": "S*nu - V*(E*alpha_v + mu)"}, '
+    '"initial": {"S": "99999*N/100000", "E": "N/100000", "E_d": "0", "E_c": "0", "I_c": "0", '
+    '"I_m": "0", "I_a": "0", "R": "0", "V": "0"}, "descriptions": {"S": "susceptible", "E": '
+    '"exposed", "E_d": "exposed and tested", "E_c": "exposed and traced", "I_c": "infected, '
+    'severe or critical", "I_m": "infected, mild or moderate", "I_a": "infected, without '
+    'symptoms", "R": "recovered", "V": "vaccinated"}, "parameters": {"theta": {"value": '
+    '"293/10000000", "description": "birth rate"}, "nu": {"value": "997/1000000", '
+    '"description": "vaccination rate"}, "alpha_s": {"value": "101/50000000000", "description":'
+    ' "rate of transmission to the susceptible"}, "alpha_v": {"value": "81/200000000000", '
+    '"description": "rate of transmission to the vaccinated"}, "beta_d": {"value": '
+    '"239/500000", "description": "rate of testing without tracing"}, "beta_c": {"value": '
+    '"27/625", "description": "contact tracing rate"}, "gamma": {"value": "1/5", "description":'
+    ' "rate of testing after tracing"}, "sigma_c": {"value": "1/625", "description": "rate of '
+    'onset of severe disease"}, "sigma_m": {"value": "129/1000", "description": "rate of onset '
+    'of mild disease"}, "sigma_a": {"value": "433/100000", "description": "rate of onset of '
+    'infection without symptoms"}, "phi": {"value": "1/20", "description": "rate at which mild '
+    'disease becomes severe"}, "rho_c": {"value": "123/1000", "description": "rate of recovery '
+    'from severe disease"}, "rho_m": {"value": "123/1000", "description": "rate of recovery '
+    'from mild disease"}, "rho_a": {"value": "123/1000", "description": "rate of recovery '
+    'without symptoms"}, "delta": {"value": "9/5000", "description": "death rate from severe '
+    'disease"}, "mu": {"value": "39/2500000", "description": "natural death rate"}, "N": '
+    '{"value": "110500000", "description": "population size, held constant in the births"}}}'
+)
 
 
 class _UnknownName(ValueError, TypeError):

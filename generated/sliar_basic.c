@@ -78,3 +78,49 @@ static inline void model_rhs(real t, const real *restrict y, const real *restric
     dy[3] = c2 * L - eta_A;  /* A */
     dy[4] = eta_A + alpha_f * I;  /* R */
 }
+
+#define N_SLOPES 13
+
+/* The row and column of each entry of the Jacobian that is not always zero. */
+static const int JACOBIAN_PLACES[][2] = {
+    {0,0}, {0,2}, {0,3}, {1,0}, {1,1}, {1,2}, {1,3}, {2,1}, {2,2}, {3,1}, {3,3}, {4,2}, {4,3}
+};
+
+/* Fill jacobian with those entries, and drift with the derivatives of the rates in time. */
+static inline void model_jacobian(real t, const real *restrict y, const real *restrict p,
+                                  real *restrict jacobian, real *restrict drift)
+{
+    const real S = y[0];
+    const real I = y[2];
+    const real A = y[3];
+    const real beta = p[0];
+    const real delta = p[1];
+    const real kappa = p[2];
+    const real p_ = p[3];
+    const real eta = p[4];
+    const real f = p[5];
+    const real alpha = p[6];
+
+    const real x1_ = beta * (I + delta * A);
+    const real beta_S = beta * S;
+    const real beta_delta_S = beta * delta * S;
+
+    jacobian[0] = -x1_;  /* dS'/dS */
+    jacobian[1] = -beta_S;  /* dS'/dI */
+    jacobian[2] = -beta_delta_S;  /* dS'/dA */
+    jacobian[3] = x1_;  /* dL'/dS */
+    jacobian[4] = -kappa;  /* dL'/dL */
+    jacobian[5] = beta_S;  /* dL'/dI */
+    jacobian[6] = beta_delta_S;  /* dL'/dA */
+    jacobian[7] = kappa * p_;  /* dI'/dL */
+    jacobian[8] = -alpha;  /* dI'/dI */
+    jacobian[9] = kappa * (1.0 - p_);  /* dA'/dL */
+    jacobian[10] = -eta;  /* dA'/dA */
+    jacobian[11] = f * alpha;  /* dR'/dI */
+    jacobian[12] = eta;  /* dR'/dA */
+    drift[0] = number(0.0);
+    drift[1] = number(0.0);
+    drift[2] = number(0.0);
+    drift[3] = number(0.0);
+    drift[4] = number(0.0);
+}

@@ -270,9 +270,27 @@ def elasticities(p=DEFAULTS):
 
 
 # For epiderive.simulate: the C file that belongs to this module, and other spellings of names.
-_C_DIGEST = "8c4d4385d4a38d4b5bcf"
+_C_DIGEST = "57ef0dfa834069a1e65f"
 _USES_TIME = False
 _ALIASES = {"p_": "p"}
+# For epiderive's other studies: the model's definition, as JSON.
+_MODEL = (
+    '{"name": "sliar_basic", "title": "SLIAR model without births or natural deaths", '
+    '"infected": ["L", "I", "A"], "equations": {"S": "-S*beta*(A*delta + I)", "L": "-L*kappa + '
+    'S*beta*(A*delta + I)", "I": "-I*alpha + L*kappa*p", "A": "-A*eta + L*kappa*(1 - p)", "R": '
+    '"A*eta + I*alpha*f"}, "initial": {"S": "S_0", "L": "0", "I": "12", "A": "0", "R": "0"}, '
+    '"disease_free": {"S": "S_0"}, "descriptions": {"S": "susceptible", "L": "latent", "A": '
+    '"infectious, without symptoms", "R": "recovered", "I": "infectious, with symptoms"}, '
+    '"parameters": {"beta": {"value": "1/1000", "description": "transmission rate"}, "delta": '
+    '{"value": "1/2", "domain": ["0", "1"], "description": "relative infectiousness without '
+    'symptoms"}, "kappa": {"value": "263/500", "description": "rate of leaving latency"}, "p": '
+    '{"value": "667/1000", "domain": ["0", "1"], "description": "fraction that develops '
+    'symptoms"}, "eta": {"value": "61/250", "description": "recovery rate without symptoms"}, '
+    '"f": {"value": "24/25", "domain": ["0", "1"], "description": "fraction of symptomatic '
+    'cases that recovers"}, "alpha": {"value": "61/250", "description": "removal rate with '
+    'symptoms"}, "S_0": {"value": "1988", "description": "susceptible population before the '
+    'outbreak"}}}'
+)
 
 
 class _UnknownName(ValueError, TypeError):

@@ -107,3 +107,66 @@ static inline void model_rhs(real t, const real *restrict y, const real *restric
     dy[4] = c8 * L - c7 * A;  /* A */
     dy[5] = gamma * (I_1 + I_2 + A) + kappa * S - mu * R;  /* R */
 }
+
+#define N_SLOPES 22
+
+/* The row and column of each entry of the Jacobian that is not always zero. */
+static const int JACOBIAN_PLACES[][2] = {
+    {0,0}, {0,2}, {0,3}, {0,4}, {1,0}, {1,1}, {1,2}, {1,3}, {1,4}, {2,1}, {2,2}, {2,3}, {3,1},
+    {3,2}, {3,3}, {4,1}, {4,4}, {5,0}, {5,2}, {5,3}, {5,4}, {5,5}
+};
+
+/* Fill jacobian with those entries, and drift with the derivatives of the rates in time. */
+static inline void model_jacobian(real t, const real *restrict y, const real *restrict p,
+                                  real *restrict jacobian, real *restrict drift)
+{
+    const real S = y[0];
+    const real I_1 = y[2];
+    const real I_2 = y[3];
+    const real A = y[4];
+    const real beta = p[1];
+    const real xi = p[2];
+    const real eta = p[3];
+    const real p_1 = p[4];
+    const real p_2 = p[5];
+    const real gamma = p[6];
+    const real omega_1 = p[7];
+    const real omega_2 = p[8];
+    const real mu = p[9];
+    const real delta = p[10];
+    const real epsilon = p[11];
+    const real kappa = p[12];
+
+    const real x1_ = beta * (I_1 + I_2 + xi * A);
+    const real beta_S = beta * S;
+    const real beta_xi_S = beta * xi * S;
+
+    jacobian[0] = -mu - kappa - x1_;  /* dS'/dS */
+    jacobian[1] = -beta_S;  /* dS'/dI_1 */
+    jacobian[2] = -beta_S;  /* dS'/dI_2 */
+    jacobian[3] = -beta_xi_S;  /* dS'/dA */
+    jacobian[4] = x1_;  /* dL'/dS */
+    jacobian[5] = -eta - mu;  /* dL'/dL */
+    jacobian[6] = beta_S;  /* dL'/dI_1 */
+    jacobian[7] = beta_S;  /* dL'/dI_2 */
+    jacobian[8] = beta_xi_S;  /* dL'/dA */
+    jacobian[9] = eta * p_1;  /* dI_1'/dL */
+    jacobian[10] = -gamma - omega_1 - mu - delta;  /* dI_1'/dI_1 */
+    jacobian[11] = epsilon;  /* dI_1'/dI_2 */
+    jacobian[12] = eta * p_2;  /* dI_2'/dL */
+    jacobian[13] = delta;  /* dI_2'/dI_1 */
+    jacobian[14] = -gamma - omega_2 - mu - epsilon;  /* dI_2'/dI_2 */
+    jacobian[15] = eta * (1.0 - p_1 - p_2);  /* dA'/dL */
+    jacobian[16] = -gamma - mu;  /* dA'/dA */
+    jacobian[17] = kappa;  /* dR'/dS */
+    jacobian[18] = gamma;  /* dR'/dI_1 */
+    jacobian[19] = gamma;  /* dR'/dI_2 */
+    jacobian[20] = gamma;  /* dR'/dA */
+    jacobian[21] = -mu;  /* dR'/dR */
+    drift[0] = number(0.0);
+    drift[1] = number(0.0);
+    drift[2] = number(0.0);
+    drift[3] = number(0.0);
+    drift[4] = number(0.0);
+    drift[5] = number(0.0);
+}

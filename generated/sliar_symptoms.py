@@ -412,9 +412,40 @@ def elasticities(p=DEFAULTS):
 
 
 # For epiderive.simulate: the C file that belongs to this module, and other spellings of names.
-_C_DIGEST = "49a378784fef0205748a"
+_C_DIGEST = "6cfd0419f6878c3c0861"
 _USES_TIME = False
 _ALIASES = {}
+# For epiderive's other studies: the model's definition, as JSON.
+_MODEL = (
+    '{"name": "sliar_symptoms", "title": "SLIAR model with mild and severe symptoms '
+    '(illustrative values)", "infected": ["L", "I_1", "I_2", "A"], "equations": {"S": "Lambda -'
+    ' S*beta*(A*xi + I_1 + I_2) - S*(kappa + mu)", "L": "-L*(eta + mu) + S*beta*(A*xi + I_1 + '
+    'I_2)", "I_1": "-I_1*(delta + gamma + mu + omega_1) + I_2*epsilon + L*eta*p_1", "I_2": '
+    '"I_1*delta - I_2*(epsilon + gamma + mu + omega_2) + L*eta*p_2", "A": "-A*(gamma + mu) + '
+    'L*eta*(-p_1 - p_2 + 1)", "R": "A*gamma + I_1*gamma + I_2*gamma - R*mu + S*kappa"}, '
+    '"initial": {"S": "1988", "L": "0", "I_1": "12", "I_2": "0", "A": "0", "R": "0"}, '
+    '"descriptions": {"S": "susceptible", "L": "latent", "A": "infectious, without symptoms", '
+    '"R": "recovered or vaccinated", "I_1": "infectious, with mild symptoms", "I_2": '
+    '"infectious, with severe symptoms"}, "notation": {"epsilon": "\\\\varepsilon"}, '
+    '"parameters": {"Lambda": {"value": "10", "range": ["1", "20"], "description": "recruitment'
+    ' rate"}, "beta": {"value": "3/5000", "range": ["533/1000000", "999/1000000"], '
+    '"description": "transmission rate"}, "xi": {"value": "51/100", "domain": ["0", "1"], '
+    '"range": ["2/5", "3/5"], "description": "relative infectiousness without symptoms"}, '
+    '"eta": {"value": "1/5", "range": ["431/2500", "1111/5000"], "description": "rate of '
+    'leaving latency"}, "p_1": {"value": "1/2", "domain": ["0", "1"], "range": ["1/10", '
+    '"83/100"], "description": "fraction that develops mild symptoms"}, "p_2": {"value": '
+    '"1/10", "domain": ["0", "1"], "range": ["0", "1/5"], "description": "fraction that '
+    'develops severe symptoms"}, "gamma": {"value": "1/10", "range": ["27/1000", "5/16"], '
+    '"description": "recovery rate"}, "omega_1": {"value": "1/200", "range": ["2/625", '
+    '"1/100"], "description": "death rate from mild disease"}, "omega_2": {"value": "1/20", '
+    '"range": ["47/500000", "9/50"], "description": "death rate from severe disease"}, "mu": '
+    '{"value": "1/25000", "range": ["31/1000000", "643/12500000"], "description": "natural '
+    'death rate"}, "delta": {"value": "3/10", "range": ["1/5", "2"], "description": "rate at '
+    'which mild symptoms become severe"}, "epsilon": {"value": "1/5", "range": ["1/10", '
+    '"33/100"], "description": "rate at which severe symptoms become mild"}, "kappa": {"value":'
+    ' "1/50", "range": ["1/1000", "1/10"], "description": "vaccination rate"}}, "constraints": '
+    '[["LessThan", "p_1 + p_2", "1"]]}'
+)
 
 
 class _UnknownName(ValueError, TypeError):

@@ -57,7 +57,8 @@ def source(derivation: Derivation) -> str:
         slopes = jacobian(list(model.written.values()), [*model.states, TIME])
         entries = sorted(slopes[:, :-1].todok().items())
         targets = [
-            (f"jacobian[{n}]", f"d{model.states[i]}'/d{model.states[j]}") for n, ((i, j), _) in enumerate(entries)
+            (f"jacobian[{n}]", f"d{model.states[i]}'/d{model.states[j]}")
+            for n, ((i, j), _) in enumerate(entries)
         ]
         targets += [(f"drift[{i}]", "") for i in range(len(model.states))]
         work = program([*(value for _, value in entries), *slopes[:, -1]])

@@ -37,7 +37,7 @@ def result_file(
         "title": paper.title,
         "citation": paper.citation or None,
         "models": {
-            name: _model(derivations[name]) | {"studies": studies(name, (studied or {}).get(name, ()))}
+            name: of_model(derivations[name]) | {"studies": studies(name, (studied or {}).get(name, ()))}
             for name in models
         },
         "claims": [claim(verdict, models.get(verdict.model, paper.models[0])) for verdict in verdicts],
@@ -49,7 +49,7 @@ def _values(formulas: Mapping[Symbol, Expr], derivation: Derivation) -> Json:
     return {x.name: number(derivation.point.float(formula)) for x, formula in formulas.items()}
 
 
-def _model(derivation: Derivation) -> Json:
+def of_model(derivation: Derivation) -> Json:
     model, reasons = derivation.model, {}
     results: Json = {
         "states": [x.name for x in model.states],

@@ -115,7 +115,7 @@ def bifurcation(study: studies.Bifurcation, setting: Setting) -> Result:
     parameter, interval = study.over[0] if study.over else _across_threshold(setting)
     low, high = floats(interval)
     found = diagram.bifurcation(
-        setting.module, parameter.name, (low, high), setting.parameters, progress=False
+        setting.module, parameter.name, (low, high), setting.parameters, seeds=4, progress=False
     )
     infected = [setting.model.states.index(x) for x in setting.model.infected]
     marks = [

@@ -25,7 +25,6 @@ from symbolic.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-SEEDS = (np.arange(24) + 0.5) / 24  # places in the range at which equilibria are sought
 APART = 1e-4  # scaled distance within which two special points are one
 
 
@@ -98,16 +97,20 @@ def bifurcation(
     parameters: Any = None,
     *,
     log: bool = False,
+    seeds: int = 24,
     progress: bool | None = None,
 ) -> Bifurcation:
-    """Follow the non-negative equilibria as a parameter runs between `limits`, evenly in its logarithm if `log`."""
+    """Follow the non-negative equilibria as a parameter runs between `limits`, evenly in its logarithm if `log`.
+
+    Branches start from the equilibria found at `seeds` places in the range.
+    """
     module = load(model)
     name, (fixed, _) = known(module, name, states=False), baseline(module, parameters)
     if np.shape(limits) != (2,) or not limits[0] < limits[1] or (log and limits[0] <= 0):
         raise InputError(f"the limits of {name} must be a low and a higher value{', above 0' * log}.")
     check_values(module, name, limits)
     (low, high), index = limits, module.PARAMETERS.index(name)
-    base = parameter_rows(module, fixed | {name: low})
+    base, places = parameter_rows(module, fixed | {name: low}), (np.arange(seeds) + 0.5) / seeds
 
     def parameters_at(place: float) -> np.ndarray:
         p = base.copy()
@@ -118,8 +121,8 @@ def bifurcation(
     points: list[Point] = []
     marked: list[np.ndarray] = []
     with np.errstate(all="ignore"):
-        system = System(module, np.array([parameters_at(place) for place in SEEDS]))
-        for curve, path, between in _paths(system, parameters_at, progress):
+        system = System(module, np.array([parameters_at(place) for place in places]))
+        for curve, path, between in _paths(places, system, parameters_at, progress):
             stretches, special = _cut(curve, path, between)
             hidden = np.where(system.live, 0, np.nan)
             for stretch in stretches:
@@ -144,12 +147,12 @@ def bifurcation(
 
 
 def _paths(
-    system: System, parameters_at: Callable[[float], np.ndarray], progress: bool | None
+    places: np.ndarray, system: System, parameters_at: Callable[[float], np.ndarray], progress: bool | None
 ) -> Iterator[tuple[Curve, np.ndarray, Callable[..., Any] | None]]:
     """The disease-free curve, by its formula, and then the curve through each equilibrium not yet met."""
-    with progress_bar("Following equilibria", 2 * len(SEEDS), progress) as advance:
+    with progress_bar("Following equilibria", 2 * len(places), progress) as advance:
         seeds = []
-        for place in SEEDS:
+        for place in places:
             seeds.append(system.found(parameters_at(place)))
             advance()
         scales = np.max([np.zeros(len(system.live)), *(y for states in seeds for y in states)], axis=0)
@@ -164,7 +167,7 @@ def _paths(
         if line := [point for place in np.linspace(0, 1, 201) if (point := free(place)) is not None]:
             met.append(np.array(line))
             yield curve(np.append(system.live, True)), met[0], lambda a, b: free((a[-1] + b[-1]) / 2)
-        for place, states in zip(SEEDS, seeds, strict=True):
+        for place, states in zip(places, seeds, strict=True):
             for y in states:
                 seed, own = np.append(y / scales, place), free(place)
                 alike = [path for path in met if (path.any(axis=0) == (seed > 0)).all()]
