@@ -72,7 +72,8 @@ def build(given: Input, out: Path, engine: str | None, progress: Progress) -> Bu
     for model in paper.models:
         if model.claims:
             progress(model.name, f"checking claims ({len(model.claims)})")
-        verdicts += [judge(claim, derivations[model.name]) for claim in model.claims]
+        by_id = {result.study.id: result for result in studied[model.name]}
+        verdicts += [judge(claim, derivations[model.name], by_id) for claim in model.claims]
 
     progress(paper.name, "writing the report")
     rendered = latex.render(report.describe(paper, derivations, verdicts, modules, studied))

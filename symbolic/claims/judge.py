@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache, partial, singledispatch
 
 from symbolic.claims import assumption
 from symbolic.claims.answer import answer
@@ -24,29 +25,48 @@ from symbolic.errors import NotDerived
 from symbolic.formula import inputs
 from symbolic.model import TIME
 from symbolic.stage import guarded
+from symbolic.studies.results import Result
 
 _resolver = lru_cache(maxsize=2)(Resolver)  # claims on one model share what they refer to
 
 
-def judge(claim: Claim, derivation: Derivation) -> Verdict:
+Studies = Mapping[str, Result]
+"""The results of the model's studies, by id."""
+
+
+def judge(claim: Claim, derivation: Derivation, studies: Studies | None = None) -> Verdict:
     """Only a proof or a counterexample settles a claim. What stops both is the reason of an `undecided`."""
-    if isinstance(claim, Unreadable):
-        verdict = Verdict(claim, "unreadable", reason=claim.missing)
-    elif isinstance(claim, Uncheckable):
-        verdict = Verdict(claim, "uncheckable", reason=claim.missing)
-    elif isinstance(claim, Identity | Equilibrium):
-        identity = as_identity(claim, derivation.model)
-        verdict = _identity(identity, derivation, diagnose=True)
-        if isinstance(claim, Equilibrium) and verdict.differences:
-            states = ", ".join(str(list(claim.point)[entry.row - 1]) for entry in verdict.differences)
-            verdict = replace(
-                verdict, reason=f"The right-hand side for {states} does not vanish at the point."
-            )
-        if verdict.outcome == "fails" and claim.holds_if:
-            verdict = _under_further_conditions(verdict, identity, derivation)
-    else:
-        raise TypeError(f"{type(claim).__name__} is not a kind of claim that can be judged")
+    try:
+        with guarded(derivation, "verdict", claim.id):
+            verdict = judged(claim, derivation, studies or {})
+    except NotDerived as reason:
+        verdict = Verdict(claim, "undecided", None, f"Not decided: {reason}.")
     return replace(verdict, claim=claim, model=derivation.model.name)
+
+
+@singledispatch
+def judged(claim: Claim, derivation: Derivation, studies: Studies) -> Verdict:
+    """Each kind of claim registers how it is judged."""
+    raise TypeError(f"{type(claim).__name__} is not a kind of claim that can be judged")
+
+
+@judged.register
+def _declared(claim: Unreadable | Uncheckable, derivation: Derivation, studies: Studies) -> Verdict:
+    return Verdict(
+        claim, "unreadable" if isinstance(claim, Unreadable) else "uncheckable", reason=claim.missing
+    )
+
+
+@judged.register
+def _equality(claim: Identity | Equilibrium, derivation: Derivation, studies: Studies) -> Verdict:
+    identity = as_identity(claim, derivation.model)
+    verdict = _identity(identity, derivation, diagnose=True)
+    if isinstance(claim, Equilibrium) and verdict.differences:
+        states = ", ".join(str(list(claim.point)[entry.row - 1]) for entry in verdict.differences)
+        verdict = replace(verdict, reason=f"The right-hand side for {states} does not vanish at the point.")
+    if verdict.outcome == "fails" and claim.holds_if:
+        verdict = _under_further_conditions(verdict, identity, derivation)
+    return verdict
 
 
 def _under_further_conditions(verdict: Verdict, claim: Identity, derivation: Derivation) -> Verdict:

@@ -16,7 +16,8 @@ class Claim:
     """`where` is a section or equation number; `what` and `note` are plain text in our own words.
 
     `uses` lists the ids of earlier claims whose quantities this one names. It is judged with their true
-    values, and as printed it inherits their errors.
+    values, and as printed it inherits their errors. A `conclusion` is one of the results that the source puts
+    forward, as against a step on the way.
     """
 
     id: str
@@ -25,6 +26,7 @@ class Claim:
     what: str = ""
     note: str = ""
     uses: tuple[str, ...] = ()
+    conclusion: bool = False
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 
 from symbolic.claims.kinds import Claim
+from symbolic.proof.conclusion import Witness
 
 Outcome = Literal["holds", "fails", "same-threshold", "undecided", "unreadable", "uncheckable"]
 Basis = Literal["proved", "sampled", "computed"]
@@ -100,7 +101,8 @@ class Verdict:
     `printed` and `derived` are the two sides, as formulas with named terms or matrices of them, free of
     references; None where there is none to show. `relation` gives the printed formula in terms of the
     symbol `derived` (or `R0`), where that was proved: `2*derived`, `R0**2`. A claim that fails is proved to hold
-    after its `repair`, and as printed under each one of its `conditions`.
+    after its `repair`, and as printed under each one of its `conditions`. A claim that is no equation is refuted by
+    a `witness`, and one that is made of several has a verdict on each of its `parts`.
     """
 
     claim: Claim
@@ -116,6 +118,8 @@ class Verdict:
     repair: Repair | None = None
     conditions: tuple[Relational, ...] = ()
     at_defaults: AtDefaults | None = None
+    witness: Witness | None = None
+    parts: tuple[Verdict, ...] = ()
 
     @property
     def id(self) -> str:

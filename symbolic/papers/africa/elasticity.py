@@ -19,6 +19,8 @@ from symbolic.papers.africa.quantities import (
 )  # fmt: skip
 from symbolic.papers.africa.sensitivity import RADICAL, WHERE, gap, radical, turnover
 
+SECTION = (3, 2, 1, 1)
+
 DEFINITION = (
     "The paper's definition of elasticity is absent from the extracted text. The share of a part X in the "
     "elasticity in p is taken to be (p / R_c) dX/dp."

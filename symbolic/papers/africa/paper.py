@@ -1,8 +1,9 @@
 """The publication, how it is read, and its claims."""
 
 from symbolic.paper import Paper
-from symbolic.papers.africa import elasticity, reproduction, sensitivity, stability, studies, system
+from symbolic.papers.africa import studies
 from symbolic.papers.africa.model import AFRICA
+from symbolic.papers.sections import with_claims
 
 READINGS = (
     "The formulas were model-transcribed from text extracted from the PDF, and some damage in that text is "
@@ -33,12 +34,11 @@ READINGS = (
     "text. These start at 0, as the other vaccinated states do in the paper.",
 )
 
-CLAIMS = (*system.CLAIMS, *reproduction.CLAIMS, *stability.CLAIMS, *sensitivity.CLAIMS, *elasticity.CLAIMS)
 
 PAPER = Paper(
     "africa",
     "Mathematical Analysis of the Dynamics of COVID-19 in the Face of Vaccination in African Countries",
-    (AFRICA.changed(claims=CLAIMS),),
+    with_claims(__package__, AFRICA),
     citation="P. Azokpota, R. Nalwanga, Y. Montcho, K. Traoré, J. T. Doumatè and R. Glèlè Kakaï (2024). "
     "Contemporary Mathematics 5(3). doi:10.37256/cm.5320243404",
     readings=READINGS,

@@ -6,6 +6,9 @@ from symbolic.claims import Identity, true
 from symbolic.formula import Term
 from symbolic.papers.cuba.model import I, P_f, S, beta, c, gamma, m, p_i, p_v
 
+SECTION = (2, 3)
+ABOUT = "cuba_linear"
+
 EQUILIBRIUM, STABILITY = "Section 2.3", "Section 2.4"
 
 J = true.jacobian([S, I])

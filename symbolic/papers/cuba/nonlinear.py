@@ -6,6 +6,9 @@ from symbolic.claims import Equilibrium, Identity, true
 from symbolic.formula import Term
 from symbolic.papers.cuba.model import I, P_f, S, beta, c, gamma, m, p_i, p_v
 
+SECTION = (2, 4)
+ABOUT = "cuba_nonlinear"
+
 STABILITY, THRESHOLD = "Section 2.4", "Section 2.5"
 AT_PRINTED = "Judged with the true Jacobian at the printed point, which is an equilibrium only if c = 0."
 

@@ -1,8 +1,9 @@
 """The publication, how it is read, and its claims."""
 
 from symbolic.paper import Paper
-from symbolic.papers.cuba import linear, nonlinear, planar, studies
+from symbolic.papers.cuba import studies
 from symbolic.papers.cuba.model import LINEAR, NONLINEAR
+from symbolic.papers.sections import with_claims
 
 READINGS = (
     "The formulas were model-transcribed from text extracted from the PDF, and some damage in that text is "
@@ -21,7 +22,7 @@ READINGS = (
 PAPER = Paper(
     "cuba",
     "Qualitative Analysis for Mathematical Models that Describe the Transmission Dynamics of COVID 19",
-    (LINEAR.changed(claims=planar.CLAIMS + linear.CLAIMS), NONLINEAR.changed(claims=nonlinear.CLAIMS)),
+    with_claims(__package__, LINEAR, NONLINEAR),
     citation="V. Medina Rodríguez, W. Morales Lezca and A. Marrero Severo (2024). Forthcoming article "
     "45M99-06-24-01.",
     readings=READINGS,

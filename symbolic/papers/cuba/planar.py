@@ -5,6 +5,9 @@ from sympy import Matrix, sqrt, symbols
 from symbolic.claims import Identity, true
 from symbolic.formula import Term
 
+SECTION = (1,)
+ABOUT = "cuba_linear"
+
 WHERE = "Section 1"
 x = symbols("lambda")
 A = Matrix(2, 2, symbols("a_11 a_12 a_21 a_22"))

@@ -6,6 +6,8 @@ from symbolic.claims import Equilibrium, Identity, true
 from symbolic.papers.dominican.model import I_A, I_S, D, E, P_a, R, S, T, V, alpha, c_S, n, q_V, r, w, z
 from symbolic.papers.dominican.rates import both_readings, k_1, k_2, k_6, k_7
 
+SECTION = (4, 1)
+
 NO_CASES = {I_A: 0, I_S: 0, R: 0, T: 0}
 FREE = {**NO_CASES, E: 0, S: true.dfe(S), V: true.dfe(V), P_a: true.dfe(P_a)}
 

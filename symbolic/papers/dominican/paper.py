@@ -1,13 +1,14 @@
 """The paper: its model, its claims, and how its text was read."""
 
 from symbolic.paper import Paper
-from symbolic.papers.dominican import equilibria, reproduction, sensitivity, studies, system
+from symbolic.papers.dominican import studies
 from symbolic.papers.dominican.model import MODEL
+from symbolic.papers.sections import with_claims
 
 PAPER = Paper(
     "dominican",
     "A mathematical model for analyzing the behavior of COVID-19 in Dominican Republic",
-    (MODEL.changed(claims=system.CLAIMS + equilibria.CLAIMS + reproduction.CLAIMS + sensitivity.CLAIMS),),
+    with_claims(__package__, MODEL),
     citation="Research article. The available text names no authors, journal or year.",
     readings=(
         "The system is kept as printed. In particular the flow h I_S enters T but is not taken from I_S.",

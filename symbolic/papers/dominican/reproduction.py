@@ -9,6 +9,8 @@ from symbolic.papers.dominican.model import (
 )  # fmt: skip
 from symbolic.papers.dominican.rates import both_readings, k_1, k_2, k_3, k_4, k_5, k_6
 
+SECTION = (4, 1, 1)
+
 # The paper writes these out each time that it uses them.
 symptomatic = varpi * (1 - Pi) * (1 - theta) + Pi * k_3
 routes = q_A * (1 - Pi) * k_4 * k_5 + symptomatic * (q_S * k_5 + q_T * (1 - e) * v)

@@ -7,6 +7,8 @@ from symbolic.papers.dominican.model import Pi, alpha, e, kappa, q_A, q_S, q_T, 
 from symbolic.papers.dominican.rates import k_1, k_2, k_3, k_4, k_5, k_6
 from symbolic.papers.dominican.reproduction import R_c
 
+SECTION = (4, 2)
+
 # The table writes these out each time that it uses them.
 symptomatic = (1 - Pi) * varpi * (1 - theta) + Pi * k_3
 contacts = k_5 * q_S + (1 - e) * v * q_T

@@ -6,6 +6,8 @@ from symbolic.papers.dominican.model import (
 )  # fmt: skip
 from symbolic.papers.dominican.rates import k_1, k_2, k_3, k_4, k_5, k_6, k_7, k_8
 
+SECTION = (3,)
+
 RESTATED = [
     (1 - alpha) * D + j * R - k_1 * S,
     c_S * S + q_V * V + n * P_a - k_2 * E,

@@ -6,6 +6,8 @@ from symbolic.claims import Identity, true
 from symbolic.papers.philippines.analysis import R_0
 from symbolic.papers.philippines.model import N, alpha_s, alpha_v, beta_c, beta_d, mu, nu, theta
 
+SECTION = (5, 2)
+
 # Theorems 7 and 9 restate the R_0 of section 3.3, so their poles are those of that formula.
 CLAIMS = (
     Identity("pole-nu", true.roots(denom(R_0), nu), -mu,

@@ -1,14 +1,15 @@
 """The paper: its model, its claims, and how its text was read."""
 
 from symbolic.paper import Paper
-from symbolic.papers.philippines import analysis, control, stability, studies
+from symbolic.papers.philippines import studies
 from symbolic.papers.philippines.model import MODEL
+from symbolic.papers.sections import with_claims
 
 PAPER = Paper(
     "philippines",
     "Qualitative analysis of a mathematical model of COVID-19 with intervention strategies "
     "in the Philippines",
-    (MODEL.changed(claims=analysis.CLAIMS + stability.CLAIMS + control.CLAIMS),),
+    with_claims(__package__, MODEL),
     citation="R. N. Apdo and R. N. Paluga, Jambura Journal of Biomathematics 4(1), 46-54, 2023. "
     "doi:10.34312/jjbm.v4i1.18990",
     readings=(

@@ -6,6 +6,9 @@ from symbolic.claims import Equilibrium, Identity, true
 from symbolic.formula import Term
 from symbolic.papers.sliar.model import S_0, A, I, L, R, S, alpha, beta, delta, eta, f, kappa, p
 
+SECTION = (2, 3)
+ABOUT = "sliar_basic"
+
 lam = Symbol("lambda")
 
 EQUILIBRIA = (

@@ -5,6 +5,9 @@ from sympy import Matrix  # noqa: I001
 from symbolic.claims import Identity, true
 from symbolic.formula import Term
 from symbolic.papers.sliar.model import (
+
+SECTION = (3, 3)
+ABOUT = "sliar_symptoms"
     I_1, I_2, A, L, Lambda, R, S, beta, delta, epsilon, eta, gamma, kappa, mu, omega_1, omega_2, p_1, p_2, xi,
 )  # fmt: skip
 

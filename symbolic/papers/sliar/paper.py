@@ -1,13 +1,14 @@
 """The paper: its two models, their claims, and how its text was read."""
 
 from symbolic.paper import Paper
-from symbolic.papers.sliar import basic, equilibria, stability, studies
+from symbolic.papers.sections import with_claims
+from symbolic.papers.sliar import studies
 from symbolic.papers.sliar.model import BASIC, SYMPTOMS
 
 PAPER = Paper(
     "sliar",
     "Mathematical analysis of a symptom-structured epidemic model",
-    (BASIC.changed(claims=basic.CLAIMS), SYMPTOMS.changed(claims=equilibria.CLAIMS + stability.CLAIMS)),
+    with_claims(__package__, BASIC, SYMPTOMS),
     citation="P. I. Pesantes-Grados and R. López-Cruz, Selecciones Matemáticas 8(2), 295-315, 2021. "
     "doi:10.17268/sel.mat.2021.02.07",
     readings=(

@@ -1,0 +1,23 @@
+"""Gather a paper's claims from the files of its folder, one file a section."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from pkgutil import iter_modules
+
+from symbolic.model import Model
+
+
+def with_claims(package: str, *models: Model) -> tuple[Model, ...]:
+    """A section's file has `SECTION`, such as (3, 2), `CLAIMS`, and `ABOUT`, a model's name, if there are several."""
+    files = [
+        import_module(f"{package}.{found.name}") for found in iter_modules(import_module(package).__path__)
+    ]
+    sections = sorted((file for file in files if hasattr(file, "SECTION")), key=lambda file: file.SECTION)
+    about = {file: file.ABOUT if len(models) > 1 else models[0].name for file in sections}
+    return tuple(
+        model.changed(
+            claims=[claim for file in sections if about[file] == model.name for claim in file.CLAIMS]
+        )
+        for model in models
+    )
