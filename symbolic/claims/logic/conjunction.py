@@ -1,0 +1,41 @@
+"""The verdict on a claim that is made of several."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from symbolic.claims.judge import Studies, judge, judged
+from symbolic.claims.kinds import Claim
+from symbolic.claims.logic.kinds import All
+from symbolic.claims.verdict import Basis, Verdict
+from symbolic.derivation import Derivation
+from symbolic.errors import NotDerived
+
+WORST_FIRST = ("fails", "same-threshold", "undecided", "unreadable", "uncheckable")
+WEAKEST_FIRST: tuple[Basis, ...] = ("sampled", "computed", "proved")
+
+
+@judged.register
+def _all(claim: All, derivation: Derivation, studies: Studies) -> Verdict:
+    if not claim.parts:
+        raise NotDerived("the claim has no parts")
+    parts = tuple(judge(part, derivation, studies) for part in claim.parts)
+    for outcome in WORST_FIRST:
+        if worst := [part for part in parts if part.outcome == outcome]:
+            held = sum(part.outcome == "holds" for part in parts)
+            tally = f" Of the {len(parts)} parts, {held} {'holds' if held == 1 else 'hold'}." if held else ""
+            shown = worst[0] if len(worst) == 1 else replace(worst[0], conditions=(), repair=None)
+            return replace(shown, claim=claim, reason=_reasons(worst) + tally, parts=parts)
+    basis = next((basis for basis in WEAKEST_FIRST if any(part.basis == basis for part in parts)), None)
+    shared = {part.reason for part in parts}
+    reason = f"Each part holds. {shared.pop() if len(shared) == 1 else _reasons(parts)}"
+    return Verdict(claim, "holds", basis, reason, parts=parts)
+
+
+def _reasons(parts: Sequence[Verdict]) -> str:
+    return " ".join(f"{_name(part.claim)}: {part.reason}" for part in parts)
+
+
+def _name(claim: Claim) -> str:
+    return claim.what.rstrip(".") or claim.id
