@@ -1,0 +1,27 @@
+"""Theorems about solutions and equilibria, as claims. The proofs are those of `symbolic.theory`."""
+
+from symbolic.claims.theorems.kinds import (
+    Bounded,
+    DiesOut,
+    Exists,
+    Invariant,
+    Monotone,
+    NonNegative,
+    Stable,
+    StableByComparison,
+    UniqueSolution,
+    Unstable,
+)
+
+__all__ = [
+    "Bounded",
+    "DiesOut",
+    "Exists",
+    "Invariant",
+    "Monotone",
+    "NonNegative",
+    "Stable",
+    "StableByComparison",
+    "UniqueSolution",
+    "Unstable",
+]
