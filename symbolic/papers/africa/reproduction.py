@@ -9,12 +9,12 @@ from symbolic.papers.africa.model import (
     q_s1, rho_1, rho_2, theta_au, theta_av, theta_cu, theta_cv, theta_pu, theta_pv, theta_su, theta_sv,
 )  # fmt: skip
 from symbolic.papers.africa.quantities import (
-
-SECTION = (3, 1, 3)
     DETECTED_V, N_0, Rc1, Rc1Au, Rc1Av, Rc1Cu, Rc1Cv, Rc1Pu, Rc1Pv, Rc1Su, Rc1Sv, Rc1V, Rc2, Rc2Av, Rc2Cv,
     Rc2Pv, Rc2Sv, Rc3, S_u0, S_v0, VACCINATED, a_0, a_1, a_2, a_3, a_4, a_5, a_6, a_7, a_8, a_9, component,
     m_1, m_2,
 )  # fmt: skip
+
+SECTION = (3, 1, 3)
 
 CONTROL, BASIC = "Section 3.1.3", "Section 3.1.4"
 ABSENT = "It is absent from the extracted text."

@@ -14,11 +14,11 @@ from symbolic.papers.africa.model import (
     theta_au, theta_av, theta_cu, theta_cv, theta_pu, theta_pv, theta_su, theta_sv,
 )  # fmt: skip
 from symbolic.papers.africa.quantities import (
-
-SECTION = (3, 2, 1)
     DETECTED_V, Rc1, Rc1Au, Rc1Av, Rc1Cu, Rc1Cv, Rc1Pu, Rc1Pv, Rc1Su, Rc1Sv, Rc1V, Rc2, Rc2Av, Rc2Cv, Rc2Pv,
     Rc2Sv, Rc3, a_0, a_1, a_2, a_3, a_4, a_5, a_6, a_7, a_8, a_9, d, m_1, m_2, named_claims, tag,
 )  # fmt: skip
+
+SECTION = (3, 2, 1)
 
 WHERE = "Section 3.2.1"
 

@@ -11,10 +11,10 @@ from symbolic.papers.africa.model import (
     psi_u, psi_v, q_a1, q_a2, q_p1, q_p2, q_s1, q_s2, rho_1, rho_2,
 )  # fmt: skip
 from symbolic.papers.africa.quantities import (
-
-SECTION = (3, 2)
     N_0, S_u0, S_v0, UNVACCINATED, VACCINATED,
 )  # fmt: skip
+
+SECTION = (3, 2)
 
 WHERE = "Section 3.2"
 p_1, p_2 = [S_u, R_u, S_v, R_v], list(AFRICA.infected)

@@ -2,12 +2,12 @@
 
 from symbolic.claims import Identity, Unreadable, true  # noqa: I001
 from symbolic.papers.africa.model import (
-
-SECTION = (2,)
     AFRICA, C_u, C_v, D_u, D_v, E_u, E_v, INFECTIOUS_U, INFECTIOUS_V, I_Au, I_Av, I_Pu, I_Pv, I_Su, I_Sv,
     Lambda, N, R_u, R_v, S_u, S_v, b_uu, b_uv, b_vu, b_vv, d_u, d_v, delta_s1, delta_s2, gamma_a2, gamma_c2,
     gamma_s2, lambda_u, lambda_v, mu, nu, omega, psi_u, psi_v,
 )  # fmt: skip
+
+SECTION = (2,)
 
 LIVING = [state for state in AFRICA.states if state not in (D_u, D_v)]
 

@@ -5,11 +5,11 @@ from sympy import Matrix, diag, sqrt  # noqa: I001
 from symbolic.claims import Identity, true
 from symbolic.formula import Term
 from symbolic.papers.philippines.model import (
-
-SECTION = (3, 2)
     MODEL, E, E_c, E_d, I_a, I_c, I_m, N, S, V, alpha_s, alpha_v, beta_c, beta_d, delta, gamma, mu, nu, phi,
     rho_a, rho_c, rho_m, sigma_a, sigma_c, sigma_m, theta,
 )  # fmt: skip
+
+SECTION = (3, 2)
 
 population = Term("N_t", sum(MODEL.states), "sum of the states", ("N(t)",))
 growth = true.at(true.total(true.rhs()), {N: population})

@@ -9,11 +9,11 @@ from sympy import Expr, Matrix  # noqa: I001
 from symbolic.claims import Identity, true
 from symbolic.formula import Term
 from symbolic.papers.philippines.model import (
-
-SECTION = (4,)
     E, E_c, E_d, I_a, I_c, I_m, N, S, V, alpha_s, alpha_v, beta_c, beta_d, delta, gamma, mu, nu, phi,
     rho_a, rho_c, rho_m, sigma_a, sigma_c, sigma_m, theta,
 )  # fmt: skip
+
+SECTION = (4,)
 
 a_22 = Term("a_22", alpha_s * S + alpha_v * V - beta_c - beta_d - mu)
 a_33 = Term("a_33", -sigma_c - sigma_m - sigma_a - mu)

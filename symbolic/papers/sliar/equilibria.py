@@ -5,11 +5,11 @@ from sympy import Matrix  # noqa: I001
 from symbolic.claims import Identity, true
 from symbolic.formula import Term
 from symbolic.papers.sliar.model import (
+    I_1, I_2, A, L, Lambda, R, S, beta, delta, epsilon, eta, gamma, kappa, mu, omega_1, omega_2, p_1, p_2, xi,
+)  # fmt: skip
 
 SECTION = (3, 3)
 ABOUT = "sliar_symptoms"
-    I_1, I_2, A, L, Lambda, R, S, beta, delta, epsilon, eta, gamma, kappa, mu, omega_1, omega_2, p_1, p_2, xi,
-)  # fmt: skip
 
 N = Term("N", S + L + I_1 + I_2 + A + R, "total population")
 

@@ -6,11 +6,11 @@ from symbolic.claims import Identity, true
 from symbolic.formula import Term
 from symbolic.papers.sliar import model
 from symbolic.papers.sliar.model import (
+    I_1, I_2, Lambda, S, beta, delta, epsilon, eta, gamma, kappa, mu, omega_1, omega_2, p_1, p_2, xi,
+)  # fmt: skip
 
 SECTION = (3, 3, 4)
 ABOUT = "sliar_symptoms"
-    I_1, I_2, Lambda, S, beta, delta, epsilon, eta, gamma, kappa, mu, omega_1, omega_2, p_1, p_2, xi,
-)  # fmt: skip
 
 lam = Symbol("lambda")
 A = Term("A", kappa + mu)  # the state of this name is `model.A`
