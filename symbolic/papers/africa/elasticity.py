@@ -49,10 +49,21 @@ def _note(part: Term, by: Symbol) -> str:
     sentences = (
         DEFINITION,
         f"The printed formula has the factor nu in place of {by}." if by not in (nu, b_vv) else "",
+        "The printed formula is a derivative, without the factor b_vv / R_c." if by == b_vv else "",
         RADICAL if part == Rc3 else "",
         NOTES.get((part, by), ""),
     )
     return " ".join(filter(None, sentences))
+
+
+def _repeated(part: Term, by: Symbol) -> tuple[str, ...]:
+    """The printed derivative that a share is made of, and the earlier share with the same leading factor."""
+    if by in (b_vu, b_vv):
+        derivative = ("derivative-radical",) if part == Rc3 else ()
+    else:
+        derivative = (f"d{part.name}-d{tag(by)}",)
+    first = {nu: None, psi_u: _label(Rc1, psi_u), b_vv: _label(Rc2, b_vv)}.get(by, _label(Rc2, psi_v))
+    return derivative if first in (None, _label(part, by)) else (*derivative, str(first))
 
 
 def _shares(by: Symbol, parts: dict[Term, Expr], where: str) -> Iterator[Identity]:
@@ -64,7 +75,7 @@ def _shares(by: Symbol, parts: dict[Term, Expr], where: str) -> Iterator[Identit
             where=where,
             what=f"Share of {part.name} in the elasticity of R_c in {by}",
             note=_note(part, by) if printed != 0 else "",
-            uses=named_claims(printed),
+            uses=(*_repeated(part, by), *named_claims(printed)) if printed != 0 else (),
         )
 
 
@@ -77,7 +88,7 @@ def _sum(label: str, number: int, by: Symbol, subscripts: tuple[Symbol, ...], no
         where=f"({number})",
         what=f"Elasticity of R_c in {by} as a sum of shares",
         note=note,
-        uses=tuple(_label(*share) for share in shares),
+        uses=tuple(_label(part, by) for part, _ in shares),
     )
 
 
@@ -119,7 +130,7 @@ CLAIMS = (
         "The first two shares carry the subscript psi_u, which may be the extraction's doing.",
     ),
     _sum(
-        "eq-28-psiv",
+        "eq-28-second-reading",
         28,
         psi_v,
         (psi_v, psi_v, psi_v),

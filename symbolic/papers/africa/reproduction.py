@@ -154,6 +154,7 @@ CONTROL_NUMBER = (
         what="R_c assembled from the components as printed",
         note="This shows the joint effect of the errors in the components. It is no further error.",
         uses=_ids(PRINTED_RC1, PRINTED_RC2, PRINTED_RC1V),
+        conclusion=True,
     ),
 )
 
@@ -175,6 +176,11 @@ PRINTED_R0C1 = {
     * (alpha_e * b_uu * (1 - psi_u) * theta_cu / (2 * a_4 * a_5 * (alpha_e + mu) * leave_p * leave_a)),
 }
 
+_DROPPED = (
+    "Beside Rc1Cu, the first term in the bracket lacks q_p1 and the last lacks alpha_p. The factor "
+    "1 - psi_u is left in, and is taken to be 1."
+)
+
 BASIC_NUMBER = (
     *(
         Identity(
@@ -184,6 +190,7 @@ BASIC_NUMBER = (
             given=(Eq(psi_u, 0),) if printed.has(psi_u) else (),
             where=BASIC,
             what=f"Component {part.name} of R_0",
+            note=_DROPPED if printed.has(theta_cu) else "",
         )
         for part, printed in PRINTED_R0C1.items()
     ),
@@ -207,6 +214,7 @@ BASIC_NUMBER = (
         what="R_0 assembled from the components as printed",
         note="This shows the effect of the errors in the components. It is no further error.",
         uses=_ids(PRINTED_R0C1),
+        conclusion=True,
     ),
 )
 

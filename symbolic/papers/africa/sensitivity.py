@@ -166,16 +166,39 @@ BY_THETA_CV = {
     Rc3: _interaction(theta_cv),
 }
 
+TURNOVER = "It is multiplied by mu + nu + omega where it should be divided by twice that sum."
+STAGES = "The sum a_6 + alpha_p + 2 mu + q_p1 stands for a_2 + a_6, and has mu once where that has nu."
+PSI_FOR_RHO = "The factor 1 - psi_1 stands where Z has 1 - rho_1, which may be the extraction's doing."
+ONSET = "The term q_s1 rho_1 lacks the factor alpha_p that it has in Rc1Cu."
+RADICAL = "Under the root, the last two terms lack the factor Rc2 that they have in (13)."
+
 NOTES = {
-    (
-        Rc1Pu,
-        nu,
-    ): "The extraction may have lost the brackets around a_2 + a_1. With them the formula is right.",
+    (Rc1Pu, nu): "The extraction may have lost the brackets around a_2 + a_1. With them it is right.",
+    (Rc1Cu, nu): ONSET,
     (Rc1Pv, nu): "The extraction damaged this formula: a subscript r is read as v, and the lone factor mu "
     "may be another letter.",
-    (Rc1Cv, psi_v): "A factor 0 in the extracted text is read as the letter O, which is defined below it.",
+    (Rc1Sv, nu): STAGES,
+    (Rc1Cv, nu): f"{STAGES} {PSI_FOR_RHO}",
+    (Rc1, psi_u): ONSET,
+    (Rc1Av, psi_v): TURNOVER,
+    (Rc1Pv, psi_v): TURNOVER,
+    (Rc1Sv, psi_v): f"{TURNOVER} {STAGES}",
+    (Rc1Cv, psi_v): f"{TURNOVER} {STAGES} {PSI_FOR_RHO} A factor 0 in the extracted text is read as the "
+    "letter O, which is defined below it.",
+    (Rc1V, theta_pv): "It should be divided by 2 (mu + nu + omega).",
+    (Rc1V, theta_av): TURNOVER,
+    (Rc1V, theta_sv): f"{TURNOVER} {STAGES} The factor rho_2 is missing.",
+    (Rc1V, theta_cv): f"{TURNOVER} {STAGES}",
 }
-RADICAL = "Under the root, the last two terms lack the factor Rc2 that they have in (13)."
+
+
+def _repeated(part: Term, by: Symbol) -> tuple[str, ...]:
+    """The earlier claim whose slip a printed derivative repeats."""
+    if part == Rc3:
+        return ("derivative-radical",)
+    if (part, by) == (Rc1, psi_u):
+        return ("dRc1Cu-dnu",)
+    return ("dRc1Av-dpsiv",) if TURNOVER in NOTES.get((part, by), "") and part != Rc1Av else ()
 
 
 def _sum_of_parts(by: Symbol) -> Expr:
@@ -192,7 +215,7 @@ def _equation(number: int, by: Symbol, parts: dict[Term, Expr]) -> Iterator[Iden
             where=f"{WHERE}, below ({number})",
             what=f"Derivative of {part.name} in {by}",
             note=RADICAL if part == Rc3 else NOTES.get((part, by), ""),
-            uses=named_claims(printed),
+            uses=(*_repeated(part, by), *named_claims(printed)),
         )
     yield Identity(
         f"eq-{number}",
@@ -217,6 +240,14 @@ def _gradient(number: int, by: Symbol, equation: str, note: str = "") -> Identit
 
 
 CLAIMS = (
+    Identity(
+        "derivative-radical",
+        Rc3 - Rc1V,
+        radical,
+        where=f"{WHERE}, below (18) to (34)",
+        what="The root of (13), as it is printed in every derivative of Rc3",
+        note=RADICAL,
+    ),
     *_equation(18, nu, BY_NU),
     *_equation(19, psi_u, BY_PSI_U),
     *_equation(20, psi_v, BY_PSI_V),

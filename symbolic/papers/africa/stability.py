@@ -29,7 +29,10 @@ A = _without_infection(true.jacobian([S_u, S_v]))
 A_uu, A_uv, A_vu, A_vv = (true.entry(A, row, column) for row in (S_u, S_v) for column in (S_u, S_v))
 K_1, K_2 = Term("K_1", -(d_v + mu)), Term("K_2", nu * R_u)
 root = sqrt((mu - omega) ** 2 + 4 * mu * omega)
-MU_OR_NU = "The extraction may have confused mu with nu."
+OTHER_MATRIX = (
+    "With the radical sigma_43 of appendix A.2, P and D are exactly those of a matrix whose last entry is "
+    "-(nu + omega), where A has -(mu + omega). The extraction may also have confused mu with nu."
+)
 
 UNINFECTED = (
     Identity(
@@ -92,7 +95,7 @@ UNINFECTED = (
         [(omega - mu - root) / (2 * nu), (omega - mu + root) / (2 * nu)],
         where=WHERE,
         what="First row of P: the values of x for which (x, 1) is an eigenvector of A",
-        note=f"{MU_OR_NU} With nu for every mu, P would be right.",
+        note=f"{OTHER_MATRIX} With nu for every mu, P would be right.",
     ),
     Identity(
         "D-eigenvalues",
@@ -100,7 +103,8 @@ UNINFECTED = (
         [(-omega - mu - 2 * nu - root) / 2, (root - omega - mu - 2 * nu) / 2],
         where=WHERE,
         what="Diagonal of D: the eigenvalues of A",
-        note=f"{MU_OR_NU} With the two exchanged, D would be right.",
+        note=f"{OTHER_MATRIX} With the two exchanged, D would be right.",
+        uses=("P-eigenvectors",),
     ),
     Unreadable(
         "Su-Sv-solution",
@@ -114,7 +118,8 @@ UNINFECTED = (
         sqrt((mu - omega) ** 2 + 4 * nu * omega),
         where="Appendix A.2",
         what="The radical sigma_43, against the gap between the eigenvalues of A",
-        note=MU_OR_NU,
+        note=f"{OTHER_MATRIX} With nu for mu, the radical would be right.",
+        uses=("P-eigenvectors",),
     ),
 )
 

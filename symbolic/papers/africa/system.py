@@ -1,6 +1,8 @@
 """Claims that restate the system: sections 2, 3.1.1, 3.1.2 and 3.3, and appendix A.3."""
 
-from symbolic.claims import Identity, Unreadable, true  # noqa: I001
+from sympy import Matrix  # noqa: I001
+
+from symbolic.claims import Identity, Unreadable, true
 from symbolic.papers.africa.model import (
     AFRICA, C_u, C_v, D_u, D_v, E_u, E_v, INFECTIOUS_U, INFECTIOUS_V, I_Au, I_Av, I_Pu, I_Pv, I_Su, I_Sv,
     Lambda, N, R_u, R_v, S_u, S_v, b_uu, b_uv, b_vu, b_vv, d_u, d_v, delta_s1, delta_s2, gamma_a2, gamma_c2,
@@ -37,12 +39,6 @@ CLAIMS = (
         note="The confirmed die at the rates delta_c, but delta_s is printed. The extraction may have "
         "confused the subscripts.",
     ),
-    Unreadable(
-        "dF-dP",
-        "The last eight rows are scrambled in the extracted text: some are repeated and others are lost.",
-        where="Section 3.3",
-        what="Derivatives of the right-hand side in nu, psi_u and psi_v",
-    ),
     Identity(
         "N-prime",
         N,
@@ -50,6 +46,29 @@ CLAIMS = (
         where="Section 3.3 and appendix A.3",
         what="Denominator N' of the forces of infection",
         note="N' counts the dead, whom (1) and (2) leave out of N.",
+    ),
+    Identity(
+        "dF-dP-unvaccinated",
+        Matrix([[true.derivative(true.rhs(x), p) for p in (nu, psi_u, psi_v)] for x in AFRICA.states[:8]]),
+        Matrix(
+            [
+                [-S_u, S_u * b_uu * INFECTIOUS_U / N, S_u * b_vu * INFECTIOUS_V.subs(I_Av, I_Au) / N],
+                [-E_u, -S_u * b_uu * INFECTIOUS_U / N, -S_u * b_vu * INFECTIOUS_V / N],
+                *([entry, 0, 0] for entry in (-I_Pu, -I_Au, 0, 0, 0, -R_u)),
+            ]
+        ),
+        where="Section 3.3",
+        what="Derivatives of the eight equations of the unvaccinated in nu, psi_u and psi_v",
+        note="The last entry of the first row has I_Au for I_Av. The next row has I_Av, and the extraction "
+        "damaged this matrix badly, so the slip may well be its doing. N' is read as N.",
+        uses=("N-prime",),
+    ),
+    Unreadable(
+        "dF-dP",
+        "The last eight rows are scrambled in the extracted text: some are repeated and others are lost. "
+        "The first eight are judged as dF-dP-unvaccinated.",
+        where="Section 3.3",
+        what="Derivatives of the right-hand side in nu, psi_u and psi_v",
     ),
     Identity(
         "L1",

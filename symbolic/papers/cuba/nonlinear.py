@@ -33,6 +33,7 @@ CLAIMS = (
         where=STABILITY,
         what="Disease-free equilibrium E_1",
         note="The imported cases c P_f keep I from staying at 0.",
+        conclusion=True,
     ),
     Identity(
         "endemic",
@@ -42,6 +43,8 @@ CLAIMS = (
         where=STABILITY,
         what="Endemic equilibrium E_2",
         note="The formula leaves out the imported cases c P_f.",
+        uses=("dfe",),
+        conclusion=True,
     ),
     Identity(
         "nonlinear-jacobian",
@@ -75,6 +78,7 @@ CLAIMS = (
         where=THRESHOLD,
         what="Basic reproduction number",
         note="Unless c = 0 there is no disease-free equilibrium, and this number is only formal.",
+        conclusion=True,
     ),
     Identity(
         "endemic-lambdas",

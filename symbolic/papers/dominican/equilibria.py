@@ -43,7 +43,7 @@ COORDINATES = (
                             / (k_1 * k_2 * k_6 * k_7),
                             where="Section 4.1", what="The E that solves (4.14) at the free S, V and P_a",
                             uses=("eq-4.18", "eq-4.19"))),
-    Equilibrium("eq-4.20", FREE, where="(4.20)", what="The free point is an equilibrium",
+    Equilibrium("eq-4.20", FREE, where="(4.20)", what="The free point is an equilibrium", conclusion=True,
                 note="The coordinates are read in the order of (4.1), with the true S, V and P_a."),
     *both_readings(Identity("free-alpha-1", true.dfe([S, V, P_a]), [0, D / k_6, w * D / (k_6 * k_7)],
                             given=(Eq(alpha, 1),), where="Section 4.1", what="The free point for alpha = 1",

@@ -33,6 +33,7 @@ def both_readings(claim: Identity, quantity: Any = None, also: str = "") -> tupl
         printed=substitute(claim.printed, PERMUTED),
         what=f"{claim.what}, second reading",
         uses=(),
+        conclusion=False,
         note=f"Here k_5 is the rate of leaving T and k_6 that of leaving V. {also}".strip(),
     )
     pointer = f"The rates k_i are as defined above (3.5); see also {second.id}."

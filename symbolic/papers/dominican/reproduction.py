@@ -27,7 +27,8 @@ MATRICES = (
                                     [(1 - Pi) * tau, -k_3, 0, 0],
                                     [Pi * tau, varpi * (1 - theta), -k_4, 0],
                                     [0, 0, v * (1 - e), -k_5]]),
-                            where="Section 4.1", what="Matrix Lambda of transitions, which is -V")),
+                            where="Section 4.1", what="Matrix Lambda of transitions, which is -V",
+                            uses=("eq-4.15",))),
     Identity("eq-4.24", true.inverse(-true.V),
              Matrix([[-1 / k_2, 0, 0, 0],
                      [(1 - Pi) * tau / (k_2 * k_3), -1 / k_3, 0, 0],
@@ -43,7 +44,9 @@ MATRICES = (
              where="(4.25)", what="Rates of new infection",
              note="The factors S and V appear in the next display, and (4.26) has them."),
     Identity("cs-plus-qv", c_S + q_V, n_tilde * (q_A + q_S + q_T) * (S + (1 - kappa) * V) / N,
-             where="Section 4.1", what="The sum of c_S and q_V, from (3.1) and (3.2)"),
+             where="Section 4.1", what="The sum of c_S and q_V, from (3.1) and (3.2)", uses=("eq-4.25",),
+             note="The right side has the factors S and V, and lacks I_A, I_S and T. As shorthand for the "
+                  "sum of the first row of (4.26) it is right."),
     Identity("eq-4.26", "F", Matrix([[0, q_A * contact, q_S * contact, q_T * contact], *ZEROS]),
              where="(4.26)", what="Matrix F of new infections"),
     Identity("eq-4.27", "F", Matrix([[0, q_A * Upsilon, q_S * Upsilon, q_T * Upsilon], *ZEROS]),
@@ -72,13 +75,15 @@ CONTROL_NUMBER = (
              note="The numerator is grouped otherwise than in (4.29), however the rates k_i are read. Damage "
                   "in extraction may explain the brackets."),
     Identity("free-N", true.at_dfe(N), D / a, where="Section 4.1", what="Total population at the free point",
+             uses=("eq-4.20",),
              note="The sum of the states falls short of D/a because people leave P_a for E and I_S, which "
                   "are held at zero."),
     *both_readings(Identity("upsilon", true.at_dfe(contact), n_tilde * a * exposure / (k_1 * k_6),
                             where="Section 4.1", what="Upsilon in closed form", uses=("eq-4.18", "free-N")),
                    true.at_dfe(contact) * rescaled, ASSUMED),
     *both_readings(Identity("eq-4.29", "R0", R_c.definition,
-                            where="(4.29)", what="R_c in closed form", uses=("matrix-lambda", "upsilon")),
+                            where="(4.29)", what="R_c in closed form", uses=("matrix-lambda", "upsilon"),
+                            conclusion=True),
                    true.R0 * rescaled, ASSUMED),
 )  # fmt: skip
 
@@ -88,7 +93,8 @@ KEPT = f"{AGAINST} R_0 is (4.30) as it stands, with r still in k_1."
 
 SPECIAL_CASES = (
     Identity("eq-4.30", R_c, R_0.definition, given=(Eq(alpha, 0), Eq(kappa, 0), Eq(r, 0)), states="dfe",
-             where="(4.30)", what="R_0, which is R_c without vaccination", uses=("eq-4.29",), note=AGAINST),
+             where="(4.30)", what="R_0, which is R_c without vaccination", uses=("eq-4.29",), note=AGAINST,
+             conclusion=True),
     Identity("eq-4.31", R_c, exposure / k_6 * R_0, states="dfe",
              where="(4.31)", what="R_c in terms of R_0", uses=("eq-4.29",),
              note=f"{KEPT} See also eq-4.31-second-reading."),
@@ -102,7 +108,8 @@ SPECIAL_CASES = (
     Identity("eq-4.33", R_c, (1 - kappa) * k_1 / k_6 * R_0, given=(Eq(alpha, 1),), states="dfe",
              where="(4.33)", what="R_c for alpha = 1", uses=("eq-4.29",), note=KEPT),
     Identity("rc-alpha-kappa-1", R_c, R_0, given=(Eq(alpha, 1), Eq(kappa, 1)), states="dfe",
-             where="Section 4.1", what="R_c equals R_0 for alpha = kappa = 1", note=AGAINST),
+             where="Section 4.1", what="R_c equals R_0 for alpha = kappa = 1",
+             note=f"{AGAINST} By the paper's own (4.33), R_c is 0 there."),
 )  # fmt: skip
 
 CLAIMS = (*MATRICES, *CONTROL_NUMBER, *SPECIAL_CASES)

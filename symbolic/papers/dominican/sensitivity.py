@@ -32,11 +32,14 @@ BRACKET = (
     "In (4.29) the factor 1 - kappa does not multiply the term in k_6. Damage in extraction may explain the "
     "bracket in the denominator."
 )
+NUMBER_AGREES = "The number printed beside the formula is that of the right bracket."
 NOTES = {
     alpha: BRACKET,
-    kappa: BRACKET,
-    r: BRACKET,
+    kappa: f"{BRACKET} {NUMBER_AGREES}",
+    r: f"{BRACKET} {NUMBER_AGREES}",
     varpi: "The formula is that of the next row, for theta. Damage in extraction may explain this.",
+    theta: "With k_3 fixed the index is negative, and the printed formula lacks the minus sign. When k_3 "
+    "varies with theta the index is positive at the tabled values, as the paper says, but of another size.",
     e: "See table-3-e-formula-second-reading for the total derivative.",
 }
 
@@ -49,7 +52,7 @@ def _row(x: Symbol, printed: Expr) -> Identity:
         states="dfe",
         where="Table 3",
         what=f"Sensitivity index of R_c to {x}",
-        uses=("eq-4.29",),
+        uses=("eq-4.29", "table-3-alpha-formula") if x in (kappa, r) else ("eq-4.29",),
         note=f"{FIXED} {NOTES.get(x, '')}".strip(),
     )
 

@@ -27,7 +27,7 @@ POPULATION = (
              note="Here theta varies so that births equal deaths. Elsewhere it is a constant."),
     Identity("thm-3", true.dfe(),
              [theta * N / (mu + nu), 0, 0, 0, 0, 0, 0, 0, nu * theta * N / ((mu + nu) * mu)],
-             where="Theorem 3", what="Disease-free equilibrium"),
+             where="Theorem 3", what="Disease-free equilibrium", conclusion=True),
 )  # fmt: skip
 
 v_11 = Term("v_11", beta_d + beta_c + mu)
@@ -68,7 +68,7 @@ NEXT_GENERATION = (
              [v_11, v_22, v_33, v_44, v_55, v_66], where="Section 3.3", what="Diagonal of V"),
     Identity("matrix-FV-inverse", "K", diag(R_0, 0, 0, 0, 0, 0),
              where="Section 3.3", what="Next-generation matrix"),
-    Identity("R0", "R0", R_0, where="Section 3.3", what="Basic reproduction number"),
+    Identity("R0", "R0", R_0, where="Section 3.3", what="Basic reproduction number", conclusion=True),
 )  # fmt: skip
 
 a = Term("a", beta_d + beta_c + mu)
@@ -107,7 +107,9 @@ ENDEMIC = (
                 + sqrt(2 * theta * N * alpha_s * alpha_v * a * c + a**2 * d**2))
              * (true.R0 - 1)
              / (2 * alpha_s * alpha_v * (theta * N * (mu * alpha_s + nu * alpha_v) - mu * (mu + nu) * a)),
-             where="Proof of Theorem 4", what="Endemic E in closed form"),
+             where="Proof of Theorem 4", what="Endemic E in closed form", conclusion=True,
+             note="Under the root the term (theta N alpha_s alpha_v)^2 is missing, and c should end in "
+                  "2 nu alpha_v. With both mended the formula is right."),
 )  # fmt: skip
 
 CLAIMS = (*POPULATION, *NEXT_GENERATION, *ENDEMIC)

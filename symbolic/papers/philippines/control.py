@@ -14,11 +14,12 @@ CLAIMS = (
              where="Proof of Theorem 7", what="Value of nu at which R0 is undefined"),
     Identity("dR0-dnu", "sensitivity.nu",
              theta * N * mu * (alpha_v - alpha_s) / (mu**2 * (beta_d + beta_c + mu) ** 2),
-             where="Proof of Theorem 7", what="Derivative of R0 in the vaccination rate"),
+             where="Proof of Theorem 7", what="Derivative of R0 in the vaccination rate",
+             note="The printed formula has the sign of the true derivative, which is all the proof uses."),
     Identity("threshold-nu", "threshold.nu",
              (theta * N * mu * alpha_s - mu**2 * (beta_d + beta_c + mu))
              / (mu * (beta_d + beta_c + mu) - theta * N * alpha_v),
-             where="Theorem 8", what="Vaccination rate at which R0 = 1"),
+             where="Theorem 8", what="Vaccination rate at which R0 = 1", conclusion=True),
     Identity("pole-beta-c", true.roots(denom(R_0), nu), -(beta_d + mu),
              where="Proof of Theorem 9", what="Value of nu at which R0 is undefined",
              note="The text gives this as a value of nu, in a theorem about beta_c. See "
@@ -28,8 +29,9 @@ CLAIMS = (
              note="The printed nu is read as beta_c."),
     Identity("dR0-dbeta-c", "sensitivity.beta_c",
              -theta * N * (mu * alpha_s + nu * alpha_v) / (mu**2 * (mu + nu) * (beta_d + beta_c + mu) ** 2),
-             where="Proof of Theorem 9", what="Derivative of R0 in the contact tracing rate"),
+             where="Proof of Theorem 9", what="Derivative of R0 in the contact tracing rate",
+             note="The printed formula has the sign of the true derivative, which is all the proof uses."),
     Identity("threshold-beta-c", "threshold.beta_c",
              theta * N * (mu * alpha_s + nu * alpha_v) / (mu * (mu + nu)) - (beta_d + mu),
-             where="Theorem 10", what="Contact tracing rate at which R0 = 1"),
+             where="Theorem 10", what="Contact tracing rate at which R0 = 1", conclusion=True),
 )  # fmt: skip

@@ -52,7 +52,7 @@ NEXT_GENERATION = (
              where="Section 2.3.2", what="Characteristic polynomial of the next-generation matrix"),
     Identity("m1-K-eigenvalues", true.eigenvalues(true.K), [0, 0, lambda_3],
              where="Section 2.3.2", what="Eigenvalues of the next-generation matrix"),
-    Identity("eq-2.3", "R0", S_0 * beta * (delta * (1 - p) / eta + p / alpha),
+    Identity("eq-2.3", "R0", S_0 * beta * (delta * (1 - p) / eta + p / alpha), conclusion=True,
              where="(2.3)", what="Basic reproduction number"),
 )  # fmt: skip
 

@@ -78,7 +78,7 @@ NEXT_GENERATION = (
                        + (epsilon + omega_2 + delta) * p_1 + p_2 * (epsilon + omega_1 + delta))
                     / ((gamma + mu) * expanded * (eta + mu) * (kappa + mu))),
              where="Section 3.3.2", what="Basic reproduction number, expanded"),
-    Identity("eq-3.2", "R0", beta * eta * Lambda / ((eta + mu) * (kappa + mu)) * braces,
+    Identity("eq-3.2", "R0", beta * eta * Lambda / ((eta + mu) * (kappa + mu)) * braces, conclusion=True,
              where="(3.2)", what="Basic reproduction number"),
 )  # fmt: skip
 
