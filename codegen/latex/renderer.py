@@ -47,6 +47,8 @@ def _block(block: d.Block, printer: Printer, level: int) -> str:
     match block:
         case d.Section():
             return _section(block, printer, level)
+        case d.Heading(title):
+            return f"\\subsection*{{{escape(title)}}}"
         case d.Paragraph(text):
             return prose(text, printer)
         case d.Items(items):
@@ -64,6 +66,8 @@ def _block(block: d.Block, printer: Printer, level: int) -> str:
             return f"\\plot{{{name}.pdf}}{{{prose(caption, printer)}}}"
     head = [prose(text, printer) for text in ((block.id,), block.source, (d.Badge(block.verdict),))]
     arguments = "".join(f"{{{argument}}}" for argument in (anchor(block.anchor), *head))
+    if block.brief:
+        return f"\\briefclaim{arguments}{{{_blocks(block.blocks, printer, level)}}}"
     return f"\\claim{arguments}\n\n{_blocks(block.blocks, printer, level)}"
 
 

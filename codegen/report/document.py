@@ -58,6 +58,13 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
+class Heading:
+    """A heading in the summary, which is not in the contents."""
+
+    title: str
+
+
+@dataclass(frozen=True)
 class Items:
     items: tuple[Text, ...]
 
@@ -114,13 +121,14 @@ class Figure:
 
 @dataclass(frozen=True)
 class Finding:
-    """One claim with its verdict. `source` says where it is printed."""
+    """One claim with its verdict. `source` says where it is printed. A `brief` one runs on as a paragraph."""
 
     id: str
     verdict: str
     source: Text
     blocks: tuple[Block, ...]
     anchor: str
+    brief: bool = False
 
 
 @dataclass(frozen=True)
@@ -134,7 +142,7 @@ class Section:
     one_page: bool = False  # best read without turning a page
 
 
-Block = Section | Paragraph | Items | Equations | Matrix | Table | Figure | Finding
+Block = Section | Heading | Paragraph | Items | Equations | Matrix | Table | Figure | Finding
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from codegen.report import reproduction, sensitivity, stability
 from codegen.report.appendix import generated_r0
@@ -22,6 +23,7 @@ from codegen.report.summary import summary
 from codegen.report.system import system
 from codegen.report.writing import marked, stage
 from symbolic.claims import Verdict
+from symbolic.claims.errata import Errata
 from symbolic.derivation import Derivation
 from symbolic.paper import Paper
 from symbolic.studies.results import Result
@@ -55,9 +57,12 @@ def describe(
 ) -> Document:
     """`derivations`, `sources` (the generated Python modules) and `studied` are by model name."""
     first = paper.models[0]
-    judged = {m.name: [v for v in verdicts if (v.model or first.name) == m.name] for m in paper.models}
+    verdicts = [replace(verdict, model=verdict.model or first.name) for verdict in verdicts]
+    errata = Errata(verdicts)
+    judged = {m.name: [v for v in verdicts if v.model == m.name] for m in paper.models}
     sections = [
-        _model(derivations[m.name], judged[m.name], (studied or {}).get(m.name, ())) for m in paper.models
+        _model(derivations[m.name], judged[m.name], errata, (studied or {}).get(m.name, ()))
+        for m in paper.models
     ]
     if paper.readings:
         readings = Items(tuple(marked(reading, *paper.models) for reading in paper.readings))
@@ -66,13 +71,15 @@ def describe(
         paper.name,
         paper.title,
         paper.citation,
-        tuple(summary(paper, derivations, judged)),
+        tuple(summary(paper, derivations, errata)),
         tuple(sections),
         tuple(generated_r0(model, sources[model.name]) for model in paper.models if model.name in sources),
     )
 
 
-def _model(derivation: Derivation, verdicts: Sequence[Verdict], studied: Sequence[Result]) -> Section:
+def _model(
+    derivation: Derivation, verdicts: Sequence[Verdict], errata: Errata, studied: Sequence[Result]
+) -> Section:
     model, point = derivation.model, derivation.point
     sections = [
         system(derivation),
@@ -81,6 +88,6 @@ def _model(derivation: Derivation, verdicts: Sequence[Verdict], studied: Sequenc
     if studied:
         sections.append(studies(model, studied))
     if verdicts:
-        sections.append(findings(model, point, verdicts))
+        sections.append(findings(model, point, verdicts, errata))
     title = f"{model.title} ({model.name})" if model.title else f"The model {model.name}"
     return Section(title, Glossary(model, point).explain(sections), f"model {model.name}", model)

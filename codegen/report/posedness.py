@@ -9,6 +9,7 @@ from sympy import Expr
 
 from codegen.report.document import Block, Equations, Strong, Text
 from codegen.report.writing import listed, marked, math, rate_of, say, sentence, stated, text
+from codegen.text.printer import is_symbolic
 from symbolic.derivation import Derivation
 from symbolic.model import Model
 from symbolic.proof.conclusion import Conclusion, Witness
@@ -24,7 +25,9 @@ def example(found: Witness, model: Model) -> Text:
     """The values of a witness, and what they show."""
     values = [math(x, " = ", value) for x, value in {**found.parameters, **found.state}.items()]
     shown = [
-        text(marked(name, model), " is ", value if len(str(value)) < 10 else float(value))
+        text(
+            marked(name, model), " is ", value if len(str(value)) < 10 or is_symbolic(value) else float(value)
+        )
         for name, value in found.shows.items()
     ]
     return text(("At ", listed(values), ", ") if values else "Here ", listed(shown), ".")

@@ -1,18 +1,17 @@
-"""The first page: what was checked, what failed, and each model's main results."""
+"""The first pages: what was checked, the errata, and each model's main results."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
-from codegen.report.document import Badge, Block, Link, Section, Strong, Text
-from codegen.report.findings import link, subject
+from codegen.report.document import Block, Heading, Link, Section, Strong, Text
+from codegen.report.errata import corrections, unchecked
 from codegen.report.headlines import headline
 from codegen.report.overview import overview
-from codegen.report.writing import counted, listed, say, sentence, stage, table, text
-from symbolic.claims import Verdict
+from codegen.report.writing import counted, listed, say, stage, text
+from symbolic.claims.errata import Errata
 from symbolic.derivation import Derivation
-from symbolic.model import Model
 from symbolic.paper import Paper
 
 _OUTCOMES = {
@@ -28,22 +27,22 @@ _OUTCOMES = {
 }
 
 
-def summary(
-    paper: Paper, derivations: Mapping[str, Derivation], verdicts: Mapping[str, Sequence[Verdict]]
-) -> Iterator[Block]:
-    yield from _tally([verdict for judged in verdicts.values() for verdict in judged])
-    for model in paper.models:
-        name, derivation = model.name, derivations[model.name]
-        blocks: list[Block] = [say(Link(name, f"model {name}"), ": ", headline(derivation))]
-        blocks += stage("overview", overview(derivation, paper.treats.get(name)), derivation)
-        if wrong := [v for v in verdicts[name] if v.outcome in ("fails", "same-threshold")]:
-            rows = [(link(v.id, model), Badge(v.outcome), _finding(v, model)) for v in wrong]
-            blocks.append(table(("Claim", "Verdict", "Finding"), rows, "lll"))
-        yield Section("", tuple(blocks), model=model)
+def summary(paper: Paper, derivations: Mapping[str, Derivation], errata: Errata) -> Iterator[Block]:
+    models = {model.name: model for model in paper.models}
+    yield from _tally(errata)
+    for name, model in models.items():
+        yield Section("", (say(Link(name, f"model {name}"), ": ", headline(derivations[name])),), model=model)
+    yield from corrections(errata, models)
+    yield from unchecked(errata, models)
+    for name, model in models.items():
+        derivation = derivations[name]
+        if blocks := stage("overview", overview(derivation, paper.treats.get(name)), derivation):
+            yield Heading("Qualitative results" + (f" for {name}" if len(models) > 1 else ""))
+            yield Section("", blocks, model=model)
 
 
-def _tally(verdicts: Sequence[Verdict]) -> Iterator[Block]:
-    if not verdicts:
+def _tally(errata: Errata) -> Iterator[Block]:
+    if not (verdicts := errata.counted):
         yield say("No printed claim was given to check. This report derives the results from the equations.")
         return
     outcomes: Counter[str] = Counter(verdict.outcome for verdict in verdicts)
@@ -54,15 +53,22 @@ def _tally(verdicts: Sequence[Verdict]) -> Iterator[Block]:
         Strong(f"Of {counted(len(verdicts), 'claim')}, {''.join(map(str, listed(counts)))}."),
         (" Of those that hold, ", listed(how), ".") if how else "",
         " A sampled claim agreed at every point tried, which is not a proof." if bases["sampled"] else "",
+        _weights(errata),
     )
 
 
-def _finding(verdict: Verdict, model: Model) -> Text:
-    """With the claim's note, which may say that the fault is not the authors'."""
-    about = subject(verdict, model)
+def _weights(errata: Errata) -> Text:
+    """How the errata are arranged, and whether any touches what the source concludes."""
+    if not (found := errata.grouped()):
+        return ()
+    conclusions = [verdict for verdict in errata.counted if verdict.claim.conclusion]
+    upheld, wrong = sum(v.outcome == "holds" for v in conclusions), sum(v.is_error for v in conclusions)
     return text(
-        (about, ". ") if about else "",
-        sentence(verdict.reason, model),
-        " ",
-        sentence(verdict.claim.note, model),
+        f" Of the {counted(len(conclusions), 'claim')} that the source puts forward as results, "
+        f"{upheld or 'none'} {'holds' if upheld < 2 else 'hold'} and "
+        f"{wrong} {'does' if wrong < 2 else 'do'} not hold as printed."
+        if wrong
+        else " No claim that is put forward as a result is refuted." * bool(conclusions),
+        f" The errors are gathered below in {counted(len(found), 'item')}. ",
+        "Each name leads to its claim, with the printed form, the right one and the evidence.",
     )

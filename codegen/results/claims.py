@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from sympy import Expr
+from sympy import Basic, Expr
 
+from codegen.results.conclusions import witness
 from codegen.results.values import Json, definitions, number
 from codegen.text.printer import Printer
 from codegen.text.verdict import phrased
 from symbolic.claims import Counterexample, Verdict
+from symbolic.claims.errata import Errata, Erratum
 from symbolic.claims.verdict import Edit
 from symbolic.claims.words import edit_words
 from symbolic.model import Model
@@ -16,18 +18,21 @@ from symbolic.model import Model
 def claim(verdict: Verdict, model: Model) -> Json:
     printer, sides = Printer(model), {"printed": verdict.printed, "derived": verdict.derived}
     repair, error = verdict.repair, verdict.at_defaults
-    shown = [side for side in (*sides.values(), repair and repair.formula) if side is not None]
+    shown = [side for side in (*sides.values(), repair and repair.formula) if isinstance(side, Basic)]
     return {
         "id": verdict.id,
         "model": model.name,
         "where": verdict.claim.where or None,
+        "what": verdict.claim.what or None,
+        "note": verdict.claim.note or None,
+        "conclusion": verdict.claim.conclusion,
         "verdict": verdict.outcome,
         "basis": verdict.basis,
         "reason": verdict.reason,
         **{key: None if side is None else printer(side) for key, side in sides.items()},
         "relation": None if verdict.relation is None else printer(verdict.relation),
         "terms": definitions(printer, *shown),
-        "counterexample": verdict.counterexample and _counterexample(verdict.counterexample),
+        "counterexample": _refutation(verdict, printer),
         "repair": repair
         and {"formula": printer(repair.formula), "edits": [_edit(edit, printer) for edit in repair.edits]},
         "holds_if": [phrased((condition,), printer) for condition in verdict.conditions],
@@ -38,7 +43,39 @@ def claim(verdict: Verdict, model: Model) -> Json:
             "relative_error": number(error.relative),
             "agrees": error.agrees,
         },
+        "parts": [claim(part, model) for part in verdict.parts],
     }
+
+
+def lineage(verdict: Verdict, errata: Errata) -> Json:
+    first = errata.first_reading(verdict)
+    return {
+        "reading_of": first and first.id,
+        "inherits": [cause.id for cause in errata.causes(verdict)],
+        "inherited_by": [heir.id for heir in errata.heirs(verdict)],
+    }
+
+
+def erratum(found: Erratum) -> Json:
+    return {
+        "weight": found.weight,
+        "alike": found.alike,
+        "errors": [error.id for error in found.errors],
+        "inherited_by": [heir.id for heir in found.heirs],
+    }
+
+
+def _refutation(verdict: Verdict, printer: Printer) -> Json | None:
+    """Every claim that fails has one. Its point is empty where the failure needs no values, as a wrong shape does."""
+    found = verdict.refuted if verdict.outcome == "fails" else verdict
+    if found.counterexample is None and found.witness is None and verdict.outcome != "fails":
+        return None
+    printed, derived = map(number, found.numbers or (None, None))
+    result: Json = {"point": {}, "state": None, "printed": printed, "derived": derived}
+    if found.witness is not None:
+        at = witness(found.witness, printer)
+        result |= {"point": at["parameters"] | at["state"], "shows": at["shows"]}
+    return result | (_counterexample(found.counterexample) if found.counterexample else {})
 
 
 def _edit(edit: Edit, printer: Printer) -> Json:
@@ -64,7 +101,7 @@ def _counterexample(example: Counterexample) -> Json:
 
 def _side(value: Expr | None) -> float | Json | None:
     """A root can be complex."""
-    if value is None or value.is_extended_real:
+    if value is None or not isinstance(value, Expr) or value.is_extended_real:
         return number(value)
     real, imaginary = value.as_real_imag()
     return {"real": number(real), "imaginary": number(imaginary)}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from codegen.results.values import Json, number
-from codegen.text.printer import Printer
+from codegen.text.printer import Printer, is_symbolic
 from symbolic.proof.conclusion import Conclusion, Witness
 
 
@@ -20,5 +20,8 @@ def witness(found: Witness, printer: Printer) -> Json:
     return {
         "parameters": {p.name: printer(value) for p, value in found.parameters.items()},
         "state": {x.name: printer(value) for x, value in found.state.items()},
-        "shows": {name: number(value) for name, value in found.shows.items()},
+        "shows": {
+            name: printer(value) if is_symbolic(value) else number(value)
+            for name, value in found.shows.items()
+        },
     }

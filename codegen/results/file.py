@@ -10,12 +10,13 @@ from sympy import Expr, Symbol
 
 from codegen.banner import BANNER
 from codegen.results import branching, hurwitz, posedness
-from codegen.results.claims import claim
+from codegen.results.claims import claim, erratum, lineage
 from codegen.results.global_stability import global_stability
 from codegen.results.studies import studies
 from codegen.results.values import Json, definitions, number
 from codegen.text.printer import Printer
 from symbolic.claims import Verdict
+from symbolic.claims.errata import Errata
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.paper import Paper
@@ -30,6 +31,7 @@ def result_file(
     studied: Mapping[str, Sequence[Result]] | None = None,
 ) -> str:
     models = {model.name: model for model in paper.models}
+    errata = Errata(verdicts)
     results = {
         "generator": BANNER,
         "format": 1,
@@ -40,7 +42,8 @@ def result_file(
             name: of_model(derivations[name]) | {"studies": studies(name, (studied or {}).get(name, ()))}
             for name in models
         },
-        "claims": [claim(verdict, models.get(verdict.model, paper.models[0])) for verdict in verdicts],
+        "claims": [claim(v, models.get(v.model, paper.models[0])) | lineage(v, errata) for v in verdicts],
+        "errata": [erratum(found) for found in errata.grouped()],
     }
     return json.dumps(results, indent=1, allow_nan=False) + "\n"
 

@@ -12,6 +12,11 @@ from symbolic.model import TIME, Model
 from symbolic.spectral import PerronRoot
 
 
+def is_symbolic(value: Any) -> bool:
+    """True of a formula that no finite real number can stand for."""
+    return isinstance(value, Basic) and not (value.is_number and value.is_real is not False)
+
+
 class Printer(StrPrinter):
     """Call it on a formula or a matrix. Two terms of one name are told apart within one printer."""
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from textwrap import indent
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Expr, MatrixBase, Symbol
 from sympy.core.relational import Relational
 
 from codegen.text.listing import Evaluate, listing, number
-from codegen.text.printer import Printer
+from codegen.text.printer import Printer, is_symbolic
 from symbolic.claims import Counterexample, Verdict
 from symbolic.claims.words import Phrase, diagnosis
+from symbolic.proof.conclusion import Witness
 
 
 def explain(verdict: Verdict, quantity: str, printer: Printer, evaluate: Evaluate) -> str:
@@ -28,8 +30,18 @@ def explain(verdict: Verdict, quantity: str, printer: Printer, evaluate: Evaluat
         lines += ["", "Repaired:", listing({quantity: verdict.repair.formula}, printer, evaluate)]
     if verdict.counterexample:
         lines += ["", *_counterexample(verdict.counterexample, printer)]
-    if verdict.outcome != "holds" and verdict.derived is not None:
-        lines += ["", "Derived from the equations:", listing({quantity: verdict.derived}, printer, evaluate)]
+    if verdict.witness:
+        lines += ["", *_witness(verdict.witness, printer)]
+    if verdict.outcome != "holds" and (right := verdict.derived) is not None:
+        is_formula = isinstance(right, Expr | MatrixBase)
+        shown = listing({quantity: right}, printer, evaluate) if is_formula else phrased((right,), printer)
+        lines += ["", "Derived from the equations:", shown]
+    for part in verdict.parts:
+        lines += [
+            "",
+            f"{part.claim.what or part.id}:",
+            indent(explain(part, part.id, printer, evaluate), "  "),
+        ]
     return "\n".join(lines)
 
 
@@ -40,6 +52,12 @@ def phrased(phrase: Phrase, printer: Printer) -> str:
         return part if isinstance(part, str) else number(part) if isinstance(part, float) else printer(part)
 
     return "".join(map(piece, phrase))
+
+
+def _witness(found: Witness, printer: Printer) -> list[str]:
+    point = ", ".join(f"{x} = {printer(value)}" for x, value in {**found.parameters, **found.state}.items())
+    shown = [f"{name}: {printer(x) if is_symbolic(x) else _rounded(x)}" for name, x in found.shows.items()]
+    return ["Counterexample:", *(f"  {line}" for line in (point, *shown) if line)]
 
 
 def _counterexample(example: Counterexample, printer: Printer) -> list[str]:

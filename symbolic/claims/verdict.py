@@ -124,3 +124,22 @@ class Verdict:
     @property
     def id(self) -> str:
         return self.claim.id
+
+    @property
+    def is_error(self) -> bool:
+        return self.outcome in ("fails", "same-threshold")
+
+    @property
+    def numbers(self) -> tuple[float, float] | None:
+        """The printed and the derived side, where both are plain numbers."""
+        sides = (self.printed, self.derived)
+        if all(isinstance(x, int | float) or getattr(x, "is_Number", False) for x in sides):
+            return float(self.printed), float(self.derived)
+        return None
+
+    @property
+    def refuted(self) -> Verdict:
+        """The verdict that has the evidence against the claim: this one, or that on its first false part."""
+        if self.counterexample is None and self.witness is None:
+            return next((part.refuted for part in self.parts if part.outcome == "fails"), self)
+        return self

@@ -45,26 +45,33 @@ def _rounded(value: float) -> float:
     return float(f"{value:.3g}")
 
 
+def mend(verdict: Verdict) -> Phrase:
+    """The edits of the repair, as one instruction."""
+    edits = verdict.repair.edits if verdict.repair else ()
+    return tuple(piece for edit in edits for piece in ("; ", *edit_words(edit)))[1:]
+
+
+def size_of_error(verdict: Verdict) -> Phrase:
+    """A sentence on the error at the default values, where that is known."""
+    if (error := verdict.at_defaults) is None:
+        return ()
+    subject = "its worst entry" if verdict.differences else "it"
+    if error.agrees:
+        return ("It is right at the default values, but not in general.",)
+    if error.relative is None or not -0.9 < error.relative < 9:
+        values = (_rounded(error.printed), " in place of ", _rounded(error.derived))
+        return (f"At the default values {subject} gives ", *values, ".")
+    amount = f"{_rounded(100 * abs(error.relative)):g}%"
+    way = ("large" if error.relative > 0 else "small") + (" in magnitude" if error.derived < 0 else "")
+    return (f"At the default values {subject} is {amount} too {way}.",)
+
+
 def diagnosis(verdict: Verdict) -> list[Phrase]:
     """A sentence each for the repair, the conditions and the error at the default values."""
     sentences: list[Phrase] = []
     if verdict.repair is not None:
-        edits = [piece for edit in verdict.repair.edits for piece in ("; ", *edit_words(edit))]
-        sentences.append(("Repair (proved): ", *edits[1:], "."))
+        sentences.append(("Repair (proved): ", *mend(verdict), "."))
     if verdict.conditions:
         cases = [piece for condition in verdict.conditions for piece in (", or if ", condition)]
         sentences.append(("As it stands, it holds if ", *cases[1:], " (proved)."))
-    if (error := verdict.at_defaults) is not None:
-        subject = "its worst entry" if verdict.differences else "it"
-        if error.agrees:
-            sentences.append(("It is right at the default values, but not in general.",))
-        elif error.relative is None or not -0.9 < error.relative < 9:
-            values = (_rounded(error.printed), " in place of ", _rounded(error.derived))
-            sentences.append((f"At the default values {subject} gives ", *values, "."))
-        else:
-            amount = f"{_rounded(100 * abs(error.relative)):g}%"
-            way = ("large" if error.relative > 0 else "small") + (
-                " in magnitude" if error.derived < 0 else ""
-            )
-            sentences.append((f"At the default values {subject} is {amount} too {way}.",))
-    return sentences
+    return [*sentences, size] if (size := size_of_error(verdict)) else sentences

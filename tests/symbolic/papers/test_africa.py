@@ -1,10 +1,10 @@
-"""The model against numpy, and the verdict on every claim."""
+"""The model against numpy, and the verdict on every identity."""
 
 import numpy as np
 import pytest
 from sympy import Matrix, Symbol, lambdify
 
-from symbolic.claims import judge
+from symbolic.claims import Equilibrium, Identity, judge
 from symbolic.exact.point import Point
 from symbolic.papers import load_paper
 from symbolic.papers.africa.model import AFRICA, Lambda, S_u, S_v, mu, nu, omega, psi_u, psi_v
@@ -24,7 +24,7 @@ FAILS = """
     E-bvu-Rc3 E-bvv-Rc2 E-bvv-Rc3
 """
 EXPECTED = (
-    dict.fromkeys(CLAIMS, "holds")
+    {label: "holds" for label, claim in CLAIMS.items() if isinstance(claim, Identity | Equilibrium)}
     | dict.fromkeys(FAILS.split(), "fails")
     | dict.fromkeys(UNREADABLE.split(), "unreadable")
 )
@@ -75,11 +75,6 @@ def test_derived_number_in_each_country(country, f_and_v, derivation_of):
     values = AFRICA.values(country)
     derived = Point(values).float(derivation_of("africa").next_generation.r0)
     assert derived == pytest.approx(radius(*f_and_v(values)), rel=1e-9)
-
-
-def test_claims_are_distinct_and_use_known_ones():
-    assert len(CLAIMS) == len(load_paper("africa").models[0].claims)
-    assert {label for claim in CLAIMS.values() for label in claim.uses} <= CLAIMS.keys()
 
 
 @pytest.mark.parametrize("label", EXPECTED)

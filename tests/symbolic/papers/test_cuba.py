@@ -1,16 +1,21 @@
-"""The two models against scipy, and the verdict on every claim."""
+"""The two models against scipy, and the verdict on every identity."""
 
 import pytest
 from scipy.integrate import solve_ivp
 from sympy import lambdify
 
-from symbolic.claims import judge, quantity
+from symbolic.claims import Equilibrium, Identity, judge, quantity
 from symbolic.errors import InputError
 from symbolic.exact.point import Point
 from symbolic.papers import load_model, load_paper
 from symbolic.papers.cuba.model import MODELS
 
-CLAIMS = {claim.id: (model.name, claim) for model in load_paper("cuba").models for claim in model.claims}
+CLAIMS = {
+    claim.id: (model.name, claim)
+    for model in load_paper("cuba").models
+    for claim in model.claims
+    if isinstance(claim, Identity | Equilibrium)
+}
 FAILS = ("char-symbols", "dfe", "endemic", "nonlinear-jacobian")
 EXPECTED = dict.fromkeys(CLAIMS, "holds") | dict.fromkeys(FAILS, "fails")
 

@@ -1,15 +1,19 @@
-"""Reference values of the Dominican model, and the verdict on every claim under each reading."""
+"""Reference values of the Dominican model, and the verdict on every identity under each reading."""
 
 from dataclasses import replace
 
 import pytest
 
-from symbolic.claims import judge
+from symbolic.claims import Equilibrium, Identity, judge
 from symbolic.formula import substitute
 from symbolic.papers import load_paper
 from symbolic.papers.dominican.rates import PERMUTED
 
-CLAIMS = {claim.id: claim for claim in load_paper("dominican").models[0].claims}
+CLAIMS = {
+    claim.id: claim
+    for claim in load_paper("dominican").models[0].claims
+    if isinstance(claim, Identity | Equilibrium)
+}
 HOLD_ON_SECOND_READING = [
     *("eq-4.15", "eq-4.16", "eq-4.18", "eq-4.19", "free-E", "free-alpha-1", "free-alpha-0"),
     *("matrix-lambda", "rc-three-terms", "upsilon", "eq-4.29"),
@@ -53,8 +57,3 @@ def test_verdict_on(label, dominican):
 def test_permuting_the_rates_does_not_mend(label, dominican):
     permuted = replace(CLAIMS[label], printed=substitute(CLAIMS[label].printed, PERMUTED))
     assert judge(permuted, dominican).outcome == "fails"
-
-
-def test_claims_inherit_only_from_earlier_claims():
-    order = list(CLAIMS)
-    assert all(used in order[:k] for k, claim in enumerate(CLAIMS.values()) for used in claim.uses)

@@ -1,11 +1,15 @@
-"""Reference values of the Philippine model, and the verdict on every claim."""
+"""Reference values of the Philippine model, and the verdict on every identity."""
 
 import pytest
 
-from symbolic.claims import judge, quantity
+from symbolic.claims import Equilibrium, Identity, judge, quantity
 from symbolic.papers import load_paper
 
-PHILIPPINES = {claim.id: claim for claim in load_paper("philippines").models[0].claims}
+PHILIPPINES = {
+    claim.id: claim
+    for claim in load_paper("philippines").models[0].claims
+    if isinstance(claim, Identity | Equilibrium)
+}
 FAILING = {
     "N-constant",
     "matrix-V",

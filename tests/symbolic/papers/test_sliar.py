@@ -1,4 +1,4 @@
-"""Reference values of the two SLIAR models, and the verdict on every claim."""
+"""Reference values of the two SLIAR models, and the verdict on every identity."""
 
 from dataclasses import replace
 
@@ -7,11 +7,16 @@ import pytest
 from scipy.integrate import solve_ivp
 from sympy import lambdify
 
-from symbolic.claims import judge, quantity
+from symbolic.claims import Equilibrium, Identity, judge, quantity
 from symbolic.papers import load_paper
 from symbolic.papers.sliar.model import SYMPTOMS, p_1, p_2
 
-CLAIMS = {claim.id: (model.name, claim) for model in load_paper("sliar").models for claim in model.claims}
+CLAIMS = {
+    claim.id: (model.name, claim)
+    for model in load_paper("sliar").models
+    for claim in model.claims
+    if isinstance(claim, Identity | Equilibrium)
+}
 
 
 def test_r0_at_table_4_1(derivation_of):
