@@ -7,11 +7,11 @@ from sympy import MatrixBase
 from codegen.text.printer import Printer
 from codegen.text.verdict import explain
 from epiderive.cli.terminal import Status, say
-from symbolic.claims import Identity, Verdict, judge, reference
+from symbolic.claims import Verdict, judge
 from symbolic.derivation import Derivation
 from symbolic.errors import InputError
 from symbolic.model import Model
-from symbolic.readers.expression import parse_printed
+from symbolic.readers.printed import claim_from_text
 
 
 def _refuse_one_for_many(quantity: str, verdict: Verdict) -> None:
@@ -26,8 +26,7 @@ def _refuse_one_for_many(quantity: str, verdict: Verdict) -> None:
 
 
 def run(model: Model, quantity: str, formula: str) -> Status:
-    reference(model, quantity)  # refuses an unknown quantity before any work
-    claim = Identity(quantity, quantity, parse_printed(formula, model))
+    claim = claim_from_text(model, quantity, formula)
     derivation = Derivation(model)
     verdict = judge(claim, derivation)
     if isinstance(verdict.derived, MatrixBase) and verdict.outcome == "fails" and not verdict.counterexample:

@@ -5,22 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from sympy import Expr, ImmutableMatrix, Symbol
+from sympy import Expr, Symbol
 
-from symbolic.claims import Identity, reference
-from symbolic.errors import InputError, ModelError
+from symbolic.errors import ModelError
 from symbolic.model import TIME, Model, Parameter
 from symbolic.readers import limits
-from symbolic.readers.expression import parse_inequalities, printed_names
+from symbolic.readers.expression import parse_inequalities
 from symbolic.readers.numbers import nested_exponent
 from symbolic.readers.source import Source
+from symbolic.readers.toml_claims import read_claims
 from symbolic.readers.toml_entry import Entry
 
 _HEAD = ("name", "title", "infected", "constraints")
 _FORMULA_TABLES = ("equations", "definitions", "initial", "new_infections", "disease_free")
 _TEXT_TABLES = ("descriptions",)
 _KEYS = (*_HEAD, *_FORMULA_TABLES, *_TEXT_TABLES, "parameters", "parameter_sets", "claims")
-_CLAIM_TEXTS = ("where", "what", "note")
 
 
 def read_toml(source: Source, infected: Sequence[str] | None = None) -> Model:
@@ -37,7 +36,7 @@ def read_toml(source: Source, infected: Sequence[str] | None = None) -> Model:
     _check_powers(model, entries)
     if infected is not None:
         model = model.changed(infected=infected)
-    return model.changed(claims=_claims(entries["claims"], model)) if "claims" in entries else model
+    return model.changed(claims=read_claims(entries["claims"], model)) if "claims" in entries else model
 
 
 def _check_head_comes_first(document: Entry) -> None:
@@ -121,35 +120,3 @@ def _check_powers(model: Model, entries: dict[str, Entry]) -> None:
             if nested_exponent(formula) > limits.EXPONENT:
                 entry = entries[table].table()[name.name]
                 raise entry.error(f"{entry.subject} has an exponent above {limits.EXPONENT}.", "lower it")
-
-
-def _claims(entries: Entry, model: Model) -> list[Identity]:
-    names = printed_names(model)
-    claims: dict[str, Identity] = {}
-    for entry in entries.items():
-        fields = entry.table(("id", "quantity", "printed", *_CLAIM_TEXTS), ("id", "quantity", "printed"))
-        label, quantity = fields["id"].text(), fields["quantity"].text()
-        if label in claims or not label.strip():
-            raise fields["id"].error(f'the id "{label}" is taken or empty.', "give each claim its own id")
-        try:
-            reference(model, quantity)
-        except InputError as error:
-            raise fields["quantity"].error(str(error)) from None
-        texts: dict[str, Any] = {key: fields[key].text() for key in _CLAIM_TEXTS if key in fields}
-        claims[label] = Identity(label, quantity, _printed(fields["printed"], names), **texts)
-    return list(claims.values())
-
-
-def _printed(entry: Entry, names: dict[str, Expr]) -> Any:
-    """A formula, a list of formulas, or a matrix as a list of rows."""
-    if not isinstance(entry.value, list):
-        return entry.formula(names)
-    rows = entry.items()
-    if not rows:
-        raise entry.error(f"{entry.subject} is empty.", "give a formula for each entry")
-    if not isinstance(rows[0].value, list):
-        return [row.formula(names) for row in rows]
-    for row in rows:
-        if not row.items() or len(row.items()) != len(rows[0].value):
-            raise row.error(f"{entry.subject} has a row that is empty, or unlike the first.", "fill each row")
-    return ImmutableMatrix([[cell.formula(names) for cell in row.items()] for row in rows])

@@ -117,6 +117,14 @@ class Entry:
         except FormulaError as error:
             raise self._within(error) from None
 
+    def as_typed(self) -> Any:
+        """The text of a number or formula, with all its digits, or lists of such texts."""
+        if isinstance(self.value, list):
+            return [item.as_typed() for item in self.items()]
+        return (
+            self.value.text.replace("_", "") if isinstance(self.value, _Decimal) else str(self.value).strip()
+        )
+
     def number(self, infinite: bool = False) -> Expr:
         text = self.value.text if isinstance(self.value, _Decimal) else self.value
         if infinite and text in ("inf", "+inf", "-inf"):

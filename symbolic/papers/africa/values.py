@@ -32,7 +32,7 @@ COUNTRIES = (
 )
 
 
-def _by_country(table: str) -> dict[str, dict[str, str]]:
+def by_country(table: str) -> dict[str, dict[str, str]]:
     """Read a table that has a row for each name and a column for each country."""
     names, *columns = zip(*(row.split() for row in table.strip().splitlines()), strict=True)
     return {
@@ -42,7 +42,7 @@ def _by_country(table: str) -> dict[str, dict[str, str]]:
 
 
 # Table 6. Benin's mu is about 10,000 times smaller than the others, as printed.
-FITTED = _by_country("""
+FITTED = by_country("""
 b_uu     0.6694    0.7413    0.5268    0.3456    0.5925    0.6308    0.8862     0.7990    0.6977    0.6392
 b_uv     0.4698    0.4048    0.3296    0.1877    0.2562    0.4683    0.3658     0.4440    0.1996    0.6995
 b_vu     0.4994    0.6343    0.3447    0.6354    0.2997    0.5005    0.8170     0.5470    0.1000    0.4969
@@ -73,7 +73,7 @@ psi_v    0.25      0.45      0.25      0.25      0.25      0.25      0.30       
 """)
 
 # Table 6. Libya's E_u(0) is blank in the source. It starts at 0, like every state that the table omits.
-INITIAL = _by_country("""
+INITIAL = by_country("""
 S_u  166.34e4 4487.12e4 1335.27e4 419.45e4 714.87e4 4994.65e4 589.74e4 958.35e4 187.55e4 432.98e4
 E_u  1500.00  4763.61   3191.59   0        69889.75 76207.26  506.92   93208.19 500.37   77571.99
 I_Pu 700.15   5499.92   1120.60   7097.94  1002.16  39377.52  150.36   4344.26  50.099   44589.27

@@ -1,0 +1,168 @@
+"""The computed side of a claim about numbers, and how far it could be from the source's own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import lru_cache, partial
+from math import sqrt
+
+from sympy import Basic, Expr, Rational, Symbol
+
+from symbolic.analysis.threshold import Thresholds
+from symbolic.claims.judge import Studies
+from symbolic.claims.numeric.digits import Printed, seems_rounded
+from symbolic.claims.numeric.kinds import Studied, Value
+from symbolic.claims.resolve import DISEASE_FREE, ENDEMIC, Resolver, operations, references, threshold_symbol
+from symbolic.claims.true import as_sympy
+from symbolic.claims.vocabulary import reference
+from symbolic.derivation import Derivation
+from symbolic.errors import InputError, NotDerived
+from symbolic.exact.point import Point, rational
+from symbolic.formula import inputs
+from symbolic.model import Model, exact
+
+Values = dict[Symbol, Expr]
+Interval = tuple[Fraction, Fraction]
+
+resolver = lru_cache(maxsize=2)(Resolver)
+
+
+class Missing(NotDerived):
+    """An input has no value."""
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`error` is the sampling error, `point` has the inputs, and `doubt` says why a miss would prove nothing.
+
+    `reach()` is the interval that the value covers as the rounded inputs vary within their last digits.
+    """
+
+    value: Fraction
+    error: Fraction = Fraction(0)
+    point: Mapping[Symbol, Expr] = field(default_factory=dict)
+    doubt: str = ""
+    reach: Callable[[], Interval | None] = lambda: None
+
+
+def formula_of(value: Value, model: Model) -> Basic:
+    return reference(model, value.quantity) if isinstance(value.quantity, str) else as_sympy(value.quantity)
+
+
+def measures(value: Value, derivation: Derivation, studies: Studies) -> list[Measure]:
+    """One for each endemic equilibrium or threshold concerned, so perhaps none; otherwise just one."""
+    if isinstance(value.quantity, Studied):
+        found = _studied(value.quantity, studies)
+        return [replace(found, value=abs(found.value)) if value.absolute else found]
+    return _Formula(value, derivation).measures()
+
+
+def _studied(wanted: Studied, studies: Studies) -> Measure:
+    if wanted.study not in studies:
+        raise NotDerived(f'the study "{wanted.study}" was not run')
+    result, error = studies[wanted.study], 0.0
+    if wanted.samples:
+        # The error falls as the root of the sample size, and those of the two samples add in squares.
+        ours = (result.number(wanted.row, "high") - result.number(wanted.row, "low")) / 2
+        error = ours * sqrt(1 + getattr(result.study, "samples", wanted.samples) / wanted.samples)
+    return Measure(Fraction(str(result.number(wanted.row, wanted.column))), Fraction(error))
+
+
+@lru_cache(maxsize=512)
+def _point(values: tuple[tuple[Symbol, Expr], ...]) -> Point:
+    """The entries of a table share their points, and so the values of their terms."""
+    return Point(dict(values))
+
+
+@lru_cache(maxsize=8)
+def _special(derivation: Derivation, values: tuple[tuple[Symbol, Expr], ...]) -> Derivation:
+    """General formulas for equilibria can break down at the ends of a domain, such as a rate of zero."""
+    return Derivation(derivation.model.fixed(dict(values))) if values else derivation
+
+
+class _Formula:
+    def __init__(self, value: Value, derivation: Derivation) -> None:
+        model = derivation.model
+        if value.parameter_set and value.parameter_set not in model.parameter_sets:
+            raise InputError(
+                f'{model.name} has no parameter set "{value.parameter_set}". Name one of its own.'
+            )
+        self.value, self.derivation = value, derivation
+        self.values = model.values(value.parameter_set) | {
+            Symbol(str(name)): exact(number) for name, number in value.values.items()
+        }
+        quantity = formula_of(value, model)
+        self.formula = resolver(derivation).scalar(quantity)
+        self.operations = operations(quantity)
+        self.thresholds = [r.operands[0] for r in references(quantity) if r.operation == "threshold"]
+        self.needed = inputs(self.formula)
+        if self.operations & ENDEMIC:
+            self.needed = self.needed.union(*map(inputs, derivation.autonomous.written.values()))
+            self.needed -= {*model.states}
+        for parameter in self.thresholds:
+            self.needed = (self.needed | inputs(derivation.r0)) - {parameter, threshold_symbol(parameter)}
+
+    def measures(self) -> list[Measure]:
+        if missing := sorted(name.name for name in self.needed - self.values.keys()):
+            raise Missing(f"No value is given for {', '.join(missing)}.")
+        found, exhaustive = self._at(self.values)
+        point = {name: self.values[name] for name in sorted(self.needed, key=str)}
+        doubt = self._doubt() if exhaustive else "the solutions that were found may not be all"
+        if doubt and not found:
+            raise NotDerived(doubt)
+        return [Measure(x, point=point, doubt=doubt, reach=partial(self._reach, x)) for x in found]
+
+    def _doubt(self) -> str:
+        derivation = self.derivation
+        if derivation.frozen_at is not None and self.operations & (DISEASE_FREE | ENDEMIC):
+            return f"rates vary in time, and are frozen here at time {derivation.frozen_at}"
+        if self.operations & DISEASE_FREE and (assumed := derivation.disease_free.assumed):
+            return f"the disease-free value of {', '.join(map(str, assumed))} was assumed"
+        return ""
+
+    def _at(self, values: Values) -> tuple[list[Fraction], bool]:
+        """The values of the formula, and whether they are certain to be all."""
+        derivation, point = self.derivation, _point(tuple(values.items()))
+        points, exhaustive = [point], True
+        if len(self.thresholds) + bool(self.operations & ENDEMIC) > 1:
+            raise NotDerived("a number can concern only one threshold, or the endemic equilibrium")
+        if self.thresholds:
+            (parameter,) = self.thresholds
+            roots, exhaustive = Thresholds(derivation.next_generation, derivation.domain, point).values(
+                parameter
+            )
+            points = [Point(point.values | {threshold_symbol(parameter): root}) for root in roots]
+        elif self.operations & ENDEMIC:
+            parameters = derivation.model.parameters
+            ends = tuple((p, values[p]) for p in parameters if values.get(p) in (parameters[p].domain or ()))
+            found, exhaustive = _special(derivation, ends).endemic.at(point)
+            points = [Point(point.values | each.unknowns | each.state) for each in found]
+        numbers = [Fraction(int(x.p), int(x.q)) for x in (rational(at(self.formula)) for at in points)]
+        return [abs(x) if self.value.absolute else x for x in numbers], exhaustive
+
+    def _steps(self) -> Values:
+        """Half the last digit of each rounded input."""
+        if self.value.rounded is not None:
+            printed = {Symbol(str(name)): Printed.of(text) for name, text in self.value.rounded.items()}
+        else:
+            plain = {name: Fraction(x.p, x.q) for name, x in self.values.items() if x.is_Rational}
+            printed = {name: found for name, x in plain.items() if (found := seems_rounded(x))}
+        return {x: Rational(p.unit / 2) for x, p in printed.items() if x in self.needed and self.values[x]}
+
+    def _reach(self, centre: Fraction) -> Interval | None:
+        """The values at the two corners of the box of inputs to which the slopes point."""
+
+        def moved(steps: Values) -> Fraction:
+            found, _ = self._at(self.values | {x: self.values[x] + step for x, step in steps.items()})
+            if not found:
+                raise NotDerived("the quantity ceases to exist")
+            return min(found, key=lambda x: abs(x - centre))
+
+        try:
+            up = {x: step if moved({x: step}) > centre else -step for x, step in self._steps().items()}
+            ends = centre, moved(up), moved({x: -step for x, step in up.items()})
+        except NotDerived:
+            return None
+        return (min(ends), max(ends)) if up else None

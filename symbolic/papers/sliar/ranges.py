@@ -1,0 +1,75 @@
+"""Section 4.2: the ranges of Table 4.2, the simulations, and the partial rank correlations."""
+
+from sympy import Rational, Symbol
+
+from symbolic.claims import Number, Numbers, Ordering, Studied, Uncheckable, Value
+from symbolic.papers.sliar.model import SYMPTOMS, p_1, p_2
+
+SECTION = (4, 2)
+ABOUT = "sliar_symptoms"
+
+TEXT = "Section 4.2"
+days, beta_bar = Symbol("days"), Symbol("beta_bar")
+asymptomatic = 1 - p_1 - p_2
+
+
+def _ends(formula: object, x: Symbol, ends: dict[str, str]) -> list[tuple[Value, str]]:
+    return [(Value(formula, f"the end for {x} = {at}", values={x: at}), end) for at, end in ends.items()]
+
+
+RANGES = (
+    Numbers("beta-range", _ends(beta_bar / 1988, beta_bar, {"1.06": "5.33e-4", "1.19": "5.99e-4"}),
+            where=TEXT, what="Range of beta, from that of S_0 beta with S_0 = 1988",
+            note="Table 4.2 assumes a wider range, up to 9.99e-4."),
+    Number("vaccination-rate-example", Rational(3000, 100_000), "0.03",
+           where=TEXT, what="Vaccination rate for 3,000 people a day among 100,000"),
+    Numbers("table-4.2-eta", _ends(1 / days, days, {"5.8": "0.1724", "4.5": "0.2222"}),
+            where="Table 4.2", what="Range of eta, from the incubation period"),
+    Numbers("table-4.2-gamma", _ends(1 / days, days, {"37": "0.0270", "3.2": "0.3125"}),
+            where="Table 4.2", what="Range of gamma, from the infectious period"),
+    Numbers("table-4.2-asymptomatic-fraction",
+            _ends(asymptomatic.subs(p_2, 0), p_1, {"0.83": "0.17", "0.10": "0.9"}),
+            beside=[Value(asymptomatic, "1 - p_1 - p_2 with both at their largest",
+                          values={p_1: "0.83", p_2: "0.2"})],
+            where="Table 4.2", what="Range of 1 - p_1 - p_2, of which that of p_1 is the complement",
+            note="The ends match at p_2 = 0. Read as the range over all p_1 and p_2 in the table, its lower end "
+                 "would not hold."),
+)  # fmt: skip
+
+ONLY_RANGES = "Table 4.2 gives ranges, and the parameter values behind the figures are not printed."
+
+SIMULATIONS = (
+    Uncheckable("m2-R0-value-disease-free", ONLY_RANGES,
+                where="Figures 4.3 and 4.4", what="R0 is 0.6699 in the disease-free case"),
+    Uncheckable("m2-R0-value-endemic", ONLY_RANGES,
+                where="Figures 4.5 and 4.6", what="R0 is 2.0097 in the endemic case"),
+    Uncheckable("m2-peak-day", ONLY_RANGES, where=TEXT, what="The outbreak peaks after about 25 days"),
+)  # fmt: skip
+
+SAMPLE = "The paper does not give the size of its sample. The sampling error is that of 1,000 points, at 95%."
+LEADING = ("kappa", "Lambda", "gamma")
+
+
+def _prcc(name: str, absolute: bool = False) -> Value:
+    label = f"the {'size of the ' if absolute else ''}PRCC of {name}"
+    return Value(Studied("prcc", name, "prcc", samples=1000), label, absolute=absolute)
+
+
+CORRELATIONS = (
+    *(Number(f"prcc-{name}", _prcc(name), printed,
+             where=TEXT, what=f"Partial rank correlation (PRCC) of R0 with {name}", note=SAMPLE)
+      for name, printed in zip(LEADING, ("-0.87567", "0.84617", "-0.75271"), strict=True)),
+    Ordering("prcc-ranking",
+             [[_prcc(name, absolute=True) for name in LEADING],
+              *((_prcc("gamma", absolute=True), _prcc(p.name, absolute=True))
+                for p in SYMPTOMS.parameters if p.name not in LEADING),
+              (_prcc("Lambda"), 0, _prcc("kappa")), (0, _prcc("gamma"))],
+             where=TEXT, note=SAMPLE, conclusion=True,
+             what="The largest PRCCs are those of kappa (negative), Lambda (positive) and gamma (negative)"),
+    Ordering("prcc-positive-group", [(0.5, _prcc(name), 0) for name in ("beta", "p_1", "p_2", "xi")],
+             where=TEXT, what="The PRCCs of beta, p_1, p_2 and xi lie between 0 and 0.5", note=SAMPLE),
+    Ordering("prcc-negative-group", [(0, _prcc(name), -0.5) for name in ("omega_2", "delta", "mu")],
+             where=TEXT, what="The PRCCs of omega_2, delta and mu lie between -0.5 and 0", note=SAMPLE),
+)  # fmt: skip
+
+CLAIMS = (*RANGES, *SIMULATIONS, *CORRELATIONS)
