@@ -49,11 +49,11 @@ class Comparison:
             return "as printed"
         if printed.meets(x, x):
             return f"which {'rounds' if printed.rounds(x) else 'truncates'} to the printed {printed.text}"
-        side = "within" if self.agrees else "beyond"
+        lies = f"and the printed {printed.text} is {'within' if self.agrees else 'beyond'}"
         if self.measure.error:
-            return f"and the printed {printed.text} is {side} the sampling error of {shown(self.measure.error, 2)}"
+            return f"{lies} the sampling error of {shown(self.measure.error, 2)}"
         if self.within:
-            return f"and the printed {printed.text} is {side} the {shown(self.within)} allowed for an approximate figure"
+            return f"{lies} the {shown(self.within)} allowed for an approximate figure"
         return f"where {printed.text} is printed{_size(printed.value, x)}"
 
     def _rounding(self) -> str:

@@ -82,6 +82,17 @@ def _special(derivation: Derivation, values: tuple[tuple[Symbol, Expr], ...]) ->
     return Derivation(derivation.model.fixed(dict(values))) if values else derivation
 
 
+@lru_cache(maxsize=8)
+def _started(derivation: Derivation, parameter_set: str) -> Derivation:
+    """Where a total is conserved, equilibria depend on the initial values, which a set may change."""
+    model = derivation.model
+    usual = model.arguments()["initial"]
+    initial = usual | {x: v for x, v in model.parameter_sets[parameter_set].items() if x in model.states}
+    if initial == usual or not derivation.totals:
+        return derivation
+    return Derivation(model.changed(initial=initial, claims=()))
+
+
 class _Formula:
     def __init__(self, value: Value, derivation: Derivation) -> None:
         model = derivation.model
@@ -89,6 +100,8 @@ class _Formula:
             raise InputError(
                 f'{model.name} has no parameter set "{value.parameter_set}". Name one of its own.'
             )
+        if value.parameter_set:
+            derivation = _started(derivation, value.parameter_set)
         self.value, self.derivation = value, derivation
         self.values = model.values(value.parameter_set) | {
             Symbol(str(name)): exact(number) for name, number in value.values.items()

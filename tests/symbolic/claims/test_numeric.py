@@ -143,3 +143,10 @@ def test_a_command_reads_its_text_as_a_file_does(sir):
     }
     for kind, texts in kinds.items():
         assert {type(claim_from_text(sir.model, "R0", text)) for text in texts} == {kind}
+
+
+def test_a_set_may_change_the_conserved_population(model_with):
+    closed = SIR.replace("mu - beta*S*I - mu*S", "(gamma + mu)*I - beta*S*I")
+    derivation = Derivation(model_with(text=f"{closed}S = 9\n[initial]\nS = 2\nI = 1\n"))
+    for value, printed in ((USUAL, "6.714"), (MILD, "4.762")):  # 3*0.47/0.21 and 10*0.1/0.21
+        assert judge(Number("n", value, printed), derivation).outcome == "holds"

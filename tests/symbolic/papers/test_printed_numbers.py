@@ -27,7 +27,7 @@ def test_dominican(derivation_of):
         "fails", (*estimates.CLAIMS, *indices.CLAIMS, *simulation.CLAIMS), derivation_of("dominican")
     )
     listed = {f"sim-{name}" for name in "drvl"}
-    assert set(failing) == {"num-j-g", "table-2-y", "table-3-alpha", "table-3-theta", *listed}
+    assert set(failing) == {"num-j-g", "table-2-y", "table-3-alpha", "table-3-qT", "table-3-theta", *listed}
 
 
 def test_africa_table_6(derivation_of):
