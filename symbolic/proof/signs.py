@@ -5,7 +5,7 @@ from __future__ import annotations
 Signs = frozenset[int]
 
 ANY, ZERO, PLUS, MINUS = frozenset({-1, 0, 1}), frozenset({0}), frozenset({1}), frozenset({-1})
-NOT_MINUS, NOT_PLUS = PLUS | ZERO, MINUS | ZERO
+NOT_MINUS, NOT_PLUS, NOT_ZERO = PLUS | ZERO, MINUS | ZERO, PLUS | MINUS
 
 
 def times(a: Signs, b: Signs) -> Signs:

@@ -29,12 +29,15 @@ class Conditional(Claim):
     """`given` holds the conditions under which the claim is stated, such as a region of states.
 
     `holds_if` suggests further ones; if the claim fails, the verdict says whether it holds under them.
-    `states` is as for an `Identity`. A symbol that the model does not have stands for every real number.
+    A state is any positive number, unless `states` puts it at the "dfe" or at every "endemic" equilibrium, as a
+    reference to one does. A symbol that the model does not have stands for every real number. With
+    `at_defaults`, the claim is made only for the default values of the parameters.
     """
 
     given: tuple[Basic, ...] = ()
     holds_if: tuple[Basic, ...] = ()
     states: Literal["general", "dfe", "endemic"] | None = None
+    at_defaults: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,124 @@
+"""The verdict on an inequality, an implication or an equivalence."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from sympy import Basic, S
+
+from symbolic.claims.judge import Studies, judged
+from symbolic.claims.logic.kinds import Equivalence, Implication, Inequality
+from symbolic.claims.logic.problem import Problem
+from symbolic.claims.verdict import Verdict
+from symbolic.derivation import Derivation
+from symbolic.domain import Sample
+from symbolic.errors import NotDerived
+from symbolic.formula import inputs
+from symbolic.proof.conclusion import Witness
+from symbolic.theory.criterion import criterion
+
+MAX_CONDITION = 120  # characters in a condition that is worth giving
+
+
+@judged.register
+def _inequality(claim: Inequality, derivation: Derivation, studies: Studies) -> Verdict:
+    return _verdict(Problem(claim, S.true, claim.statement, derivation))
+
+
+@judged.register
+def _implication(claim: Implication, derivation: Derivation, studies: Studies) -> Verdict:
+    return _verdict(Problem(claim, claim.premise, claim.consequence, derivation))
+
+
+@judged.register
+def _equivalence(claim: Equivalence, derivation: Derivation, studies: Studies) -> Verdict:
+    forth = Problem(claim, claim.left, claim.right, derivation)
+    back = Problem(claim, claim.right, claim.left, derivation)
+    ways = {
+        "The first condition does not imply the second.": _verdict(forth, back),
+        "The second condition does not imply the first.": _verdict(back, forth),
+    }
+    for way, verdict in ways.items():
+        if verdict.outcome == "fails":
+            return replace(verdict, reason=f"{way} {verdict.reason}", printed=None)
+    unsettled = (verdict for verdict in ways.values() if verdict.outcome != "holds")
+    return replace(next(unsettled, next(iter(ways.values()))), printed=None)
+
+
+def _verdict(problem: Problem, *others: Problem) -> Verdict:
+    """A condition that is offered as a mend must settle the `others` too."""
+    claim, printed = problem.claim, problem.expand.written(problem.consequence)
+    try:
+        point = problem.counterexample()
+    except NotDerived as reason:
+        return Verdict(claim, "undecided", None, f"Not decided: {reason}.", printed)
+    doubt = _doubt(problem)
+    if point is None:
+        basis = "computed" if claim.at_defaults else "proved"
+        return Verdict(claim, "holds", basis, f"{_proof(problem)} {doubt}".strip(), printed)
+    witness = problem.witness(point)
+    if doubt:
+        return Verdict(claim, "undecided", None, f"{_failure(problem, witness)} {doubt}", printed)
+    mend = next((m for m in _mends(problem, point) if _holds_if(m, problem, *others)), ())
+    verdict = Verdict(claim, "fails", None, _failure(problem, witness), printed, witness=witness)
+    if len(mend) == 1:
+        return replace(verdict, conditions=mend)
+    stated = " and ".join(f"{c.lhs} {c.rel_op.replace('==', '=')} {c.rhs}" for c in mend)
+    return replace(verdict, reason=f"{verdict.reason} It holds if {stated}.") if mend else verdict
+
+
+def _proof(problem: Problem) -> str:
+    if problem.is_vacuous():
+        return "The hypothesis can never be met inside the domain, so the statement is true but empty."
+    if problem.claim.at_defaults and not problem.symbols:
+        return "True at the default values, in exact or interval arithmetic."
+    if problem.endemic:
+        scope = "at every equilibrium whose states are all positive"
+    else:
+        scope = "for all real values" if problem.is_general else "everywhere inside the domain"
+    stated = ", under the stated conditions" if problem.claim.given else ""
+    return f"Proved from the signs of the factors, {scope}{stated}."
+
+
+def _failure(problem: Problem, witness: Witness) -> str:
+    values = ", ".join(f"{name} = {float(value):.6g}" for name, value in witness.shows.items())
+    if problem.claim.at_defaults and not problem.symbols:
+        place = "at the default values"
+    else:
+        has_hypothesis = problem.claim.given or problem.premise is not S.true
+        place = "at an equilibrium" if problem.endemic else "at a point"
+        place += " that meets the hypothesis" if has_hypothesis else " inside the domain"
+    return f"The statement is false {place}" + (f", where {values}." if values else ".")
+
+
+def _doubt(problem: Problem) -> str:
+    """What the equilibrium rests on that the model does not determine."""
+    derivation = problem.derivation
+    if problem.at_equilibrium and derivation.frozen_at is not None:
+        return f"Rates vary in time, and are frozen here at time {derivation.frozen_at}."
+    with suppress(NotDerived):
+        if problem.at_equilibrium and (assumed := derivation.disease_free.assumed):
+            names = ", ".join(map(str, assumed))
+            return f"The disease-free value of {names} was assumed, since the model leaves it free."
+    return ""
+
+
+def _mends(problem: Problem, point: Sample) -> Iterator[tuple[Basic, ...]]:
+    """The claim's own suggestion, and then the opposite of what went wrong, as a condition on the parameters."""
+    if problem.claim.holds_if:
+        yield tuple(problem.claim.holds_if)
+    for formula, signs in problem.violated(point):
+        if inputs(formula) and inputs(formula) <= problem.model.parameters.keys() and not {-1, 1} <= signs:
+            condition = criterion(-formula if 1 in signs else formula, problem.domain)
+            if condition is not None and len(str(condition)) <= MAX_CONDITION:
+                yield (condition,)
+
+
+def _holds_if(conditions: tuple[Basic, ...], *problems: Problem) -> bool:
+    claim = replace(problems[0].claim, given=(*problems[0].claim.given, *conditions))
+    with suppress(NotDerived):
+        narrower = [Problem(claim, p.premise, p.consequence, p.derivation) for p in problems]
+        return all(p.counterexample() is None for p in narrower) and not narrower[0].is_vacuous()
+    return False

@@ -1,0 +1,112 @@
+"""A conditional claim as a search for points at which its hypotheses are met and its conclusion is not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+
+from sympy import And, Basic, Eq, S, Symbol
+
+from symbolic.analysis.structure import accumulators
+from symbolic.claims.logic.expansion import Expander, both_of
+from symbolic.claims.logic.kinds import Conditional
+from symbolic.claims.resolve import DISEASE_FREE, ENDEMIC, Resolver, operations
+from symbolic.derivation import Derivation
+from symbolic.domain import Domain, Sample
+from symbolic.errors import NotDerived
+from symbolic.formula import inputs, substitute
+from symbolic.model import TIME
+from symbolic.proof.cells import Cell, doubtful_radicands, find_point, meets
+from symbolic.proof.conclusion import Witness
+from symbolic.proof.search import witness_at
+from symbolic.proof.signs import MINUS, ZERO
+from symbolic.theory.hurwitz_proof import balances
+
+_resolver = lru_cache(maxsize=2)(Resolver)
+
+
+class Problem:
+    """Whether `consequence` is true wherever the claim's conditions and `premise` are."""
+
+    def __init__(
+        self, claim: Conditional, premise: Basic, consequence: Basic, derivation: Derivation
+    ) -> None:
+        self.claim, self.premise, self.consequence = claim, premise, consequence
+        self.derivation, self.model = derivation, derivation.model
+        named = operations(premise, consequence, *claim.given)
+        if "threshold" in named:
+            raise NotDerived("a condition cannot name a threshold. State it with R0, or with a formula")
+        self.endemic = claim.states == "endemic" or not named.isdisjoint(ENDEMIC)
+        self.at_equilibrium = self.endemic or claim.states == "dfe" or not named.isdisjoint(DISEASE_FREE)
+        resolve = _resolver(derivation)
+        given = [part for condition in claim.given for part in And.make_args(condition)]
+        values = {c: c.rhs for c in given if self._fixes_a_parameter(c, resolve)}
+        self.fixed = {resolve(c.lhs): resolve(value) for c, value in values.items()}
+        if claim.at_defaults:
+            self.fixed = dict(self.model.defaults) | self.fixed
+        self.expand = Expander(resolve, claim.states == "dfe", self.fixed)
+        hypotheses = map(self.expand.cells, (premise, *given))
+        self.met = both_of(*hypotheses, [self._equilibrium()])
+        self.missed = self.expand.cells(consequence, wanted=False)
+        own = {*self.model.states, *self.model.parameters, TIME}
+        self.symbols = _inputs([*self.met, *self.missed])
+        self.domain: Domain = derivation.domain.real(*sorted(self.symbols - own, key=str)).where(self.fixed)
+        self.is_general = self.symbols.isdisjoint(own)
+
+    def _fixes_a_parameter(self, condition: Basic, resolve: Resolver) -> bool:
+        is_value = isinstance(condition, Eq) and condition.lhs.is_Symbol and condition.rhs.is_number
+        return is_value and resolve(condition.lhs) in self.model.parameters
+
+    def _equilibrium(self) -> Cell:
+        if not self.endemic:
+            return ()
+        aside = accumulators(self.derivation.network)
+        rates = [rate for x, rate in self.model.written.items() if x not in aside]
+        return tuple(
+            (substitute(rate, self.fixed), ZERO) for rate in rates + balances(self.derivation.totals)
+        )
+
+    def counterexample(self) -> Sample | None:
+        """None if the claim is proved. A conclusion whose roots may not be real is not."""
+        radicands = doubtful_radicands((f for cell in self.missed for f, _ in cell), self.domain)
+        point = self._point(both_of(self.met, self.missed))
+        if point is None and self._point(both_of(self.met, [((base, MINUS),) for base in radicands])):
+            raise NotDerived("a square root in the conclusion is not always real")
+        return point
+
+    def is_vacuous(self) -> bool:
+        try:
+            return self._point(self.met) is None
+        except NotDerived:
+            return False
+
+    def _point(self, cells: Iterable[Cell]) -> Sample | None:
+        obstacle = None
+        for cell in cells:
+            try:
+                if (point := find_point(cell, self.domain, self.model.states)) is not None:
+                    return point
+            except NotDerived as reason:
+                obstacle = reason
+        if obstacle is not None:
+            raise obstacle
+        return None
+
+    def violated(self, point: Sample) -> Cell:
+        return next(cell for cell in self.missed if meets(point, cell))
+
+    def witness(self, point: Sample) -> Witness:
+        parts = And.make_args(self.consequence)
+        wrong = next(p for p in parts if any(meets(point, cell) for cell in self.expand.cells(p, False)))
+        context = self.expand.shows(self.premise) if self.premise is not S.true else {}
+        shows = {k: v for k, v in context.items() if not k.endswith(" side")} | self.expand.shows(wrong)
+        linked = (c.inputs for c in self.domain.conditions_on(self.symbols))
+        names = sorted(self.symbols.union(*linked), key=str)
+        found = witness_at(point.on(names), self.model.states, shows)
+        fixed = {} if self.claim.at_defaults else self.fixed
+        return replace(found, parameters={**fixed, **found.parameters})
+
+
+def _inputs(cells: Iterable[Cell]) -> frozenset[Symbol]:
+    return frozenset().union(*(inputs(formula) for cell in cells for formula, _ in cell))
