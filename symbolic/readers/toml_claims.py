@@ -48,6 +48,7 @@ def _claim(label: str, fields: dict[str, Entry], model: Model) -> Claim:
             values = model.values(point.parameter_set) | {names[x]: v for x, v in point.values.items()}
             if changes := {x: v for x, v in values.items() if v != model.defaults.get(x)}:
                 bound = Rel(*(true.at(side, changes) for side in bound.args), bound.rel_op, evaluate=False)
+        texts.setdefault("what", f"{quantity} {printed.value.strip()}")
         return Inequality(label, bound, given=given, at_defaults=bool(point), **texts)
     formula, digits = _formulas(printed, names), printed.as_typed()
     if point and not are_numbers(digits):
