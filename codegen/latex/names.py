@@ -28,6 +28,8 @@ def from_name(name: str) -> str:
     """beta_1 and beta1 have a subscript, S_star a star and x_hat a hat; other words are set whole."""
     if name == "R0":
         return _R0
+    if name.endswith("(0)"):
+        return f"{{{from_name(name.removesuffix('(0)'))}(0)}}"
     stem, *scripts = [part for part in name.split("_") if part] or [name]
     if stem not in _LETTERS and len(stem) > 3 and any(len(s) > 3 and s != "star" for s in scripts):
         return _word(name, "mathit")

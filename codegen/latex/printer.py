@@ -37,7 +37,7 @@ def fenced(tex: str, left: str = "(", right: str = ")") -> str:
 
 
 def _tall(tex: str) -> bool:
-    return any(command in tex for command in (r"\frac", r"\sqrt", r"\begin"))
+    return any(command in tex for command in (r"\frac", r"\sqrt", r"\begin", r"\int"))
 
 
 def _decimal(value: Rational) -> str:
@@ -111,6 +111,11 @@ class Printer:
                 for value, when in expr.args
             )
             return r"\begin{cases}" + r" \\ ".join(rows) + r"\end{cases}"
+        if isinstance(expr, sympy.Integral):
+            *inner, (variable, low, high) = expr.limits
+            body = sympy.Integral(expr.function, *inner) if inner else expr.function
+            tex = fenced(self(body)) if body.is_Add else self(body)
+            return rf"\int_{{{self(low)}}}^{{{self(high)}}} {tex} \,\mathrm{{d}}{self(variable)}"
         if isinstance(expr, sympy.Abs):
             return fenced(self(expr.args[0]), "|", "|")
         if isinstance(expr, PerronRoot):

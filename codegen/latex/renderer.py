@@ -47,8 +47,8 @@ def _block(block: d.Block, printer: Printer, level: int) -> str:
     match block:
         case d.Section():
             return _section(block, printer, level)
-        case d.Heading(title):
-            return f"\\subsection*{{{escape(title)}}}"
+        case d.Heading(title, keep):
+            return f"\\keeplines{{{keep}}}\\subsection*{{{escape(title)}}}"
         case d.Paragraph(text):
             return prose(text, printer)
         case d.Items(items):

@@ -59,9 +59,10 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Heading:
-    """A heading in the summary, which is not in the contents."""
+    """A heading in the summary, which is not in the contents. It stays with the next `keep` lines."""
 
     title: str
+    keep: int = 4
 
 
 @dataclass(frozen=True)

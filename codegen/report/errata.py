@@ -7,7 +7,7 @@ from itertools import groupby
 
 from sympy import Basic, MatrixBase
 
-from codegen.report.document import Block, Heading, Section, Strong, Text
+from codegen.report.document import Block, Heading, Items, Section, Strong, Text
 from codegen.report.evidence import about, compared, link, links, spaced
 from codegen.report.writing import counted, length, listed, opened, say, sentence, text
 from symbolic.claims import Identity, Verdict
@@ -23,22 +23,22 @@ _HEADINGS: dict[Weight, str] = {
 }
 _OPEN = {"undecided": "Undecided", "unreadable": "Unreadable in the source", "uncheckable": "Inputs missing"}
 _ROWS = 4  # of a table's wrong numbers that are quoted
+_NAMED = 3  # of a long list of claims
 _EDITS = 4  # in a repair that is quoted
-_SHORT = 45  # symbols and operations in a right formula that is quoted
-
-
-def numbered(errata: Errata) -> list[tuple[int, Erratum]]:
-    return [*enumerate(sorted(errata.grouped(), key=lambda each: [*_HEADINGS].index(each.weight)), 1)]
+_SHORT = 60  # symbols and operations in a repair or a right formula that is quoted
 
 
 def corrections(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
-    items = numbered(errata)
-    for weight, group in groupby(items, lambda item: item[1].weight):
-        yield Heading("Errors" if items[0][1].weight == "slip" else _HEADINGS[weight])
-        for number, erratum in group:
+    found = sorted(errata.grouped(), key=lambda erratum: [*_HEADINGS].index(erratum.weight))
+    for weight, items in groupby(enumerate(found, 1), lambda item: item[1].weight):
+        yield Heading("Errors" if found[0].weight == "slip" else _HEADINGS[weight])
+        for number, erratum in items:
             model = models[erratum.errors[0].model]
-            item = say(Strong(f"{number}. "), _erratum(erratum, errata, model))
-            yield Section("", (item,), model=model)
+            opening, lines = _errors(erratum, errata, model)
+            head = say(
+                Strong(f"{number}. "), _places(erratum.errors), spaced(opening, _reach(erratum, errata))
+            )
+            yield Section("", (head, Items(tuple(lines))) if lines else (head,), model=model)
 
 
 def unchecked(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
@@ -53,37 +53,47 @@ def unchecked(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
     for (outcome, name, reason), group in stopped.items():
         model = models[name]
         what = (about(group[0], model), " ") if len(group) == 1 else ""
-        item = (what, "(", links(group), f"). {_OPEN[outcome]}. ", sentence(reason, model))
+        item = (what, "(", _some(group), f"). {_OPEN[outcome]}. ", sentence(reason, model))
         yield Section("", (say(_places(group), item),), model=model)
 
 
 def _places(verdicts: Sequence[Verdict]) -> Text:
     places = dict.fromkeys(table_of(v) or v.claim.where for v in verdicts if v.claim.where)
-    return text(Strong("; ".join(places) + "."), " ") if places else ()
+    named = "; ".join(f"Equation {place}" if place.startswith("(") else place for place in places)
+    return text(Strong(f"{named}."), " ") if places else ()
 
 
-def _erratum(erratum: Erratum, errata: Errata, model: Model) -> Text:
-    errors, first = erratum.errors, erratum.errors[0]
+def _errors(erratum: Erratum, errata: Errata, model: Model) -> tuple[Text, list[Text]]:
+    """An opening, and a line for each error if there are several."""
+    errors = erratum.errors
     if erratum.alike == "table" and all(error.numbers for error in errors):
-        body = _rows(errors, errata, model)
-    elif erratum.alike == "repair":
-        each = ((_named(error, model), ".", _after(size_of_error(error))) for error in errors)
-        body = spaced(f"One repair mends {len(errors)} formulas (proved):", (mend(first), "."), *each)
-    else:
-        body = spaced(*(spaced((_named(e, model), "."), _remedy(e, model)) for e in errors))
-    own = {error.id for error in errors}
-    causes = {c.id: c for error in errors for c in errata.causes(error) if c.id not in own}
-    mended = [other for error in errors for other in errata.readings(error) if other.outcome == "holds"]
-    return spaced(
-        (_places(errors), body),
-        mended and ("On a second reading (", links(mended), ") the claim holds."),
-        causes and ("This inherits the error of ", links(causes.values()), "."),
-        _heirs(erratum.heirs),
-    )
+        return _rows(errors, errata, model)
+    if erratum.alike == "repair":
+        opening = spaced(f"One repair mends {len(errors)} formulas (proved):", (mend(errors[0]), "."))
+        lines = [spaced((_named(e, model), "."), size_of_error(e), _other_reading(e, errata)) for e in errors]
+        return spaced(opening, *_notes(errors, model)), lines
+    lines = [
+        spaced((_named(e, model), "."), _remedy(e, model), *_notes([e], model), _other_reading(e, errata))
+        for e in errors
+    ]
+    return (lines[0], []) if len(lines) == 1 else (text(f"There are {len(lines)} errors here."), lines)
 
 
-def _after(said: tuple) -> Text:
-    return text(" ", said) if said else ()
+def _notes(errors: Sequence[Verdict], model: Model) -> list[Text]:
+    """A note may say that the fault is not the authors'."""
+    return [sentence(note, model) for note in dict.fromkeys(error.claim.note for error in errors)]
+
+
+def _other_reading(error: Verdict, errata: Errata) -> Text:
+    upheld = [other for other in errata.readings(error) if other.outcome == "holds"]
+    return text("It holds on another reading (", links(upheld), ").") if upheld else ()
+
+
+def _some(verdicts: Sequence[Verdict]) -> Text:
+    """The list of claims names them all."""
+    if len(verdicts) <= _NAMED + 1:
+        return links(verdicts)
+    return listed([*map(link, verdicts[:_NAMED]), f"{len(verdicts) - _NAMED} more"])
 
 
 def _named(verdict: Verdict, model: Model) -> Text:
@@ -91,7 +101,7 @@ def _named(verdict: Verdict, model: Model) -> Text:
     return text(what, " (", link(verdict), ")") if what else text(link(verdict))
 
 
-def _rows(errors: Sequence[Verdict], errata: Errata, model: Model) -> Text:
+def _rows(errors: Sequence[Verdict], errata: Errata, model: Model) -> tuple[Text, list[Text]]:
     """The largest misses in a table."""
 
     def miss(verdict: Verdict) -> float:
@@ -101,34 +111,28 @@ def _rows(errors: Sequence[Verdict], errata: Errata, model: Model) -> Text:
     table = table_of(errors[0])
     checked = sum(table_of(v) == table and v.numbers is not None for v in errata.counted)
     worst = sorted(errors, key=miss, reverse=True)[:_ROWS]
-    rest = [error for error in errors if not any(error is shown for shown in worst)]
-    return spaced(
-        f"Of {counted(checked, 'number')} that were recomputed, {len(errors)} differ.",
-        "The largest differences follow." if rest else "",
-        *((_named(error, model), ": ", compared(error), ".") for error in worst),
-        rest and ("The others are ", links(rest), "."),
-        *(sentence(note, model) for note in dict.fromkeys(error.claim.note for error in worst)),
+    opening = spaced(
+        f"Of {counted(checked, 'number')} recomputed from the printed inputs, {len(errors)} differ.",
+        f"The {_ROWS} largest differences follow." if len(errors) > _ROWS else "",
+        *_notes(worst, model),
     )
+    return opening, [text(_named(error, model), ": ", compared(error), ".") for error in worst]
 
 
 def _remedy(verdict: Verdict, model: Model) -> Text:
-    """The repair or the right value, and the size of the error. The note may say that the fault is not the authors'."""
-    note = sentence(verdict.claim.note, model)
+    """The repair or the right value, and the size of the error."""
     if not isinstance(verdict.claim, Identity) or verdict.outcome != "fails":
-        values = ("It is ", compared(verdict), ".") if verdict.numbers and not verdict.reason else ""
-        return spaced(values, sentence(verdict.reason, model), *diagnosis(verdict), note)
+        values = ("The value is ", compared(verdict), ".") if verdict.numbers and not verdict.reason else ""
+        denial = (
+            "This does not hold as printed." if verdict.outcome == "fails" and not verdict.numbers else ""
+        )
+        return spaced(denial, values, sentence(verdict.reason, model), *diagnosis(verdict))
     if verdict.repair is None:
-        return spaced(_right_form(verdict, model), *diagnosis(verdict), note)
-    if (
-        len(verdict.repair.edits) > _EDITS
-        or length(*_quoted(verdict), known=terms(*_quoted(verdict))) > 3 * _SHORT
-    ):
-        return spaced("The repair is given with the claim.", size_of_error(verdict), note)
-    return spaced(*diagnosis(verdict), note)
-
-
-def _quoted(verdict: Verdict) -> list[Basic]:
-    return [piece for piece in mend(verdict) if isinstance(piece, Basic)]
+        return spaced(_right_form(verdict, model), *diagnosis(verdict))
+    quoted = [piece for piece in mend(verdict) if isinstance(piece, Basic)]
+    if len(verdict.repair.edits) > _EDITS or length(*quoted, known=terms(*quoted)) > _SHORT:
+        return spaced("A repair is given with the claim.", size_of_error(verdict))
+    return spaced(*diagnosis(verdict))
 
 
 def _right_form(verdict: Verdict, model: Model) -> Text:
@@ -140,13 +144,17 @@ def _right_form(verdict: Verdict, model: Model) -> Text:
     return text("The equations give another formula, shown with the claim.")
 
 
-def _heirs(heirs: Sequence[Verdict]) -> Text:
-    wrong = [heir for heir in heirs if heir.is_error]
-    sound = [heir for heir in heirs if heir.outcome == "holds"]
-    other = [heir for heir in heirs if heir.outcome in _OPEN]
-    groups = (
-        wrong and (links(wrong), " (not confirmed either)"),
-        sound and (links(sound), " (right once it is corrected)"),
-        other and (links(other), " (not checked)"),
+def _reach(erratum: Erratum, errata: Errata) -> Text:
+    """The errors that come down to these, and the results to which they pass."""
+    own = {error.id for error in erratum.errors}
+    causes = {c.id: c for error in erratum.errors for c in errata.causes(error) if c.id not in own}
+    fates = {
+        "false as printed": [heir for heir in erratum.heirs if heir.is_error],
+        "right in other respects": [heir for heir in erratum.heirs if heir.outcome == "holds"],
+        "not checked": [heir for heir in erratum.heirs if heir.outcome in _OPEN],
+    }
+    heirs = [(_some(group), f" ({fate})") for fate, group in fates.items() if group]
+    return spaced(
+        causes and ("It inherits the error of ", _some([*causes.values()]), "."),
+        heirs and ("The error passes to ", listed(heirs, "; and to ", "; to "), "."),
     )
-    return text("It passes to ", listed(filter(None, groups), "; and to ", "; to "), ".") if heirs else ()

@@ -14,6 +14,7 @@ from symbolic.claims.errata import Errata
 from symbolic.derivation import Derivation
 from symbolic.paper import Paper
 
+_TABLE_LINES = 22
 _OUTCOMES = {
     "holds": ("holds", "hold"),
     "fails": ("fails", "fail"),
@@ -37,7 +38,7 @@ def summary(paper: Paper, derivations: Mapping[str, Derivation], errata: Errata)
     for name, model in models.items():
         derivation = derivations[name]
         if blocks := stage("overview", overview(derivation, paper.treats.get(name)), derivation):
-            yield Heading("Qualitative results" + (f" for {name}" if len(models) > 1 else ""))
+            yield Heading("Qualitative results" + (f" for {name}" if len(models) > 1 else ""), _TABLE_LINES)
             yield Section("", blocks, model=model)
 
 

@@ -89,8 +89,11 @@ class Errata:
         return sorted(found, key=lambda erratum: order[_key(erratum.errors[0])])
 
     def _follows(self, verdict: Verdict) -> bool:
-        """True of a step that inherits an error and has no repair of its own to report."""
+        """True of a step that inherits an error and has no repair or remark of its own to report."""
         if verdict.claim.conclusion or verdict.repair or table_of(verdict):
+            return False
+        unique = verdict.claim.note and sum(v.claim.note == verdict.claim.note for v in self.counted) == 1
+        if unique and not any(other.outcome == "holds" for other in self.readings(verdict)):
             return False
         earlier = (cause for cause in self.causes(verdict) if self.first_reading(cause) is None)
         return any(_key(verdict) not in self._earlier[_key(cause)] for cause in earlier)
