@@ -17,6 +17,9 @@ from symbolic.claims.odes.linear import closed_form
 from symbolic.formula import inputs, substitute
 from symbolic.proof.identity import prove_equal
 from symbolic.proof.sign import prove_nonnegative, prove_strict_sign
+from symbolic.theory.inequality import points, sign_at
+
+PROBES = 16  # points tried first: a wrong candidate is far cheaper to refute than to fail to prove
 
 
 def vanishes(flow: Flow, quantities: Sequence[Expr], gaps: Sequence[Expr]) -> bool:
@@ -71,7 +74,9 @@ def _is_zero(flow: Flow, formula: Expr) -> bool:
 
 def _is_nonnegative(flow: Flow, formula: Expr) -> bool:
     forms = dict.fromkeys([expand_mul(formula.replace(exp, _as_powers)), formula])
-    return any(prove_nonnegative(form, flow.domain) for form in forms)
+    trials = list(points(flow.domain, PROBES))
+    hopeful = (form for form in forms if all(sign_at(point, form) != -1 for point in trials))
+    return any(prove_nonnegative(form, flow.domain) for form in hopeful)
 
 
 def _as_powers(power: Expr) -> Expr:

@@ -85,14 +85,14 @@ class Flow:
         return Add(*parts)
 
     def _integral(self, rate: Expr, now: Symbol) -> Expr:
-        if not self.varies(rate):
+        """Constant factors stay outside, so that multiples of one integral share its variable."""
+        moving = Mul(*filter(self.varies, Mul.make_args(rate)))
+        if moving == 1:
             return rate * now
-        for name, known in self.integrals.items():
-            if known == rate:
-                return name
-        name = Symbol(f"integral({len(self.integrals) + 1})")
-        self.integrals[name], self.domain = rate, self.domain.real(name)
-        return name
+        names = {known: name for name, known in self.integrals.items()}
+        name = names.get(moving, Symbol(f"integral({len(names) + 1})"))
+        self.integrals[name], self.domain = moving, self.domain.real(name)
+        return rate / moving * name
 
 
 def summands(formula: Expr) -> list[Expr]:
