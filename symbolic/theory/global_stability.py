@@ -183,6 +183,11 @@ class GlobalStability:
         """What keeps the comparison from showing that infection dies out, if anything."""
         if not (self.h2.proved or self._dies_in_turn()):
             return "condition H2 is not proved"
+        return self.unproved_hypothesis
+
+    @property
+    def unproved_hypothesis(self) -> str:
+        """What the theorem needs beside H1 and H2 and is not proved, if anything."""
         if not self._is_regular:
             return "F is not shown to be non-negative, or V to be an M-matrix"
         found, aside = self._region, accumulators(self.derivation.network)

@@ -62,10 +62,10 @@ def monotonicity(derivation: Derivation) -> dict[Symbol, Trend]:
     return trends(derivation, derivation.domain)
 
 
-def trends(derivation: Derivation, domain: Domain) -> dict[Symbol, Trend]:
-    """On the part of the domain in which the disease-free state is feasible."""
+def trends(derivation: Derivation, domain: Domain, only: Iterable[Symbol] = ()) -> dict[Symbol, Trend]:
+    """On the part of the domain in which the disease-free state is feasible; by default, in every parameter."""
     slopes = _Slopes(derivation, domain.given(*feasibility(derivation)).interior)
-    return {p: slopes.trend(p) for p in derivation.model.parameters}
+    return {p: slopes.trend(p) for p in only or derivation.model.parameters}
 
 
 class _Slopes:

@@ -1,5 +1,6 @@
 """Theorems about solutions and equilibria, as claims. The proofs are those of `symbolic.theory`."""
 
+from symbolic.claims.theorems import equilibria, solutions, stability, trend  # noqa: F401 (register judges)
 from symbolic.claims.theorems.kinds import (
     Bounded,
     DiesOut,
@@ -9,6 +10,7 @@ from symbolic.claims.theorems.kinds import (
     NonNegative,
     Stable,
     StableByComparison,
+    StableWithoutInfection,
     UniqueSolution,
     Unstable,
 )
@@ -22,6 +24,7 @@ __all__ = [
     "NonNegative",
     "Stable",
     "StableByComparison",
+    "StableWithoutInfection",
     "UniqueSolution",
     "Unstable",
 ]

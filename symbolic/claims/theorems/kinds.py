@@ -33,21 +33,28 @@ class Theorem(Claim):
                 object.__setattr__(self, name, (value,) if isinstance(value, Basic) else tuple(value))
         for name, choices in (("at", get_args(Which)), ("direction", get_args(Direction))):
             if (value := getattr(self, name, choices[0])) not in choices:
-                raise InputError(f'claim {self.id}: "{value}" is not known. Use one of: {", ".join(choices)}.')
+                raise InputError(
+                    f'claim {self.id}: "{value}" is not known. Use one of: {", ".join(choices)}.'
+                )
 
 
 @dataclass(frozen=True)
-class NonNegative(Theorem):
+class AboutSolutions(Theorem):
+    """A theorem that needs no equilibrium, and so makes sense for rates that vary in time."""
+
+
+@dataclass(frozen=True)
+class NonNegative(AboutSolutions):
     """Solutions that start non-negative stay so, and a state that starts positive stays positive."""
 
 
 @dataclass(frozen=True)
-class UniqueSolution(Theorem):
+class UniqueSolution(AboutSolutions):
     """One solution, and no other, starts from each non-negative state at which the equations are defined."""
 
 
 @dataclass(frozen=True)
-class Invariant(Theorem):
+class Invariant(AboutSolutions):
     """No solution leaves the set of non-negative states that meet the relations in `region`.
 
     Invariant("lemma-2", [N <= Lambda / mu])
@@ -57,7 +64,7 @@ class Invariant(Theorem):
 
 
 @dataclass(frozen=True)
-class Bounded(Theorem):
+class Bounded(AboutSolutions):
     """Non-negative solutions are bounded: all their states, or those in the sum `total`.
 
     With a `limit`, the upper limit of the total as time grows is at most that.
@@ -95,6 +102,11 @@ class Unstable(Theorem):
     """The equilibrium exists and is unstable."""
 
     at: Which
+
+
+@dataclass(frozen=True)
+class StableWithoutInfection(Theorem):
+    """With every infected state at zero, all solutions tend to the disease-free state (condition H1)."""
 
 
 @dataclass(frozen=True)
