@@ -70,8 +70,16 @@ def _errors(erratum: Erratum, errata: Errata, model: Model) -> tuple[Text, list[
         return _rows(errors, errata, model)
     if erratum.alike == "repair":
         opening = spaced(f"One repair mends {len(errors)} formulas (proved):", (mend(errors[0]), "."))
-        lines = [spaced((_named(e, model), "."), size_of_error(e), _other_reading(e, errata)) for e in errors]
-        return spaced(opening, *_notes(errors, model)), lines
+        shared = len(notes := _notes(errors, model)) == 1
+        return spaced(opening, notes[0] if shared else ""), [
+            spaced(
+                (_named(e, model), "."),
+                size_of_error(e),
+                "" if shared else sentence(e.claim.note, model),
+                _other_reading(e, errata),
+            )
+            for e in errors
+        ]
     lines = [
         spaced((_named(e, model), "."), _remedy(e, model), *_notes([e], model), _other_reading(e, errata))
         for e in errors

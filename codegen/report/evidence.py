@@ -51,7 +51,7 @@ def compared(verdict: Verdict) -> Text:
     relative = printed / derived - 1 if derived and verdict.is_error else 0
     size = f" ({100 * relative:+.2g}%)" if abs(relative) < 0.1 else f" ({100 * relative:+.0f}%)"
     shown = size.replace("-", "\u2212") if 1e-5 < abs(relative) < 10 else ""
-    return text("printed ", math(Float(printed)), ", computed ", derived, shown)
+    return text("printed as ", math(Float(printed)), " and computed as ", derived, shown)
 
 
 def refutation(verdict: Verdict, model: Model) -> Text:

@@ -64,13 +64,13 @@ def _upheld(verdict: Verdict, model: Model) -> Text:
     """The proof of an identity is always exact algebra, so only other kinds give their reason."""
     side, basis = opened(verdict.printed), _BASES.get(verdict.basis or "")
     if verdict.numbers and verdict.basis == "computed":
-        return text("Computed: ", compared(verdict), ".")
+        return text("The value is ", compared(verdict), ".")
     short = isinstance(side, Basic) and not isinstance(side, MatrixBase) and not terms(side)
     routine = isinstance(verdict.claim, Identity | Equilibrium) and verdict.basis == "proved"
     return spaced(
         ("Printed: ", side, ".") if short and length(side) <= _IN_LINE else "",
         _given(verdict),
-        basis and f"{basis}.",
+        f"{basis}." if basis and not verdict.reason.startswith(basis) else "",
         sentence(verdict.reason.partition(". ")[2] if routine else verdict.reason, model),
         *(_part(part, model) for part in verdict.parts),
     )
@@ -110,7 +110,8 @@ def _blocks(verdict: Verdict, model: Model, point: Point, remarks: Text = ()) ->
 
 def _sides(verdict: Verdict, model: Model, point: Point) -> Iterator[Block]:
     if verdict.numbers:
-        yield say("The value is ", compared(verdict), ".")
+        if not verdict.reason:  # which would give both
+            yield say("The value is ", compared(verdict), ".")
         return
     both = (("Printed", _PRINTED, verdict.printed), ("Derived", _DERIVED, verdict.derived))
     sides = [(word, name, side) for word, name, side in both if side is not None]

@@ -78,6 +78,7 @@ def sentence(words: str, *models: Model) -> Text:
 
 def marked(words: str, *models: Model) -> Text:
     """Plain text in which the models' symbols, and R0, are set as mathematics."""
+    words = words.replace(" <= ", " ≤ ").replace(" >= ", " ≥ ")
     names = {x.name: x for m in models for x in (*m.states, *m.parameters, *m.definitions.values())}
     parts: list[Any] = re.split(r"(?<![\w'\u2019])(?<!\w\w-)(\w+)(?!['\u2019]\w|\w|\.\w)", words)
     for i in range(1, len(parts), 2):

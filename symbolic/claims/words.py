@@ -74,4 +74,4 @@ def diagnosis(verdict: Verdict) -> list[Phrase]:
     if verdict.conditions:
         cases = [piece for condition in verdict.conditions for piece in (", or if ", condition)]
         sentences.append(("As it stands, it holds if ", *cases[1:], " (proved)."))
-    return [*sentences, size] if (size := size_of_error(verdict)) else sentences
+    return [*sentences, error] if (error := size_of_error(verdict)) else sentences

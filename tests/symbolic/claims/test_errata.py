@@ -75,7 +75,7 @@ def test_the_report_leads_with_the_conclusions():
         "Qualitative",
     ]
     assert sorted(order, key=tex.index) == order
-    assert "printed $2.03$, computed $2.5$" in tex
+    assert "printed as $2.03$ and computed as $2.5$" in tex
     assert r"the margin is $-\frac{2}{3}$" in tex
 
 
