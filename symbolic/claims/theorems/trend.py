@@ -53,8 +53,8 @@ def _monotone(claim: Monotone, setting: Setting) -> Conclusion:
         return setting.refuted(f"the slope of R0 in {p} is {point.float(slope):.3g}", point)
 
     known = narrowed.falling if wanted == 1 else narrowed.rising
-    if found := setting.refutation(contrary):
-        return found
+    if refuted := setting.refutation(contrary):
+        return refuted
     if known is not None:
         return Conclusion("refuted", f"the slope of R0 in {p} can have the other sign", known)
     return undecided(f"the sign of the slope of R0 in {p} was not proved")
