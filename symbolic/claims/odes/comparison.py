@@ -73,7 +73,7 @@ def _is_zero(flow: Flow, formula: Expr) -> bool:
 
 
 def _is_nonnegative(flow: Flow, formula: Expr) -> bool:
-    forms = dict.fromkeys([expand_mul(formula.replace(exp, _as_powers)), formula])
+    forms = dict.fromkeys([formula.replace(exp, _as_powers), formula])
     trials = list(points(flow.domain, PROBES))
     hopeful = (form for form in forms if all(sign_at(point, form) != -1 for point in trials))
     return any(prove_nonnegative(form, flow.domain) for form in hopeful)
