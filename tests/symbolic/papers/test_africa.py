@@ -21,7 +21,7 @@ FAILS = """
     dRc1V-dthetasv dRc3-dthetasv dRc1V-dthetacv dRc3-dthetacv
     E-nu-Rc3 E-psiu-Rc1 E-psiu-Rc3 E-psiv-Rc2 E-psiv-Rc3 eq-28 E-thetapv-Rc2 E-thetapv-Rc3
     E-thetaav-Rc2 E-thetaav-Rc3 E-thetasv-Rc2 E-thetasv-Rc3 E-thetacv-Rc2 E-thetacv-Rc3
-    E-bvu-Rc3 E-bvv-Rc2 E-bvv-Rc3
+    E-bvu-Rc3 E-bvv-Rc2 E-bvv-Rc3 derivative-radical dF-dP-unvaccinated
 """
 EXPECTED = (
     {label: "holds" for label, claim in CLAIMS.items() if isinstance(claim, Identity | Equilibrium)}

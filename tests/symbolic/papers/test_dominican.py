@@ -16,7 +16,7 @@ CLAIMS = {
 }
 HOLD_ON_SECOND_READING = [
     *("eq-4.15", "eq-4.16", "eq-4.18", "eq-4.19", "free-E", "free-alpha-1", "free-alpha-0"),
-    *("matrix-lambda", "rc-three-terms", "upsilon", "eq-4.29"),
+    *("matrix-lambda", "rc-three-terms", "upsilon", "eq-4.29", "thm-3-constants"),
 ]
 FAIL_ON_SECOND_READING = ["eq-4.31-second-reading", "table-3-e-formula-second-reading"]
 FAIL_ON_BOTH = [
