@@ -92,7 +92,8 @@ ELASTICITIES = (
     *(Number(_id("elasticity", p, country), _in(country, 10 * true.elasticity(p), absolute=True),
              RESPONSES[country][p.name],
              where=TEXT, what=f"Percentage change in R_c in {country} when {p} changes by 10%",
-             uses=(_id("table-3", country),), note=f"{LINEAR} {REPEATED}" if p in (nu, psi_v) else LINEAR)
+             uses=(_id("table-3", country),),
+             note=f"{LINEAR} {INPUTS} {REPEATED if p in (nu, psi_v) else ''}".strip())
       for p in (psi_u, nu, psi_v, b_vv, b_vu) for country in COUNTRIES),
     *(Span(_id("elasticity", p, "range"), [_in(c, true.elasticity(p)) for c in COUNTRIES], least, greatest,
            where=TEXT, what=f"Range over the countries of the elasticity of R_c to {p}",

@@ -1,5 +1,7 @@
 """Section 4: the bounds in the proofs of Theorems 1, 2 and 3."""
 
+from dataclasses import replace
+
 from sympy import Expr, Integral, Symbol, exp
 
 from symbolic.claims import Identity, Inequality, Solution, initial, true
@@ -24,8 +26,9 @@ def _bound(id: str, x: Symbol, exponent: Expr, note: str = "", where: str = "Pro
 
 def _either_order(x: Symbol, also: str = "") -> tuple[Solution, Solution]:
     k, second = KERNELS[x], f"bound-{x}-second-reading"
+    first = _bound(f"bound-{x}", x, k * t, f"The rates k_i are as defined above (3.5); see also {second}.")
     return (
-        _bound(f"bound-{x}", x, k * t, f"The rates k_i are as defined above (3.5); see also {second}."),
+        replace(first, uses=() if x == T else ("bound-T",)),
         _bound(second, x, PERMUTED[k] * t, f"Here {k} is the rate of leaving {x}. {also}".strip()),
     )
 
@@ -48,7 +51,7 @@ CLAIMS = (
                note="The flow h I_S enters T but never leaves I_S."),
     *both_readings(
         Identity("thm-3-constants", [-true.derivative(true.rhs(x), x, holding=[c_S, q_V]) for x in KERNELS],
-                 list(KERNELS.values()), where="Proof of Theorem 3",
+                 list(KERNELS.values()), where="Proof of Theorem 3", uses=("bound-T",),
                  what="k_1 to k_8 are the Lipschitz constants of the equations for S, E, I_A, I_S, T, V, P_a "
                       "and R, each in its own state",
                  note="The forces of infection are held fixed, as in the proof. The k_2 in its first line is "

@@ -24,5 +24,5 @@ CLAIMS = (
         what="The disease-free equilibrium is locally asymptotically stable if R0 < 1 and unstable if R0 > 1"),
     Stable("thm-6", "endemic", given=ABOVE, where="Theorem 6", conclusion=True,
            what="The endemic equilibrium is locally asymptotically stable if R0 > 1",
-           note="The theorem is judged with the true Jacobian, apart from its proof, which uses (4)."),
+           note="The theorem is judged apart from its proof, whose Jacobian lacks the terms in E."),
 )  # fmt: skip
