@@ -57,9 +57,24 @@ def unchecked(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
         yield Section("", (say(_places(group), item),), model=model)
 
 
+def upheld(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
+    """The conclusions that hold."""
+    true = [verdict for verdict in errata.counted if verdict.claim.conclusion and verdict.outcome == "holds"]
+    if true:
+        yield Heading("Conclusions that stand")
+    for name, group in groupby(true, lambda verdict: verdict.model):
+        lines = (
+            spaced((_places([v]), _named(v, models[name]), "."), _other_reading(v, errata)) for v in group
+        )
+        yield Section("", (Items(tuple(lines)),), model=models[name])
+
+
 def _places(verdicts: Sequence[Verdict]) -> Text:
     places = dict.fromkeys(table_of(v) or v.claim.where for v in verdicts if v.claim.where)
-    named = "; ".join(f"Equation {place}" if place.startswith("(") else place for place in places)
+    named = "; ".join(
+        f"Equation{'s' * (place.count('(') > 1)} {place}" if place.startswith("(") else place
+        for place in places
+    )
     return text(Strong(f"{named}."), " ") if places else ()
 
 
@@ -92,9 +107,11 @@ def _notes(errors: Sequence[Verdict], model: Model) -> list[Text]:
     return [sentence(note, model) for note in dict.fromkeys(error.claim.note for error in errors)]
 
 
-def _other_reading(error: Verdict, errata: Errata) -> Text:
-    upheld = [other for other in errata.readings(error) if other.outcome == "holds"]
-    return text("It holds on another reading (", links(upheld), ").") if upheld else ()
+def _other_reading(verdict: Verdict, errata: Errata) -> Text:
+    """A reading on which the verdict turns."""
+    opposite = "holds" if verdict.is_error else "fails"
+    turned = [other for other in errata.readings(verdict) if other.outcome == opposite]
+    return text(f"It {opposite} on another reading (", links(turned), ").") if turned else ()
 
 
 def _some(verdicts: Sequence[Verdict]) -> Text:

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from codegen.report.document import Block, Heading, Link, Section, Strong, Text
-from codegen.report.errata import corrections, unchecked
+from codegen.report.errata import corrections, unchecked, upheld
+from codegen.report.evidence import link, spaced
 from codegen.report.headlines import headline
 from codegen.report.overview import overview
-from codegen.report.writing import counted, listed, say, stage, text
+from codegen.report.writing import counted, listed, say, sentence, stage, text
+from symbolic.claims import Monotone
 from symbolic.claims.errata import Errata
 from symbolic.derivation import Derivation
+from symbolic.model import Model
 from symbolic.paper import Paper
 
-_TABLE_LINES = 22
+_EFFECT = re.compile("At the default values.*")
+_TABLE_LINES = 15
 _OUTCOMES = {
     "holds": ("holds", "hold"),
     "fails": ("fails", "fail"),
@@ -32,14 +37,35 @@ def summary(paper: Paper, derivations: Mapping[str, Derivation], errata: Errata)
     models = {model.name: model for model in paper.models}
     yield from _tally(errata)
     for name, model in models.items():
-        yield Section("", (say(Link(name, f"model {name}"), ": ", headline(derivations[name])),), model=model)
+        yield Section(
+            "",
+            (
+                say(
+                    Link(name, f"model {name}"),
+                    ": ",
+                    spaced(headline(derivations[name]), *_effects(errata, model)),
+                ),
+            ),
+            model=model,
+        )
     yield from corrections(errata, models)
     yield from unchecked(errata, models)
+    yield from upheld(errata, models)
     for name, model in models.items():
         derivation = derivations[name]
         if blocks := stage("overview", overview(derivation, paper.treats.get(name)), derivation):
             yield Heading("Qualitative results" + (f" for {name}" if len(models) > 1 else ""), _TABLE_LINES)
             yield Section("", blocks, model=model)
+
+
+def _effects(errata: Errata, model: Model) -> Iterator[Text]:
+    """A true trend of R0 can be too weak to matter. After the proof, its verdict says how far R0 moves."""
+    for verdict in errata.counted:
+        is_trend = (
+            isinstance(verdict.claim, Monotone) and verdict.claim.conclusion and verdict.outcome == "holds"
+        )
+        if is_trend and verdict.model == model.name and (size := _EFFECT.search(verdict.reason)):
+            yield text(link(verdict), " holds. ", sentence(size[0], model))
 
 
 def _tally(errata: Errata) -> Iterator[Block]:
