@@ -160,8 +160,9 @@ class _Solver:
                 products = [(*_factors(formula), signs) for formula, signs in considered]
             except ZeroDivisionError:
                 return None
-            if (known := self._propagated(products)) is None:
+            if (left := self._propagated(products)) is None:
                 return None
+            known = left
             narrowed = tuple((f, signs) for f, signs in known.items() if signs != possible_signs(f, self.box))
             for formula in sorted((f for f, signs in narrowed if signs == ZERO), key=lambda f: len(f.args)):
                 if cases := self._solutions(formula, cell, solved):

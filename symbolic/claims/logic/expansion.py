@@ -46,7 +46,8 @@ def both_of(*alternatives: list[Cell]) -> list[Cell]:
 
 
 def negated(cells: Iterable[Cell]) -> list[Cell]:
-    return both_of(*([((formula, ANY - signs),) for formula, signs in cell] for cell in cells))
+    ways: list[list[Cell]] = [[((formula, ANY - signs),) for formula, signs in cell] for cell in cells]
+    return both_of(*ways)
 
 
 @dataclass(frozen=True)

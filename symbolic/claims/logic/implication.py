@@ -11,7 +11,7 @@ from sympy import Basic, S
 from symbolic.claims.judge import Studies, judged
 from symbolic.claims.logic.kinds import Equivalence, Implication, Inequality
 from symbolic.claims.logic.problem import Problem
-from symbolic.claims.verdict import Verdict
+from symbolic.claims.verdict import Basis, Verdict
 from symbolic.derivation import Derivation
 from symbolic.domain import Sample
 from symbolic.errors import NotDerived
@@ -56,7 +56,7 @@ def _verdict(problem: Problem, *others: Problem) -> Verdict:
         return Verdict(claim, "undecided", None, f"Not decided: {reason}.", printed)
     doubt = _doubt(problem)
     if point is None:
-        basis = "computed" if claim.at_defaults else "proved"
+        basis: Basis = "computed" if claim.at_defaults else "proved"
         return Verdict(claim, "holds", basis, f"{_proof(problem)} {doubt}".strip(), printed)
     witness = problem.witness(point)
     if doubt:

@@ -51,6 +51,12 @@ class Problem:
         self.missed = self.expand.cells(consequence, wanted=False)
         own = {*self.model.states, *self.model.parameters, TIME}
         self.symbols = _inputs([*self.met, *self.missed])
+        if self.endemic or claim.states == "dfe":
+            growing = self.symbols.intersection(accumulators(derivation.network))
+            if growing:
+                raise NotDerived(
+                    f"{min(growing, key=str)} only accumulates, so it has no value at equilibrium"
+                )
         self.domain: Domain = derivation.domain.real(*sorted(self.symbols - own, key=str)).where(self.fixed)
         self.is_general = self.symbols.isdisjoint(own)
 

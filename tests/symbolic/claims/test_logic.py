@@ -153,3 +153,9 @@ def test_verdicts_on_the_papers(name, derivation_of):
     for ids, outcome in zip(VERDICTS[name], ("holds", "fails"), strict=True):
         for id in ids.split():
             assert (id, judge(claims[id], derivation_of(name)).outcome) == (id, outcome)
+
+
+def test_a_state_that_only_accumulates_has_no_endemic_value(derivation_of):
+    claim = Inequality("immune", true.endemic(symbols("H")) < 1)
+    verdict = judge(claim, derivation_of("cuba_nonlinear"))
+    assert (verdict.outcome, "only accumulates" in verdict.reason) == ("undecided", True)
