@@ -25,6 +25,7 @@ _TIME: Label = ("Time ", TIME)
 _POINTS = 401
 _SEED = 1e-3  # of the disease-free population, where no infection is given at the start
 _RESOLVED = 1e-8  # of a state's largest value: a final value below it is given as 0
+_CROSSINGS = 6  # of its middle level by an infected total that does not settle: three waves
 _TRIALS = 6  # of a time span, each eight times the last
 
 
@@ -85,7 +86,7 @@ def _seeded(setting: Setting) -> tuple[Setting, str]:
 
 
 def _span(setting: Setting) -> float:
-    """A round time that shows the first outbreak and its end, or the approach to a steady level."""
+    """A round time that shows the first outbreak and its end, a few waves, or the approach to a steady level."""
     start = _solve(setting, [0.0]).y[0]
     rates = np.abs(np.diag(setting.module.jacobian(0.0, start, setting.p)))
     until = 100 / (rates[np.isfinite(rates)].max(initial=0) or 1)
@@ -93,6 +94,10 @@ def _span(setting: Setting) -> float:
         times = np.linspace(0, until, _POINTS)
         total = _infected(setting, _solve(setting, times, 1e-6))
         top, spread = int(total.argmax()), np.ptp(total)
+        middle = (total.max() + total.min()) / 2
+        if len(crossings := np.flatnonzero(np.diff(total > middle))) >= _CROSSINGS:  # it oscillates
+            until = times[crossings[_CROSSINGS - 1] + 1]
+            break
         ended = np.flatnonzero(total[top:] <= total[top:].min() + 0.02 * spread)[0] + top
         settled = np.flatnonzero(np.abs(total - total[-1]) >= 0.02 * spread)[-1] + 1
         end = min(ended, settled) if total[top] > total[-1] + 0.02 * spread else settled

@@ -26,7 +26,7 @@ CLAIMS = (
     Number("num-R0-sec-5", "R0", "2.03", where="Section 5.1", what="R0 at the values of Table 2"),
     Ordering("num-R0-above-1", [(Value("R0", "R0"), 1)], beside=[FLOOR], conclusion=True,
              where="Section 5.1", what="R0 exceeds 1 at the values of Table 2, so the disease spreads"),
-    Number("num-beta-c", "threshold.beta_c", "0.08847694", conclusion=True,
+    Number("num-beta-c", "threshold.beta_c", "0.08847694",
            where="Abstract, Sections 5.3 and 6", what="Contact tracing rate above which R0 is below 1"),
     Number("num-R0-conclusion", "R0", "2.31", conclusion=True,
            where="Section 6", what="R0 at the values of Table 2, as the conclusion gives it",
