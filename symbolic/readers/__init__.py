@@ -13,12 +13,13 @@ from symbolic.model import Model
 from symbolic.paper import Paper
 from symbolic.readers import limits
 from symbolic.readers.python import read_python
+from symbolic.readers.sbml import read_sbml
 from symbolic.readers.source import Source
 from symbolic.readers.toml import read_toml
 
 __all__ = ["read"]
 
-SUFFIXES = (".toml", ".py")
+SUFFIXES = (".toml", ".py", ".xml", ".sbml")
 
 
 def read(
@@ -32,6 +33,8 @@ def read(
     try:
         if suffix == ".toml":
             paper = Paper.of(read_toml(source, infected))
+        elif suffix in (".xml", ".sbml"):
+            paper = read_sbml(source, infected, needs_infected)
         else:
             paper = with_infected(read_python(source), infected)
     except ModelError as error:
