@@ -15,6 +15,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from epiderive.cli import studies
+from epiderive.cli.export import export
 from epiderive.cli.fit import fit
 from epiderive.cli.options import MODEL_HELP, Infected, ModelName, Only, given
 from epiderive.cli.sensitivity import sensitivity
@@ -100,15 +101,17 @@ def check(
     formula: Annotated[
         str, typer.Argument(metavar="FORMULA", help="Like 'beta/gamma' or '[[a, 0], [b, c]]'.")
     ],
+    latex: Annotated[bool, typer.Option("--latex", help="FORMULA is LaTeX, as pasted from a paper.")] = False,
     infected: Infected = None,
     only: Only = None,
 ) -> None:
     """Prove that FORMULA equals a quantity, or refute it."""
     from epiderive.cli.check import run
 
-    _guarded(partial(run, quantity=quantity, formula=formula), given(model, infected).model(only))
+    _guarded(partial(run, quantity=quantity, formula=formula, latex=latex), given(model, infected).model(only))
 
 
+app.command()(export)
 for _study in (studies.simulate, sensitivity, fit, studies.sweep, studies.phase, studies.bifurcation):
     app.command()(_study)
 

@@ -1,0 +1,85 @@
+"""Formulas and values as a model file spells them."""
+
+from __future__ import annotations
+
+import json
+import re
+from decimal import Context
+from typing import Any
+
+from sympy import Add, Basic, Expr, Mul, Rational, S, preorder_traversal
+from sympy.core.relational import Relational
+from sympy.printing.precedence import PRECEDENCE
+
+from codegen.text.printer import Printer
+from symbolic.errors import NotDerived
+from symbolic.formula import inline
+from symbolic.readers.expression import FUNCTIONS
+
+
+class _FormulaPrinter(Printer):
+    """sympy multiplies out a number times a sum, so the two never stand side by side in a longer product."""
+
+    def _print_Rational(self, number: Rational) -> str:
+        return _decimal(number) or f"{number.p}/{number.q}"
+
+    def _print_Add(self, total: Add, order: str | None = None) -> str:
+        first, *others = self._as_ordered_terms(total)
+        signed = (f" - {self(-x)}" if x.as_coeff_Mul()[0] < 0 else f" + {self(x)}" for x in others)
+        return self(first) + "".join(signed)
+
+    def _print_Mul(self, product: Mul) -> str:
+        def factor(x: Expr) -> str:
+            return self.parenthesize(x, PRECEDENCE["Mul"])
+
+        number, rest = product.as_coeff_Mul()
+        factors = rest.as_ordered_factors()
+        below = [x for x in factors if x.is_Pow and x.exp.is_Rational and x.exp < 0]
+        above = sorted((x for x in factors if x not in below), key=lambda x: bool(x.is_Add))
+        text = "*".join(map(factor, above)) + "".join(f"/{factor(x.base**-x.exp)}" for x in below)
+        if not above:
+            return self(number) + text
+        if number == 1:
+            return text
+        return ("-" if number == -1 else f"{self(number)}*") + (f"({text})" if above[0].is_Add else text)
+
+
+def _decimal(number: Basic) -> str:
+    """The number's decimal digits, if they end."""
+    if not number.is_Rational or pow(10, number.q.bit_length(), number.q):
+        return ""
+    digits = number.p.bit_length() + number.q.bit_length()
+    return str(Context(prec=digits).divide(number.p, number.q)).lower()
+
+
+def formula(expr: Basic) -> str:
+    expr = inline(expr)
+    if isinstance(expr, Relational):
+        return f"{formula(expr.lhs)} {expr.rel_op} {formula(expr.rhs)}"
+    for part in preorder_traversal(expr):
+        name = (str(part) if part.is_Atom else type(part).__name__).lower()
+        arithmetic = part.is_Add or part.is_Mul or part.is_Pow or part.is_Symbol or part.is_Rational
+        if not (arithmetic or part is S.Exp1 or (name in FUNCTIONS and name != "piecewise")):
+            raise NotDerived(f'a model file has no spelling for "{name}"')
+    return _FormulaPrinter()(expr)
+
+
+def value(item: Any) -> str:
+    """Text, a number, a formula, or a list or table of them."""
+    if isinstance(item, str):
+        return json.dumps(item, ensure_ascii=False).translate({c: f"\\u{c:04x}" for c in range(127, 160)})
+    if isinstance(item, dict):
+        return f"{{ {', '.join(pairs(item))} }}" if item else "{}"
+    if isinstance(item, list | tuple):
+        return f"[{', '.join(map(value, item))}]"
+    if item in (S.Infinity, S.NegativeInfinity):
+        return str(float(item))
+    return _decimal(item) or value(formula(item))
+
+
+def key(name: object) -> str:
+    return str(name) if re.fullmatch(r"[A-Za-z0-9_-]+", str(name)) else value(str(name))
+
+
+def pairs(table: dict[Any, Any]) -> list[str]:
+    return [f"{key(name)} = {value(item)}" for name, item in table.items()]

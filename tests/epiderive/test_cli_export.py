@@ -1,0 +1,58 @@
+from pathlib import Path
+
+import pytest
+import typer
+from sympy import Piecewise, Rational, exp, sqrt, symbols
+
+from codegen import toml
+from epiderive.cli.export import Target, export
+from symbolic.claims import Identity, Unreadable
+from symbolic.derivation import Derivation
+from symbolic.errors import InputError
+from symbolic.model import TIME, Model, Parameter
+from symbolic.readers import read
+
+FILES = sorted((Path(__file__).parents[1] / "models").rglob("*.toml"))
+x, a, b = symbols("x a β")
+
+
+def read_back(model, folder):
+    (path := folder / "copy.toml").write_text(toml.source(Derivation(model)), encoding="utf-8")
+    return read(path, needs_infected=False).models[0]
+
+
+@pytest.mark.parametrize("name", [path.stem for path in FILES])
+def test_toml_reads_back_equal(name, model_named, tmp_path):
+    assert read_back(model_named(name), tmp_path) == model_named(name)
+
+
+def test_toml_keeps_text_digits_and_the_shape_of_products(tmp_path):
+    rate = (
+        -((a + b) * (x + 1))
+        - 2 * ((a + x) / (b + 1))
+        + x / sqrt(a + 1) / 7
+        + exp(-x) * 0.3
+        - 3 / (x + a) ** 2
+    )
+    parameters = {a: Parameter(Rational(1, 2**70), domain=(0, float("inf"))), b: None}
+    claims = [Identity("half", "R0", Rational(1, 2))]
+    model = Model("m", {x: rate}, title='"\\input\n\x7f😷', parameters=parameters, claims=claims)
+    assert read_back(model, tmp_path) == model
+
+
+def test_toml_names_what_it_cannot_state():
+    assert "claim lost" in toml.source(Derivation(Model("m", {x: -x}, claims=[Unreadable("lost", "all")])))
+    with pytest.raises(InputError, match="piecewise"):
+        toml.source(Derivation(Model("m", {x: Piecewise((x, TIME < 1), (0, True))})))
+
+
+def test_only_generated_files_are_overwritten(model_file, tmp_path):
+    model, out = str(model_file("sirs_hopf")), tmp_path / "mine.m"
+    for target in (Target.TOML, Target.MATLAB):
+        with pytest.raises(typer.Exit):
+            export(model, target, out)
+    assert "function model = mine()" in out.read_text(encoding="utf-8")
+    out.write_text("mine")
+    with pytest.raises(InputError, match="not generated"):
+        export(model, Target.MATLAB, out)
+    assert out.read_text() == "mine"
