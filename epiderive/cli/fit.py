@@ -20,7 +20,7 @@ _OBSERVE = "A column and its formula, which may use total(FLOW), new(FLOW) and a
 
 def fit(
     model: ModelName,
-    data: Annotated[Path, typer.Argument(metavar="DATA.csv", help="A row for each time.")],
+    data: Annotated[Path, typer.Argument(metavar="DATA", help="A CSV, TSV or xlsx table.")],
     observe: Annotated[list[str], typer.Option(metavar="COLUMN=EXPRESSION", help=_OBSERVE)],
     free: Annotated[list[str], typer.Option(metavar="a,b", help="Parameters, or states' initial values.")],
     since: Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first row to use.")] = None,
@@ -29,6 +29,14 @@ def fit(
     method: Annotated[str, typer.Option(help="Or poisson, or negative-binomial.")] = "least-squares",
     values: Set = None,
     parameter_set: ParameterSet = None,
+    table: options.Values = None,
+    decimal: options.Decimal = None,
+    sheet: options.Sheet = None,
+    place: Annotated[str | None, typer.Option(metavar="NAME", help="One of several places in DATA.")] = None,
+    dates: Annotated[
+        str | None, typer.Option(metavar="dmy|mdy|ymd", help="Their order, if in doubt.")
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="A code page, like cp1250.")] = None,
     bound: Annotated[list[str] | None, typer.Option(metavar="NAME=LOW:HIGH", help="May repeat.")] = None,
     weight: Annotated[list[str] | None, typer.Option(metavar="COLUMN=W", help="May repeat.")] = None,
     time: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of times.")] = None,
@@ -45,9 +53,11 @@ def fit(
     """Estimate parameters and initial values from data, with intervals."""
     from epiderive.studies.settings import baseline
 
-    if data.resolve() in [path.resolve() for path in (csv, plot) if path]:
-        raise refusal(f"{data} holds the data, and would be overwritten. Choose another name.")
+    options.keep(data, (csv, plot))
     module = options.loaded(model, infected, only, csv, plot)
+    values, parameter_set = options.tabled(
+        module, table, values, parameter_set, (csv, plot), decimal=decimal, encoding=encoding
+    )
     parameters, initial = baseline(module, parameter_set)
     settings = _pairs([part for text in values or () for part in text.split(",")], "--set", "beta=0.3")
     with warnings.catch_warnings(action="ignore", category=epiderive.FitWarning):
@@ -65,6 +75,11 @@ def fit(
             time=time,
             since=since,
             until=until,
+            place=place,
+            sheet=sheet,
+            encoding=encoding,
+            decimal=decimal,
+            dates=dates,
             period=period,
             starts=starts,
             seed=seed,

@@ -26,6 +26,14 @@ Set = Annotated[
     typer.Option("--set", metavar="NAME=VALUE", help="A parameter, or a state's initial value. May repeat."),
 ]
 ParameterSet = Annotated[str | None, typer.Option(metavar="NAME", help="Start from a named parameter set.")]
+Values = Annotated[
+    Path | None,
+    typer.Option("--values", metavar="TABLE", help="Parameters and initial values, from a table."),
+]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="point|comma", help="A table's decimal mark, if in doubt.")
+]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="One of several sheets in a workbook.")]
 Change = Annotated[
     list[str] | None,
     typer.Option(metavar="TIME:NAME=VALUE", help="A parameter's value from a time on. May repeat."),
@@ -89,6 +97,35 @@ def assignments(module: Any, texts: Sequence[str], option: str, states: bool = T
         values[name] = number(value, f"{option} {text}")
         check_values(module, name, [values[name]])
     return values
+
+
+def tabled(
+    module: Any,
+    table: Path | None,
+    texts: Sequence[str] | None,
+    parameter_set: str | None,
+    outputs: Sequence[Path | None],
+    states: bool = True,
+    **form: str | None,
+) -> tuple[list[str], str | None]:
+    """--set with the values of --values put first, and --parameter-set unless it names a set of the table."""
+    if table is None:
+        return list(texts or ()), parameter_set
+    from epiderive import tables
+    from epiderive.cli.terminal import warn
+
+    keep(table, outputs)
+    names = (*module.PARAMETERS, *module.STATES)
+    values, picked, notes = tables.values(table, names, parameter_set, tables.Form(**form))
+    for note in notes:
+        warn(f"Warning: {note}")
+    read = [f"{name}={value!r}" for name, value in values.items() if states or name not in module.STATES]
+    return [*read, *(texts or ())], None if picked else parameter_set
+
+
+def keep(table: Path, outputs: Sequence[Path | None]) -> None:
+    if table.resolve() in [path.resolve() for path in outputs if path]:
+        raise refusal(f"{table} holds the data, and would be overwritten. Choose another name.")
 
 
 def settings(

@@ -42,6 +42,9 @@ def sensitivity(
     ] = 0.25,
     settings: options.Set = None,
     parameter_set: options.ParameterSet = None,
+    table: options.Values = None,
+    decimal: options.Decimal = None,
+    sheet: options.Sheet = None,
     change: options.Change = None,
     csv: options.Csv = None,
     plot: options.Plot = None,
@@ -56,6 +59,9 @@ def sensitivity(
 
     times = None if until is None else options.grid(until, until)
     module = options.loaded(model, infected, only, csv, plot)
+    settings, parameter_set = options.tabled(
+        module, table, settings, parameter_set, (csv, plot), decimal=decimal, sheet=sheet
+    )
     initial = options.assignments(module, settings or (), "--set")
     parameters = {name: initial.pop(name) for name in module.PARAMETERS if name in initial}
     if parameter_set is not None:

@@ -27,6 +27,9 @@ def simulate(
     plot: Plot = None,
     step: Annotated[float | None, typer.Option(metavar="DT", help="The time between rows.")] = None,
     parameter_set: ParameterSet = None,
+    table: options.Values = None,
+    decimal: options.Decimal = None,
+    sheet: options.Sheet = None,
     change: Change = None,
     show: Show = None,
     sensitivity: Annotated[
@@ -44,6 +47,9 @@ def simulate(
 
     times = options.grid(until, step)
     module = options.loaded(model, infected, only, csv, plot)
+    values, parameter_set = options.tabled(
+        module, table, values, parameter_set, (csv, plot), decimal=decimal, sheet=sheet
+    )
     parameters, initial = options.settings(module, values, parameter_set)
     changes = options.changes(module, change)
     for formula in show or ():  # refused before any work is done
@@ -90,6 +96,9 @@ def sweep(
     log: Log = False,
     values: Set = None,
     parameter_set: ParameterSet = None,
+    table: options.Values = None,
+    decimal: options.Decimal = None,
+    sheet: options.Sheet = None,
     change: Change = None,
     csv: Csv = None,
     plot: Plot = None,
@@ -100,6 +109,9 @@ def sweep(
     import numpy as np
 
     module = options.loaded(model, infected, only, csv, plot)
+    values, parameter_set = options.tabled(
+        module, table, values, parameter_set, (csv, plot), decimal=decimal, sheet=sheet
+    )
     name, limits = _range(module, varied, log)
     parameters, initial = options.settings(module, values, parameter_set, [name])
     times = None if until is None else np.linspace(0, options.grid(until)[-1], 1025)
@@ -122,6 +134,9 @@ def phase(
     ] = None,
     values: Set = None,
     parameter_set: ParameterSet = None,
+    table: options.Values = None,
+    decimal: options.Decimal = None,
+    sheet: options.Sheet = None,
     csv: Csv = None,
     plot: Plot = None,
     infected: Infected = None,
@@ -135,6 +150,9 @@ def phase(
 
     times = np.linspace(0, options.grid(until)[-1], 4001)
     module = options.loaded(model, infected, only, csv, plot)
+    values, parameter_set = options.tabled(
+        module, table, values, parameter_set, (csv, plot), decimal=decimal, sheet=sheet
+    )
     parameters, initial = options.settings(module, values, parameter_set)
     own = [initial | options.assignments(module, [text], "--start") for text in start or ()]
     starts = [Scenario.of(module, times, parameters, each).problem.initial[0] for each in own]
@@ -155,6 +173,9 @@ def bifurcation(
     ] = None,
     values: Set = None,
     parameter_set: ParameterSet = None,
+    table: options.Values = None,
+    decimal: options.Decimal = None,
+    sheet: options.Sheet = None,
     csv: Csv = None,
     plot: Plot = None,
     infected: Infected = None,
@@ -162,6 +183,9 @@ def bifurcation(
 ) -> None:
     """Follow the equilibria as a parameter varies, and print where they bifurcate."""
     module = options.loaded(model, infected, only, csv, plot)
+    values, parameter_set = options.tabled(
+        module, table, values, parameter_set, (csv, plot), states=False, decimal=decimal, sheet=sheet
+    )
     name, limits = _range(module, varied, log)
     parameters, initial = options.settings(module, values, parameter_set, [name])
     if initial.keys() - options.settings(module, (), parameter_set, module.PARAMETERS)[1].keys():

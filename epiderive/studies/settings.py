@@ -11,12 +11,19 @@ from sympy import Symbol
 from epiderive.studies.loading import model_of
 from epiderive.studies.problem import rows_of
 from symbolic.errors import InputError
+from symbolic.readers.pasted import spelt
 from symbolic.readers.source import closest
+
+
+def _spelling(module: Any, name: str) -> str:
+    own = name in (*module.PARAMETERS, *module.STATES, *module._ALIASES)
+    name = name if own else spelt(name)
+    return module._ALIASES.get(name, name)
 
 
 def known(module: Any, name: Any, states: bool = True) -> str:
     """The model's spelling of a parameter or, if allowed, of a state."""
-    name = module._ALIASES.get(str(name), str(name))
+    name = _spelling(module, str(name))
     names = (*module.PARAMETERS, *(module.STATES if states else ()))
     if name not in names:
         kind = "a parameter or a state" if states else "a parameter"
@@ -59,7 +66,7 @@ def baseline(
 
 def _by_name(module: Any, given: Any, names: tuple[str, ...], what: str) -> dict[str, Any]:
     if given is None or isinstance(given, Mapping):
-        return {module._ALIASES.get(str(name), str(name)): value for name, value in (given or {}).items()}
+        return {_spelling(module, str(name)): value for name, value in (given or {}).items()}
     return dict(zip(names, rows_of(given, names, (), what, {}).T, strict=True))
 
 

@@ -1,6 +1,8 @@
-"""Tables of data. `read` is the one way in: it gives the cells as text, whatever held them."""
+"""Tables of cases and of parameter values, as spreadsheets save them. docs/reading/tables.md has the rules."""
 
-from epiderive.tables.reading import Sheet, read
-from epiderive.tables.series import Series, series
+from epiderive.tables.reading import read
+from epiderive.tables.series import Series, cases, series
+from epiderive.tables.sheet import Form, Sheet
+from epiderive.tables.values import values
 
-__all__ = ["Series", "Sheet", "read", "series"]
+__all__ = ["Form", "Series", "Sheet", "cases", "read", "series", "values"]

@@ -1,73 +1,78 @@
-"""From a CSV file, a pandas frame or a dict of columns to rows of text that know where they came from."""
+"""From a file, a pandas frame or a dict of columns to the table in it, without its title and footnotes."""
 
 from __future__ import annotations
 
-import csv
-import io
-from dataclasses import dataclass
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from epiderive.tables.dates import TIME_NAMES
+from epiderive.tables.files import TOP, Row, as_text, grid
+from epiderive.tables.places import PLACE_NAMES
+from epiderive.tables.sheet import Form, Sheet, folded
 from symbolic.errors import InputError
-from symbolic.readers.source import closest
+
+_TOTALS = ("total", "totals", "sum", "grand total")
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """`lines` has the number by which a message names each row."""
-
-    source: str
-    header: tuple[str, ...]
-    rows: list[list[str]]
-    lines: list[int]
-
-    def column(self, name: str) -> list[str]:
-        if name not in self.header:
-            mend = closest(name, self.header) or "check the first row, and that commas part the cells."
-            raise InputError(
-                f'{self.source} has no column "{name}"; {mend} It has: {", ".join(self.header)}.'
-            )
-        if self.header.count(name) > 1:
-            raise InputError(f'{self.source} has several columns named "{name}". Rename all but one.')
-        index = self.header.index(name)
-        return [row[index].strip() for row in self.rows]
-
-    def error(self, row: int, message: str) -> InputError:
-        return InputError(f"{self.source}:{self.lines[row]}: {message}")
-
-
-def read(data: Any) -> Sheet:
-    sheet = _from_file(Path(data)) if isinstance(data, str | PathLike) else _from_columns(data)
+def read(data: Any, names: Iterable[str] = (), form: Form | None = None) -> Sheet:
+    """`names` are columns that the table should have. They tell its row of names from a title."""
+    form = form or Form()
+    sheet = (
+        _from_file(Path(data), names, form) if isinstance(data, str | PathLike) else _from_columns(data, form)
+    )
     if not sheet.rows:
         raise InputError(f"{sheet.source} has no data. Give a row of names, and then a row for each time.")
-    for index, row in enumerate(sheet.rows):
-        if len(row) < len(sheet.header) or any(map(str.strip, row[len(sheet.header) :])):
-            raise sheet.error(
-                index,
-                f"this row has {len(row)} cells and the first has {len(sheet.header)}. "
-                "Keep the comma of an empty cell, and write numbers without commas.",
-            )
+    check_widths(sheet)
     return sheet
 
 
-def _from_file(path: Path) -> Sheet:
-    try:
-        text = path.read_bytes().decode("utf-8-sig")
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text. Save it as CSV in UTF-8.") from None
-    reader = csv.reader(io.StringIO(text, newline=""), strict=True, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, row) for row in reader if any(map(str.strip, row))]
-    except csv.Error as error:
-        raise InputError(f"{path}:{reader.line_num}: this is not CSV ({error}). Check its quotes.") from None
-    header = tuple(map(str.strip, rows[0][1])) if rows else ()
-    return Sheet(str(path), header, [row for _, row in rows[1:]], [line for line, _ in rows[1:]])
+def check_widths(sheet: Sheet) -> None:
+    """A row of another width may have slipped sideways."""
+    width = len(sheet.header)
+    for index, row in enumerate(sheet.rows):
+        if len(row) < width or any(map(str.strip, row[width:])):
+            raise sheet.error(
+                index,
+                f"this row has {len(row)} cells and the row of names has {width}. "
+                "Keep the delimiter of an empty cell, and put a number that holds one in quotes.",
+            )
 
 
-def _from_columns(data: Any) -> Sheet:
+def headings(row: list[str]) -> tuple[str, ...]:
+    names = [cell.strip() for cell in row]
+    while names and not names[-1]:
+        names.pop()
+    return tuple(names)
+
+
+def is_remark(row: list[str]) -> bool:
+    """A title or a footnote: words in the first cell alone, or a line that starts with "#"."""
+    first = row[0].strip()
+    return first.startswith("#") or (not first[:1].isdigit() and not any(map(str.strip, row[1:])))
+
+
+def _from_file(path: Path, names: Iterable[str], form: Form) -> Sheet:
+    expected = {*map(folded, names), *TIME_NAMES, *PLACE_NAMES}
+
+    def wanted(cell: str) -> bool:
+        return folded(cell) in expected
+
+    def merit(row: Row) -> tuple[int, int]:
+        cells = headings(row[1])
+        return (sum(map(wanted, cells)) if len(cells) > 1 else 0), not is_remark(row[1])
+
+    rows, delimiter, notes = grid(path, form, wanted)
+    top = max(rows[:TOP], key=merit, default=(0, []))
+    body = [(line, row) for line, row in rows if line > top[0] and row != top[1] and row[0][:1] != "#"]
+    while body and (is_remark(body[-1][1]) or folded(body[-1][1][0]) in _TOTALS):
+        body.pop()
+    cells, lines = [row for _, row in body], [line for line, _ in body]
+    return Sheet(str(path), headings(top[1]), cells, lines, form, delimiter, notes)
+
+
+def _from_columns(data: Any, form: Form) -> Sheet:
     if hasattr(data, "reset_index") and (data.index.name or data.index.dtype.kind == "M"):
         data = data.reset_index()  # a frame whose index holds the times
     try:
@@ -75,12 +80,12 @@ def _from_columns(data: Any) -> Sheet:
         rows = list(map(list, zip(*columns.values(), strict=True)))
     except (AttributeError, TypeError, ValueError):
         raise InputError(
-            "the data must be the path of a CSV file, a pandas frame, or a dict of columns of equal length."
+            "the data must be the path of a table, a pandas frame, or a dict of columns of equal length."
         ) from None
-    return Sheet("data", tuple(columns), rows, list(range(1, len(rows) + 1)))
+    return Sheet("data", tuple(columns), rows, list(range(1, len(rows) + 1)), form)
 
 
 def _texts(cells: Any) -> list[str]:
     if getattr(getattr(cells, "dtype", None), "kind", "") in ("f", "i"):
         cells = cells.tolist()  # Python's numbers print faster than numpy's
-    return ["" if cell is None else str(cell) for cell in cells]
+    return list(map(as_text, cells))

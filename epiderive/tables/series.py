@@ -3,46 +3,64 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from epiderive.tables.reading import Sheet
+from epiderive.tables import dates, places
+from epiderive.tables.numbers import decimal_mark, number, numbers
+from epiderive.tables.reading import read
+from epiderive.tables.sheet import Form, Sheet
 from symbolic.errors import InputError
 
-TIME_NAMES = ("date", "t", "time", "day")
-MISSING = frozenset({"", "na", "n/a", "nan", "<na>", "null"})
 _EPOCH, _DAY = datetime(2000, 1, 1), timedelta(days=1)
 
 
 @dataclass(frozen=True)
 class Series:
-    """`t` increases from 0, in days if the table has `dates`. An empty cell is NaN."""
+    """`t` increases from 0, in days if the table has `dates`. An empty cell is NaN. `notes` are warnings."""
 
     t: np.ndarray
     dates: tuple[str, ...] | None
     columns: dict[str, np.ndarray]
+    notes: tuple[str, ...] = ()
+
+
+def cases(
+    data: Any,
+    observe: Mapping[str, Any],
+    time: str | None = None,
+    first: Any = None,
+    last: Any = None,
+    place: str | None = None,
+    form: Form | None = None,
+) -> Series:
+    """The observed columns of a table in any layout. Their formulas tell which are cumulative."""
+    sheet = read(data, [*observe, *filter(None, [time])], form)
+    found = series(places.of_place(sheet, list(observe), place), observe, time, first, last)
+    wide = bool(places.date_headings(sheet))
+    falls = (_fall(found, name, str(formula), wide) for name, formula in observe.items())
+    return replace(found, notes=(*found.notes, *filter(None, falls)))
 
 
 def series(
     sheet: Sheet, names: Iterable[str], time: str | None = None, first: Any = None, last: Any = None
 ) -> Series:
     """The named columns in order of time, from `first` to `last` inclusive."""
-    cells = {name: sheet.column(name) for name in names}
+    indices = {name: sheet.index(name) for name in names}
     if time is None:
-        usual = (name for usual in TIME_NAMES for name in sheet.header if name.lower() == usual)
-        time = next(usual, sheet.header[0])
-    if time in cells:
-        raise InputError(
-            f'{sheet.source}: "{time}" is observed, so it cannot hold the times. Name their column.'
-        )
+        dated_columns = (x for x, cell in zip(sheet.header, sheet.rows[0], strict=False) if _is_date(cell))
+        time = [*sheet.among(dates.TIME_NAMES), *dated_columns, sheet.header[0]][0]
+    if sheet.index(time) in indices.values():
+        raise sheet.fault(f'"{time}" is observed, so it cannot hold the times. Name their column.')
     labels = sheet.column(time)
-    dated = math.isnan(_number(labels[0]))
-    clock, form = (_days, "a date like 2021-03-25") if dated else (_number, "a number")
+    dated, clock = _clock(sheet, labels, f'the column "{time}"')
+    form = "a date like 2021-03-25" if dated else "a number"
     times = [clock(label) for label in labels]
     for row, moment in enumerate(times):
         if math.isnan(moment):
@@ -51,12 +69,14 @@ def series(
             )
             raise sheet.error(row, f'"{labels[row]}" in the column "{time}" is not a time. Write {mend}.')
 
-    ends = [-math.inf if first is None else clock(str(first)), math.inf if last is None else clock(str(last))]
-    for given, end in zip((first, last), ends, strict=True):
-        if math.isnan(end):
-            raise InputError(
-                f'"{given}" is not a time of the column "{time}" in {sheet.source}. Write {form}.'
-            )
+    ends = [-math.inf, math.inf]
+    for side, given in enumerate((first, last)):
+        if given is not None:
+            ends[side] = _end(str(given)) if dated else number(str(given), "point")
+            if math.isnan(ends[side]):
+                raise InputError(
+                    f'"{given}" is not a time of the column "{time}" in {sheet.source}. Write {form}.'
+                )
     order = sorted(range(len(times)), key=times.__getitem__)
     rows = [row for row in order if ends[0] <= times[row] <= ends[1]]
     if len(rows) < 2:
@@ -71,30 +91,52 @@ def series(
             )
     return Series(
         np.array(times)[rows] - times[rows[0]],
-        tuple(labels[row] for row in rows) if dated else None,
-        {name: _values(sheet, name, column, rows) for name, column in cells.items()},
+        tuple(dates.label(_EPOCH + timedelta(0, round(times[row] * 86400))) for row in rows)
+        if dated
+        else None,
+        {name: np.array(numbers(sheet, name, rows)) for name in indices},
+        tuple(sheet.notes),
     )
 
 
-def _values(sheet: Sheet, name: str, cells: list[str], rows: list[int]) -> np.ndarray:
-    values = np.array([_number(cells[row]) for row in rows])
-    for row in np.array(rows)[np.isnan(values)]:
-        if cells[row].lower() not in MISSING:
-            message = f'"{cells[row]}" in the column "{name}" is not a number. Write one, or leave it empty.'
-            raise sheet.error(row, message)
-    return values
+def _is_date(cell: str) -> bool:
+    return math.isnan(number(cell, "point")) and any(dates.date(cell, order) for order in ("dmy", "mdy"))
 
 
-def _number(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        return math.nan
-    return value if math.isfinite(value) else math.nan
+def _clock(sheet: Sheet, labels: list[str], place: str) -> tuple[bool, Callable[[str], float]]:
+    """Whether the times are dates, and how to read one."""
+    compact = re.fullmatch(r"(?:19|20)\d{6}", labels[0]) and dates.date(labels[0], "ymd")
+    if compact or all(math.isnan(number(labels[0], mark)) for mark in ("point", "comma")):
+        order = dates.date_order(sheet, labels, place)
+        return True, lambda label: _days(label, order)
+    decimal = decimal_mark(sheet, labels, place)
+    return False, lambda label: number(label, decimal)
 
 
-def _days(text: str) -> float:
-    try:
-        return (datetime.fromisoformat(text).replace(tzinfo=None) - _EPOCH) / _DAY
-    except ValueError:
-        return math.nan
+def _days(text: str, order: str) -> float:
+    moment = dates.date(text, order)
+    return math.nan if moment is None else (moment - _EPOCH) / _DAY
+
+
+def _end(text: str) -> float:
+    """A date that stands alone, and so must have only one reading."""
+    readings = {day for order in ("dmy", "mdy") if not math.isnan(day := _days(text, order))}
+    return readings.pop() if len(readings) == 1 else math.nan
+
+
+def _fall(found: Series, name: str, formula: str, wide: bool) -> str:
+    """A warning, if the column is cumulative and falls."""
+    known = np.flatnonzero(np.isfinite(found.columns[name]))
+    values = found.columns[name][known]
+    falls = np.flatnonzero(np.diff(values) < 0)
+    if not len(falls) or re.search(r"\b(?:new|ahead)\s*\(", formula):
+        return ""
+    said = re.fullmatch(r"[^-]*\btotal\s*\(.*", formula) or re.search(r"(?i)(?<![a-z])(?:total|cum)", name)
+    if not (said or wide or (20 * len(falls) < len(values) and values[-1] == values.max())):
+        return ""
+    row, (before, after) = known[falls[0] + 1], values[falls[0] : falls[0] + 2]
+    when = found.dates[row] if found.dates else f"time {found.t[row]:g}"
+    return (
+        f'"{name}" looks cumulative, but falls from {before:.10g} to {after:.10g} at {when} '
+        f"(falls in all: {len(falls)}). It is used as it stands: correct or empty any cell that is wrong."
+    )

@@ -9,7 +9,8 @@ atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from sympy import Abs, Add, Expr, ImmutableMatrix, Max, Min, Mul, Rel, S, Symbol, cos, exp, log, sin, sqrt
@@ -17,6 +18,7 @@ from sympy import Abs, Add, Expr, ImmutableMatrix, Max, Min, Mul, Rel, S, Symbol
 from symbolic.errors import InputError
 from symbolic.model import TIME, Model
 from symbolic.readers import limits, numbers
+from symbolic.readers.pasted import SUPERSCRIPTS, plain_comparisons, plain_signs, spelt
 from symbolic.readers.source import closest, quote
 
 Names = Mapping[str, Expr] | Iterable[Symbol | str]
@@ -25,15 +27,13 @@ FUNCTIONS = {"sqrt": sqrt, "exp": exp, "log": log, "sin": sin, "cos": cos, "abs"
 _COMPARISONS = ("<", "<=", ">", ">=")
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    r"|(?P<name>[^\W\d][\w\u0300-\u036f]*)|(?P<sign>\*\*|[<>]=?|[-+*/^(),])|(?P<other>\S)"
+    rf"|(?P<raised>[{SUPERSCRIPTS}]+)|(?P<name>[^\W\d](?:[^\W{SUPERSCRIPTS}]|[\u0300-\u036f])*)"
+    r"|(?P<sign>\*\*|[<>]=?|[-+*/^(),])|(?P<other>\S)"
 )
+_FLATTENED = re.compile(r"(?<=\d)\s*[\u00d7\u00b7\u22c5]\s*10[-\u2212\u2013]\d+(?![\w.])")
 _GRAMMAR = f"use + - * / ^, round brackets and {', '.join(FUNCTIONS)}"
 _MENDS = {
-    **dict.fromkeys("\u2212\u2013\u2014", 'write "-"'),
-    **dict.fromkeys("\u00d7\u00b7\u22c5", 'write "*"'),
     **dict.fromkeys("[]{}", "use round brackets"),
-    "\u2264": 'write "<="',
-    "\u2265": 'write ">="',
     "\\": "write plain text, like beta*S/N, not LaTeX",
     "=": "give one side of the equation only",
     ",": 'write decimals with ".", and thousands with no separator',
@@ -103,7 +103,17 @@ def printed_names(model: Model) -> dict[str, Expr]:
 
 
 def names_in(text: str) -> set[str]:
-    return {match["name"] for match in _TOKEN.finditer(text) if match["name"]}
+    return {token.text for token in _tokens(text) if token.kind == "name"}
+
+
+def _tokens(text: str) -> Iterator[_Token]:
+    """Pasted signs are read as plain ones, and a superscript as a power."""
+    for match in _TOKEN.finditer(plain_signs(text)):
+        if match["raised"]:
+            power = plain_signs(unicodedata.normalize("NFKC", match[0]))
+            yield from (_Token(part.kind, part.text, *match.span()) for part in _tokens(f"^({power})"))
+        else:
+            yield _Token(match.lastgroup or "", plain_comparisons(match[0]), *match.span())
 
 
 class _Parser:
@@ -111,8 +121,11 @@ class _Parser:
         if not isinstance(names, Mapping):
             symbols = (Symbol(name) if isinstance(name, str) else name for name in names)
             names = {symbol.name: symbol for symbol in symbols}
+        if lost := _FLATTENED.search(text):
+            fault = "seems to have a power of ten that lost its superscript"
+            raise FormulaError(fault, "write it like 2e-3, or put spaces round a minus", text, *lost.span())
         self.text, self.names = text, names
-        self.tokens = [_Token(m.lastgroup or "", m[0], *m.span()) for m in _TOKEN.finditer(text)]
+        self.tokens = list(_tokens(text))
         self.tokens.append(_Token("end", "", len(text.rstrip()), len(text.rstrip()) + 1))
         self.position = self.depth = 0
 
@@ -209,20 +222,21 @@ class _Parser:
         return value
 
     def name(self, token: _Token) -> Expr:
-        if token.text in self.names:
-            return self.names[token.text]
+        for spelling in (token.text, spelt(token.text)):
+            if spelling in self.names:
+                return self.names[spelling]
         if token.text in FUNCTIONS:
             mend = f"write {token.text}(...) for the function"
         elif token.text == "pi":
             mend = "declare it under [parameters]: no constant is built in"
         else:
-            mend = closest(token.text, self.names) or "declare it under [parameters] or [definitions]"
+            mend = closest(spelt(token.text), self.names) or "declare it under [parameters] or [definitions]"
         raise self.error(token, f'uses "{token.text}", which is not a state, parameter or definition', mend)
 
     def call(self, token: _Token) -> Expr:
         if token.text not in FUNCTIONS:
             mend = closest(token.text.replace("ln", "log"), FUNCTIONS) or _GRAMMAR
-            if token.text in self.names:
+            if token.text in self.names or spelt(token.text) in self.names:
                 mend = f"write {token.text} alone, or {token.text}*(...) for a product"
             raise self.error(token, f'calls "{token.text}", which is not a function', mend)
         arguments = self.listed(self.sum, "(")

@@ -23,6 +23,18 @@ def closest(word: str, choices: Iterable[str]) -> str:
     return f'did you mean "{near[0]}"?' if near else ""
 
 
+def encoding_of(data: bytes) -> str:
+    """UTF-16 or UTF-32 where a byte-order mark or zero bytes show it, and otherwise UTF-8."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
+    if 4 * abs(even - odd) > len(data[:200]):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"
+
+
 def quote(text: str, start: int, end: int, mend: str = "") -> str:
     """The line that holds `text[start:end]`, with carets under that part."""
     first = text.rfind("\n", 0, start) + 1
@@ -44,7 +56,7 @@ class Source:
 
     @classmethod
     def read(cls, path: Path) -> Source:
-        """Decode a file as UTF-8, or as UTF-16 if it is marked so. Lines then end in "\\n"."""
+        """Decode a file in the encoding that it shows. Lines then end in "\\n"."""
         try:
             if path.exists() and not path.is_file():
                 raise InputError(f"{path}: this is not a file. Give the path of a model file.")
@@ -57,9 +69,8 @@ class Source:
             raise InputError(f"{path}: the file cannot be read: {error.strerror}.") from None
         if len(data) > limits.FILE_BYTES:
             raise InputError(f"{path}: the file is larger than {limits.FILE_BYTES:,} bytes. Is it a model?")
-        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         try:
-            text = data.decode("utf-16" if wide else "utf-8-sig")
+            text = data.decode(encoding_of(data)).lstrip("\ufeff")
         except UnicodeDecodeError as error:
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(f"{path}:{line}: the file is not UTF-8 text. Save it as UTF-8.") from None

@@ -12,6 +12,7 @@ from symbolic.model import TIME, Model, Parameter
 from symbolic.readers import limits
 from symbolic.readers.expression import parse_inequalities
 from symbolic.readers.numbers import nested_exponent
+from symbolic.readers.pasted import spelt
 from symbolic.readers.source import Source
 from symbolic.readers.toml_claims import read_claims
 from symbolic.readers.toml_entry import Entry
@@ -35,7 +36,7 @@ def read_toml(source: Source, infected: Sequence[str] | None = None) -> Model:
         raise _blame(document, error).error(str(error), at_key=True) from None
     _check_powers(model, entries)
     if infected is not None:
-        model = model.changed(infected=infected)
+        model = model.changed(infected=list(map(spelt, infected)))
     return model.changed(claims=read_claims(entries["claims"], model)) if "claims" in entries else model
 
 
@@ -63,7 +64,7 @@ def _arguments(entries: dict[str, Entry]) -> dict[str, Any]:
     return {
         **{key: entries[key].text() for key in ("name", "title") if key in entries},
         **{key: {x: entry.formula(names) for x, entry in table(key).items()} for key in _FORMULA_TABLES},
-        "infected": [entry.text() for entry in items("infected")],
+        "infected": [spelt(entry.text()) for entry in items("infected")],
         "constraints": [
             c for entry in items("constraints") for c in entry.formula(names, parse_inequalities)
         ],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,7 @@ from symbolic.claims import Claim, Identity, Inequality, Number, Value, referenc
 from symbolic.errors import InputError
 from symbolic.model import Model
 from symbolic.readers.expression import parse_inequalities, printed_names
+from symbolic.readers.pasted import spelt
 from symbolic.readers.printed import are_numbers, are_rounded, is_bound, parse_bound
 from symbolic.readers.source import closest
 from symbolic.readers.toml_entry import Entry
@@ -32,7 +34,7 @@ def read_claims(entries: Entry, model: Model) -> list[Claim]:
 
 
 def _claim(label: str, fields: dict[str, Entry], model: Model) -> Claim:
-    names, quantity, printed = printed_names(model), fields["quantity"].text(), fields["printed"]
+    names, quantity, printed = printed_names(model), spelt(fields["quantity"].text()), fields["printed"]
     try:
         meant = reference(model, quantity)
     except InputError as error:
@@ -42,13 +44,13 @@ def _claim(label: str, fields: dict[str, Entry], model: Model) -> Claim:
     given = tuple(c for entry in conditions for c in entry.formula(names, parse_inequalities))
     point = _point(fields, model, quantity)
 
-    if is_bound(printed.value):
-        bound = printed.formula(names, partial(parse_bound, meant))
+    if isinstance(printed.value, str) and is_bound(printed.as_typed()):
+        bound = replace(printed, value=printed.as_typed()).formula(names, partial(parse_bound, meant))
         if point:
             values = model.values(point.parameter_set) | {names[x]: v for x, v in point.values.items()}
             if changes := {x: v for x, v in values.items() if v != model.defaults.get(x)}:
                 bound = Rel(*(true.at(side, changes) for side in bound.args), bound.rel_op, evaluate=False)
-        texts.setdefault("what", f"{quantity} {printed.value.strip()}")
+        texts.setdefault("what", f"{quantity} {printed.as_typed()}")
         return Inequality(label, bound, given=given, at_defaults=bool(point), **texts)
     formula, digits = _formulas(printed, names), printed.as_typed()
     if point and not are_numbers(digits):

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sympy import Expr, oo
 
 from symbolic.errors import InputError
 from symbolic.readers.expression import FUNCTIONS, FormulaError, Names, names_in, parse
+from symbolic.readers.pasted import plain_comparisons, plain_toml, spelt
 from symbolic.readers.source import Source, closest
 from symbolic.readers.toml_places import Key, places
 
@@ -54,6 +55,7 @@ class Entry:
 
     @classmethod
     def load(cls, source: Source) -> Entry:
+        source = replace(source, text=plain_toml(source.text))
         try:
             return cls(source, (), tomllib.loads(source.text, parse_float=_Decimal))
         except tomllib.TOMLDecodeError as error:
@@ -96,8 +98,13 @@ class Entry:
 
     def table(self, allowed: Collection[str] | None = None, needed: Collection[str] = ()) -> dict[str, Entry]:
         values = self._expect(dict, "a table", "write one name = value a line, under a [header]")
-        entries = {name: Entry(self.source, (*self.key, name), value) for name, value in values.items()}
-        for name, entry in entries.items():
+        entries: dict[str, Entry] = {}
+        for typed, value in values.items():
+            name = typed if self.key == ("parameter_sets",) else spelt(typed)  # a set's label is text
+            entry = Entry(self.source, (*self.key, typed), value)
+            if entries.setdefault(name, entry) is not entry:
+                cause = f'"{typed}" and "{entries[name].key[-1]}" are two spellings of one name.'
+                raise entry.error(cause, "rename one", at_key=True)
             if allowed is not None and name not in allowed:
                 mend = closest(name, allowed) or f"use one of: {', '.join(allowed)}"
                 raise entry.error(f'{self.subject} has the unknown key "{name}".', mend, at_key=True)
@@ -121,9 +128,9 @@ class Entry:
         """The text of a number or formula, with all its digits, or lists of such texts."""
         if isinstance(self.value, list):
             return [item.as_typed() for item in self.items()]
-        return (
-            self.value.text.replace("_", "") if isinstance(self.value, _Decimal) else str(self.value).strip()
-        )
+        if isinstance(self.value, _Decimal):
+            return self.value.text.replace("_", "")
+        return plain_comparisons(str(self.value)).strip()
 
     def number(self, infinite: bool = False) -> Expr:
         text = self.value.text if isinstance(self.value, _Decimal) else self.value

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from epiderive.tables import read, series
+from epiderive.tables import Form, cases, read, series, values
 from symbolic.errors import InputError
 
 
@@ -56,3 +56,104 @@ def test_a_frame_may_hold_its_dates_in_the_index():
 def test_a_fault_is_named_with_its_place(written, text, message):
     with pytest.raises(InputError, match=message):
         series(read(written(text)), ["cases"])
+
+
+def observed(path, formula="I", **options):
+    place = options.pop("place", None)
+    return cases(path, {"new cases": formula}, place=place, form=Form(**options))
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (
+            "sep=;\r\n\r\n DATE ;New_Cases\r\n13.03.2021;1.234,0\r\n12.03.2021;-\r\n11.03.2021;9\r\nTotal;1243",
+            {},
+        ),
+        ('Title, 2021\nwhen,new cases\n3/11/21,9\n3/12/21,#N/A\n3/13/21,"1,234"\nSource: us\n', {}),
+        ("date\tnew cases\n11-Mar-21\t9\nMarch 12th, 2021\t\n20210313\t1\u00a0234\n", {}),
+        ("date;new cases\n21-03-11;9\n21-03-12;\n21-03-13;1.234\n", {"decimal": "comma", "dates": "ymd"}),
+        (
+            "location,date,new_cases\nA,2021-03-11,1\nB,2021-03-11,9\nB,2021-03-12,\nB,2021-03-13,1234",
+            {"place": "b"},
+        ),
+        (
+            "Province/State,Country/Region,Lat,3/11/21,3/12/21,3/13/21\n,A,1,1,1,1\nx,B,.5,4,,1000\ny,B,2,5,7,234",
+            {"place": "B"},
+        ),
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_every_spelling_gives_the_clean_series(tmp_path, text, options, encoding):
+    (tmp_path / "data").write_bytes(text.encode(encoding))
+    found = observed(tmp_path / "data", **options)
+    assert found.dates == ("2021-03-11", "2021-03-12", "2021-03-13")
+    np.testing.assert_array_equal(found.columns["new cases"], [9, np.nan, 1234])
+
+
+def test_a_workbook_has_sheets_and_its_numbers_are_not_in_doubt(tmp_path):
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.active.append(["About"])
+    page = book.create_sheet("Data")
+    for row in (
+        ["Title"],
+        [],
+        [None, "Date", "New cases"],
+        [None, date(2021, 3, 1), 1.234],
+        [None, date(2021, 3, 3), 5],
+    ):
+        page.append(row)
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="--sheet"):
+        observed(tmp_path / "a.xlsx")
+    found = observed(tmp_path / "a.xlsx", sheet="data")
+    assert (found.t.tolist(), found.columns["new cases"].tolist()) == ([0, 2], [1.234, 5])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("date,new cases\n01/02/2021,1\n02/02/2021,2\n", "2021-02-01 with --dates dmy and 2021-01-02"),
+        ("t;new cases\n0;900\n1;1.234\n", "1.234 with --decimal point and 1234 with"),
+        ("t;new cases\n0;0.5\n1;1,5\n", "one way"),
+        ("location,t,new cases\nA,0,1\nB,1,2\n", "A, B. Pick one with --place"),
+    ],
+)
+def test_what_is_ambiguous_is_refused_with_its_mend(written, text, message):
+    with pytest.raises(InputError, match=message):
+        observed(written(text))
+
+
+def test_only_a_cumulative_series_may_not_fall(written):
+    path = written("t,new cases\n0,5\n1,\n2,4\n3,9\n")
+    assert "falls from 5 to 4 at time 2" in observed(path, "total(beta*S*I)").notes[0]
+    assert not observed(path, "new(beta*S*I)").notes
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "beta,0.5\ngamma,1/4\n",
+        "Table 2;;\nMeaning;Symbol;Value\ncontact;\u03b2;0,5\nrecovery;\u03b3;2,5E-1\n",
+        "name,early,late,source\nbeta,1,0.5,x\ngamma,1,0.25,y\nS,3,,\n",
+        "set,beta,gamma\nearly,1,1\nlate,0.5,0.25\n",
+    ],
+)
+def test_parameter_values_in_every_layout(written, text):
+    assert values(written(text), ["beta", "gamma", "S"], "late")[0] == {"beta": 0.5, "gamma": 0.25}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("bta,1\ngamma,2\n", 'csv:1: "bta" is not a parameter'),
+        ("name,value\nbeta,0.1-0.3\n", "not a number"),
+        ("name,value\nbeta,0,3\n", "3 cells"),
+        ("beta,1\ngamma;2\n", "csv:2: this row has 1"),
+        ("beta,1\nbeta,2\n", "second value"),
+        ("name,a,b\nbeta,1,2\n", "--parameter-set"),
+    ],
+)
+def test_doubtful_parameter_values_are_refused(written, text, message):
+    with pytest.raises(InputError, match=message):
+        values(written(text), ["beta", "gamma"])

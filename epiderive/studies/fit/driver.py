@@ -41,6 +41,11 @@ def fit(
     time: str | None = None,
     since: Any = None,
     until: Any = None,
+    place: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
     period: float | None = None,
     starts: int | Sequence[Mapping[str, float]] = 8,
     seed: int = 0,
@@ -50,16 +55,19 @@ def fit(
 ) -> Fit:
     """Estimate the parameters and initial values named in `free`, with confidence intervals at `level`.
 
-    `data` is a CSV file, a pandas frame or a dict of columns; its rows from `since` to `until` are used, and
+    `data` is a table file, a pandas frame or a dict of columns; its rows from `since` to `until` are used, and
     the first of those is time 0. `observe` says what columns measure: `{"cases": "new(sigma*E)"}`.
     `parameters` and `initial` change the model's values, as in `simulate`; a free one starts from its
     value. `starts` is a number of seeded starts, or the starts themselves. `workers` is a number of
-    threads or a Dask client. Doubts are raised as FitWarning.
+    threads or a Dask client. Doubts are raised as FitWarning. `place` and `sheet` pick a part of a table;
+    `encoding`, `decimal` ("point" or "comma") and `dates` ("dmy", "mdy" or "ymd") settle how it is written.
     """
     names = free.replace(",", " ").split() if isinstance(free, str) else list(map(str, free))
     _check(observe, names, method, period, starts, seed, level)
     module = load(model)
-    table = tables.series(tables.read(data), observe, time, since, until)
+    table = tables.cases(
+        data, observe, time, since, until, place, tables.Form(encoding, decimal, dates, sheet)
+    )
     changes, start = baseline(module, parameters, initial)
     given = changes | start
     formulas = tuple((column, str(formula)) for column, formula in observe.items())
@@ -83,6 +91,7 @@ def fit(
         found = Uncertainty(search, x, method != "least-squares", level)
         estimates = {unknown.name: found.estimate(i) for i, unknown in enumerate(space.unknowns)}
         notes = (
+            *table.notes,
             *([] if converged else [doubts.UNFINISHED]),
             *doubts.of_estimates(search, x, estimates),
             *doubts.of_rivals(search, ends, estimates, found.spread if method == "least-squares" else 1.0),

@@ -44,7 +44,7 @@ def test_every_name_is_the_models_own(name):
         ("ln(a)", '"log"'),
         ("A", 'did you mean "a"'),
         ("pi*a", "no constant is built in"),
-        ("a \u2212 b", 'write "-"'),
+        ("2\u00d710\u22123", "lost its superscript"),
         ("1,5*a", "decimals"),
         ("max(a)", "two or more"),
         ("log(a, 2)", "give it one"),

@@ -1,0 +1,59 @@
+"""What comes with text that is pasted from a PDF or a word processor, and its plain spelling."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+SUPERSCRIPTS = "\u2070\u00b9\u00b2\u00b3\u2074-\u207b"
+_SIGNS = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-")
+    | dict.fromkeys("\u00d7\u00b7\u22c5\u2219\u2217", "*")
+    | dict.fromkeys("\u00f7\u2044\u2215", "/")
+    | dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000\u200b\u2060\ufeff", " ")
+)
+_TOML = re.compile(
+    r"""(?P<kept>\#.*|"{3}(?:\\[\s\S]|[^\\])*?"{3,5}|'{3}[\s\S]*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*')"""
+    r"""|[\u201c\u201d\u201e"](?P<double>[^\u201c\u201d"\n]*)[\u201c\u201d"]"""
+    r"""|[\u2018\u2019](?P<single>[^\u2018\u2019'\n]*)[\u2018\u2019]"""
+    r"|(?P<word>[\w\u0300-\u036f-]+)|[^\x00-\x7f]"
+)
+
+
+def plain_signs(text: str) -> str:
+    """Text of the same length, with ASCII for its minus, times and division signs and its spaces."""
+    return text.translate(_SIGNS)
+
+
+def plain_comparisons(text: str) -> str:
+    return re.sub("[\u2265\u2a7e]", ">=", re.sub("[\u2264\u2a7d]", "<=", plain_signs(text)))
+
+
+def spelt(name: str) -> str:
+    """A name with its Greek letters spelt out, and with "_" before lowered digits and letters."""
+    if name.isascii():
+        return name
+    name = re.sub("_?([\u2080-\u209c\u1d62-\u1d6a]+)", r"_\1", name)
+    return "".join(map(_letter, unicodedata.normalize("NFKC", name.replace("\u2206", "\u0394"))))
+
+
+def _letter(character: str) -> str:
+    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
+    if not greek:
+        return character
+    word = greek[2].replace("LAMDA", "LAMBDA")
+    return word.lower() if greek[1] == "SMALL" else word.capitalize()
+
+
+def plain_toml(text: str) -> str:
+    """TOML with straight quotes, plain signs and its Greek keys quoted. Valid TOML is left as it is."""
+
+    def mended(match: re.Match[str]) -> str:
+        part = match[match.lastgroup or 0]
+        if match.lastgroup == "single":
+            return f"'{part}'"
+        if match.lastgroup == "double" or (match.lastgroup == "word" and not part.isascii()):
+            return f'"{part}"'
+        return part if match.lastgroup else plain_signs(part)
+
+    return text if text.isascii() else _TOML.sub(mended, text)
