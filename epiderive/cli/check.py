@@ -11,6 +11,7 @@ from symbolic.claims import Verdict, judge
 from symbolic.derivation import Derivation
 from symbolic.errors import InputError
 from symbolic.model import Model
+from symbolic.readers.latex.printed import claim_from_latex
 from symbolic.readers.printed import claim_from_text
 
 
@@ -25,8 +26,8 @@ def _refuse_one_for_many(quantity: str, verdict: Verdict) -> None:
         )
 
 
-def run(model: Model, quantity: str, formula: str) -> Status:
-    claim = claim_from_text(model, quantity, formula)
+def run(model: Model, quantity: str, formula: str, latex: bool = False) -> Status:
+    claim = (claim_from_latex if latex else claim_from_text)(model, quantity, formula)
     derivation = Derivation(model)
     verdict = judge(claim, derivation)
     if isinstance(verdict.derived, MatrixBase) and verdict.outcome == "fails" and not verdict.counterexample:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,12 +13,14 @@ from symbolic.claims import Claim, Identity, Inequality, Number, Value, referenc
 from symbolic.errors import InputError
 from symbolic.model import Model
 from symbolic.readers.expression import parse_inequalities, printed_names
+from symbolic.readers.latex.printed import Printed, read_printed
 from symbolic.readers.pasted import spelt
 from symbolic.readers.printed import are_numbers, are_rounded, is_bound, parse_bound
 from symbolic.readers.source import closest
 from symbolic.readers.toml_entry import Entry
 
-_NEEDED = ("id", "quantity", "printed")
+_NEEDED = ("id", "quantity")
+_PRINTED = ("printed", "printed_latex")
 _TEXTS = ("where", "what", "note")
 _POINT = ("parameter_set", "values")
 
@@ -25,7 +28,11 @@ _POINT = ("parameter_set", "values")
 def read_claims(entries: Entry, model: Model) -> list[Claim]:
     claims: dict[str, Claim] = {}
     for entry in entries.items():
-        fields = entry.table((*_NEEDED, *_TEXTS, *_POINT, "given"), _NEEDED)
+        fields = entry.table((*_NEEDED, *_PRINTED, *_TEXTS, *_POINT, "given"), _NEEDED)
+        if fields.keys().isdisjoint(_PRINTED):
+            raise entry.error(f'{entry.subject} has no "printed".', "add it.", at_key=True)
+        if fields.keys() >= set(_PRINTED):
+            raise entry.error(f'{entry.subject} has "printed" and "printed_latex".', "keep one.", at_key=True)
         label = fields["id"].text()
         if label in claims or not label.strip():
             raise fields["id"].error(f'the id "{label}" is taken or empty.', "give each claim its own id")
@@ -34,7 +41,8 @@ def read_claims(entries: Entry, model: Model) -> list[Claim]:
 
 
 def _claim(label: str, fields: dict[str, Entry], model: Model) -> Claim:
-    names, quantity, printed = printed_names(model), spelt(fields["quantity"].text()), fields["printed"]
+    names, quantity = printed_names(model), spelt(fields["quantity"].text())
+    printed = fields.get("printed") or fields["printed_latex"]
     try:
         meant = reference(model, quantity)
     except InputError as error:
@@ -44,21 +52,37 @@ def _claim(label: str, fields: dict[str, Entry], model: Model) -> Claim:
     given = tuple(c for entry in conditions for c in entry.formula(names, parse_inequalities))
     point = _point(fields, model, quantity)
 
-    if isinstance(printed.value, str) and is_bound(printed.as_typed()):
-        bound = replace(printed, value=printed.as_typed()).formula(names, partial(parse_bound, meant))
+    latex = _latex(printed, model, quantity) if "printed_latex" in fields else None
+
+    if latex.comparison if latex else isinstance(printed.value, str) and is_bound(printed.as_typed()):
+        bound = replace(printed, value=printed.as_typed()).formula(
+            names, partial(latex.bound if latex else parse_bound, meant)
+        )
         if point:
             values = model.values(point.parameter_set) | {names[x]: v for x, v in point.values.items()}
             if changes := {x: v for x, v in values.items() if v != model.defaults.get(x)}:
                 bound = Rel(*(true.at(side, changes) for side in bound.args), bound.rel_op, evaluate=False)
-        texts.setdefault("what", f"{quantity} {printed.as_typed()}")
+        said = f"{latex.comparison} {latex.value}" if latex else printed.as_typed()
+        texts.setdefault("what", f"{quantity} {said}")
         return Inequality(label, bound, given=given, at_defaults=bool(point), **texts)
-    formula, digits = _formulas(printed, names), printed.as_typed()
+    formula, digits = (
+        (latex.value, latex.digits) if latex else (_formulas(printed, names), printed.as_typed())
+    )
     if point and not are_numbers(digits):
         cause = f"{printed.subject} is a formula, which is judged at all parameter values."
         raise printed.error(cause, 'give a decimal number or a sign, or remove "parameter_set" and "values"')
     if point or (are_rounded(digits) and not given):
         return Number(label, point or quantity, digits, **texts)
     return Identity(label, quantity, formula, given=given, **texts)
+
+
+def _latex(entry: Entry, model: Model, quantity: str) -> Printed:
+    if escape := re.search(r"[\x08\f\r]|\t(?=imes|au|heta|ilde|ext|frac)|\n(?=u\b|u_)", entry.text()):
+        cause = (
+            f"{entry.subject} holds {escape[0]!r}: in double quotes, TOML takes a backslash for an escape."
+        )
+        raise entry.error(cause, "put LaTeX in 'single quotes'")
+    return entry.formula((), lambda text, _: read_printed(text, model, quantity))
 
 
 def _point(fields: dict[str, Entry], model: Model, quantity: str) -> Value | None:
