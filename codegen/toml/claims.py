@@ -11,7 +11,7 @@ from sympy import MatrixBase, Tuple
 from sympy.core.relational import Relational
 
 from codegen.toml.printer import formula, pairs
-from symbolic.claims import Claim, Identity, Inequality, Number, Value, reference
+from symbolic.claims import Claim, Identity, Inequality, Number, Value, reference, true
 from symbolic.errors import InputError, NotDerived
 from symbolic.model import Model, exact
 from symbolic.readers.printed import are_rounded
@@ -47,12 +47,20 @@ def _spellings(claim: Claim, model: Model) -> Iterator[dict[str, Any]]:
             point: dict[str, Any] = {"parameter_set": at.parameter_set} if at.parameter_set else {}
             values = {name: exact(number) for name, number in at.values.items()}
             yield {"quantity": at.quantity, "printed": claim.printed, **point, "values": values}
-    elif isinstance(claim, Inequality) and isinstance(bound := claim.statement, Relational):
-        for name in _quantities(model):
-            with suppress(InputError):
-                if reference(model, name) == bound.lhs:
-                    fields: dict[str, Any] = {"values": {}} if claim.at_defaults else {}
-                    yield {"quantity": name, "printed": f"{bound.rel_op} {formula(bound.rhs)}", **fields}
+    elif isinstance(claim, Inequality) and isinstance(claim.statement, Relational):
+        yield from _bounds(claim.statement, claim.at_defaults, model)
+
+
+def _bounds(bound: Relational, at_defaults: bool, model: Model) -> Iterator[dict[str, Any]]:
+    """Where a bound holds at stated values, each of its sides is `true.at` those values."""
+    sides, values = bound.args, {}
+    if all(isinstance(side, true.Reference) and side.operation == "at" for side in sides):
+        sides, values = [side.operands[0] for side in sides], dict(bound.lhs.operands[1])
+    point = {"values": values} if at_defaults else {}
+    for name in _quantities(model):
+        with suppress(InputError):
+            if reference(model, name) == sides[0]:
+                yield {"quantity": name, "printed": f"{bound.rel_op} {formula(sides[1])}", **point}
 
 
 def _exact(printed: Any) -> Any:

@@ -36,7 +36,9 @@ class _FormulaPrinter(Printer):
         factors = rest.as_ordered_factors()
         below = [x for x in factors if x.is_Pow and x.exp.is_Rational and x.exp < 0]
         above = sorted((x for x in factors if x not in below), key=lambda x: bool(x.is_Add))
-        text = "*".join(map(factor, above)) + "".join(f"/{factor(x.base**-x.exp)}" for x in below)
+        text, divisor = "*".join(map(factor, above)), "*".join(factor(x.base**-x.exp) for x in below)
+        if below:
+            text += f"/({divisor})" if len(below) > 1 else f"/{divisor}"
         if not above:
             return self(number) + text
         if number == 1:

@@ -60,10 +60,14 @@ def _check(out: Path, model: str, to: Target) -> None:
 def _run(model: Model, to: Target, out: Path | None) -> Status:
     from epiderive import output
     from symbolic.derivation import Derivation
+    from symbolic.errors import NotDerived
 
     source = import_module(f"codegen.{'standalone_c' if to is Target.C else to}").source
     named = [out.stem] if out and to is Target.MATLAB else []
-    content = source(Derivation(model), *named).encode()
+    try:
+        content = source(Derivation(model), *named).encode()
+    except NotDerived as reason:
+        raise refusal(f"{model.name}: {reason}. Export to another format.") from None
     if out:
         output.write(out.parent, {out.name: content})
     else:

@@ -13,7 +13,7 @@ from symbolic.model import TIME, Model, Parameter
 from symbolic.readers import read
 
 FILES = sorted((Path(__file__).parents[1] / "models").rglob("*.toml"))
-x, a, b = symbols("x a β")
+x, a, b = symbols("x a 率")
 
 
 def read_back(model, folder):
@@ -56,3 +56,20 @@ def test_only_generated_files_are_overwritten(model_file, tmp_path):
     with pytest.raises(InputError, match="not generated"):
         export(model, Target.MATLAB, out)
     assert out.read_text() == "mine"
+
+
+def test_toml_keeps_claims_at_stated_values(tmp_path):
+    (path := tmp_path / "m.toml").write_text("""
+        equations = { I = "b*I - g*I" }
+        infected = ["I"]
+        parameters = { b = 2, g = 1 }
+        parameter_sets = { "a set" = { b = 0.5 } }
+        claims = [
+            { id = "1", quantity = "R0", printed = "< 1", parameter_set = "a set" },
+            { id = "2", quantity = "R0", printed = 0.50, parameter_set = "a set", values = { g = "1/3" } },
+            { id = "3", quantity = "sensitivity.g", printed = "< 0", given = ["g < b"] },
+            { id = "4", quantity = "R0", printed = "> 1", values = {} },
+        ]
+    """)
+    model = read(path).models[0]
+    assert read_back(model, tmp_path) == model
