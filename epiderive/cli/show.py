@@ -19,7 +19,7 @@ from symbolic.derivation import Derivation
 from symbolic.errors import InputError, NotDerived, OverBudget
 from symbolic.exact.point import Point, sign
 from symbolic.formula import terms
-from symbolic.model import Model
+from symbolic.model import Model, exact
 
 Form = Literal["text", "latex", "json"]
 
@@ -34,10 +34,10 @@ _LATEX_LABELS = {
 }
 
 
-def run(models: Sequence[Model], name: str, form: Form) -> Status:
+def run(models: Sequence[Model], name: str, form: Form, time: float = 0) -> Status:
     status, comment = Status.DONE, "%" if form == "latex" else "#"
     for model in _having(models, name):
-        derivation = Derivation(model)
+        derivation = Derivation(model, exact(time))
         try:
             formulas, remarks = claims.quantity(derivation, name), []
         except NotDerived as error:

@@ -35,6 +35,10 @@ def restore(arguments: dict[str, Any], kept: dict[str, Any]) -> dict[Symbol, Sym
             arguments[table] = {Symbol(x): definitions[Symbol(sid)] for x, sid in kept[table].items()}
         for sid in kept["derived"]:
             definitions.pop(Symbol(sid), None)
+            arguments["descriptions"].pop(Symbol(sid), None)
+        for x in map(Symbol, kept["described"]):
+            arguments["descriptions"][x] = parameters[x].description
+            parameters[x] = replace(parameters[x], description="")
         for sid, fields in kept["intervals"].items():
             ends = {key: tuple(map(_end, pair)) for key, pair in fields.items()}
             parameters[Symbol(sid)] = replace(parameters[Symbol(sid)], **ends)

@@ -61,12 +61,16 @@ class _Assembly:
 
     def _acting_events(self) -> list[Any]:
         every = list(self.system.model.getListOfEvents())
-        idle = [events.only_records(self.system, event) for event in every]
-        for event in (event for event, records in zip(every, idle, strict=True) if records):
+        idle = [event for event in every if events.only_records(self.system, event)]
+        acting = [event for event in every if not any(event is other for other in idle)]
+        needed = set().union(*map(events.targets, acting))
+        if any(events.targets(event) & needed for event in idle):
+            return every
+        for event in idle:
             self.readings.append(f"No formula reads what {events.label(event)} sets, so it is left out.")
             for x in events.targets(event):
                 self.system.starts.pop(x, None)
-        return [event for event, records in zip(every, idle, strict=True) if not records]
+        return acting
 
     def _check_volumes(self) -> None:
         for x, size in self.system.volumes.items():

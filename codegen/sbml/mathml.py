@@ -1,0 +1,70 @@
+"""Formulas as the part of content MathML that SBML Level 3 Version 2 allows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from decimal import Decimal
+from xml.etree.ElementTree import Element
+
+from sympy import Basic, Heaviside, Mod, Piecewise, Rational, S, Symbol, floor, sign
+
+from symbolic.errors import NotDerived
+from symbolic.model import TIME
+
+_CONSTANTS = {S.Exp1: "exponentiale", S.Pi: "pi", S.true: "true", S.false: "false", S.NaN: "notanumber"}
+_SAME = ("exp", "floor", "ceiling", "sin", "cos", "tan", "sinh", "cosh", "tanh", "Abs", "Min", "Max")
+_OPERATORS = {
+    **{name: name.lower() for name in (*_SAME, "And", "Or", "Not", "Xor")},
+    **{"Add": "plus", "Mul": "times", "Pow": "power", "log": "ln"},
+    **{"asin": "arcsin", "acos": "arccos", "atan": "arctan", "Equality": "eq", "Unequality": "neq"},
+    **{"StrictLessThan": "lt", "LessThan": "leq", "StrictGreaterThan": "gt", "GreaterThan": "geq"},
+}
+
+
+def element(tag: str, *children: Element, text: str | None = None, **attributes: str) -> Element:
+    made = Element(tag, {key: value for key, value in attributes.items() if value})
+    made.extend(children)
+    made.text = text
+    return made
+
+
+def is_decimal(value: Basic) -> bool:
+    """Whether a number survives being written as a double."""
+    return bool(value.is_Rational and Rational(repr(float(value))) == value)
+
+
+def math(formula: Basic, sid: Callable[[Symbol], str]) -> Element:
+    def apply(operator: str, *parts: Basic) -> Element:
+        return element("apply", element(operator), *map(write, parts))
+
+    def write(expr: Basic) -> Element:
+        if expr == TIME:
+            url = "http://www.sbml.org/sbml/symbols/time"
+            return element("csymbol", text="t", encoding="text", definitionURL=url)
+        if isinstance(expr, Symbol):
+            return element("ci", text=sid(expr))
+        if expr in _CONSTANTS:
+            return element(_CONSTANTS[expr])
+        if expr.is_Integer or is_decimal(expr):
+            return element("cn", text=f"{Decimal(repr(float(expr))).normalize():f}")
+        if expr.is_Rational:
+            return apply("divide", S(expr.p), S(expr.q))
+        if isinstance(expr, Heaviside):
+            return write(expr.rewrite(Piecewise))
+        if isinstance(expr, sign):
+            return write(Piecewise((1, expr.args[0] > 0), (-1, expr.args[0] < 0), (0, True)))
+        if isinstance(expr, Mod):
+            return write(expr.args[0] - expr.args[1] * floor(expr.args[0] / expr.args[1]))
+        if isinstance(expr, Piecewise):
+            pieces = (
+                element("otherwise", write(value))
+                if when is S.true
+                else element("piece", write(value), write(when))
+                for value, when in expr.args
+            )
+            return element("piecewise", *pieces)
+        if (name := type(expr).__name__) not in _OPERATORS:
+            raise NotDerived(f"the function {name} cannot be written in SBML")
+        return apply(_OPERATORS[name], *expr.args)
+
+    return element("math", write(formula), xmlns="http://www.w3.org/1998/Math/MathML")

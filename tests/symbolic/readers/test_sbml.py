@@ -1,0 +1,112 @@
+"""SBML is read as libroadrunner reads it, and what is exported reads back equal."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+from sympy import Rational, lambdify, symbols
+
+from codegen.sbml import source
+from symbolic.derivation import Derivation
+from symbolic.errors import InputError
+from symbolic.model import TIME, Model, Parameter
+from symbolic.readers import read
+
+libsbml = pytest.importorskip("libsbml")
+SHARED = Path(__file__).parents[4] / "shared" / "sbml"
+
+
+def math(text):
+    written = libsbml.writeMathMLToString(libsbml.parseL3Formula(text))
+    return written.partition("?>")[2]
+
+
+def event(trigger, variable, value, initially="true"):
+    return f"""<event useValuesFromTriggerTime="true">
+    <trigger initialValue="{initially}" persistent="true">{math(trigger)}</trigger><listOfEventAssignments>
+    <eventAssignment variable="{variable}">{math(value)}</eventAssignment></listOfEventAssignments></event>"""
+
+
+def document(folder, law="k*b*t*I", events="", rules=""):
+    flags = 'compartment="V" boundaryCondition="false" constant="false" hasOnlySubstanceUnits'
+    path = folder / "small.xml"
+    path.write_text(f"""<sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2"><model>
+    <listOfCompartments><compartment id="V" size="2" constant="true"/></listOfCompartments><listOfSpecies>
+    <species id="t" initialAmount="8" {flags}="false"/>
+    <species id="I" initialConcentration="0.1" conversionFactor="c" {flags}="true"/></listOfSpecies>
+    <listOfParameters><parameter id="b" value="0.1" constant="false"/><parameter id="k" value="-9" constant="true"/>
+    <parameter id="c" value="0.7" constant="true"/></listOfParameters><listOfRules>{rules}</listOfRules>
+    <listOfReactions><reaction id="r" reversible="false">
+    <listOfReactants><speciesReference species="t" stoichiometry="1" constant="true"/></listOfReactants>
+    <listOfProducts><speciesReference species="I" stoichiometry="3" constant="true"/></listOfProducts>
+    <kineticLaw>{math(law)}<listOfLocalParameters><localParameter id="k" value="0.2"/></listOfLocalParameters>
+    </kineticLaw></reaction></listOfReactions><listOfEvents>{events}</listOfEvents></model></sbml>""")
+    return path
+
+
+def agrees_with_roadrunner(path, selections=None):
+    runner = pytest.importorskip("roadrunner").RoadRunner(str(path))
+    runner.integrator.relative_tolerance = 1e-10
+    model = read(path, needs_infected=False).models[0]
+    rates = lambdify(
+        [TIME, model.states], [f.xreplace(model.defaults) for f in model.equations.values()], "math"
+    )
+    start = [Derivation(model).point.float(value) for value in model.initial.values()]
+    times = np.linspace(0, 60, 61)
+    ours = solve_ivp(rates, (0, 60), start, "LSODA", times, rtol=1e-9, atol=1e-14, max_step=1).y.T
+    theirs = np.array(runner.simulate(0, 60, 61, selections or [x.name for x in model.states]))
+    return (abs(ours - theirs) <= 1e-4 * abs(theirs).max(axis=0)).all()
+
+
+def test_units_local_names_and_events(tmp_path):
+    events = event("time > 9 && time < 20", "b", "b/2 + time/900")
+    events += event("time >= 3", "b", "b/3") + event("time >= 0", "b", "2*b", initially="false")
+    assert agrees_with_roadrunner(document(tmp_path, events=events), ["[t]", "I"])
+    never = read(document(tmp_path, events=event("time >= 0", "b", "7")), ["I"]).models[0]
+    assert never.equations == read(document(tmp_path), ["I"]).models[0].equations
+
+
+@pytest.mark.skipif(not SHARED.exists(), reason="the SBML files are not part of the repository")
+@pytest.mark.parametrize("name", ["Chitnis2008", "Giordano2020", "Bertozzi2020", "Oliveira"])
+def test_published_files(name):
+    assert agrees_with_roadrunner(next(SHARED.glob(f"*{name}*.xml")))
+
+
+@pytest.mark.parametrize(
+    ("parts", "words"),
+    [
+        ({"law": "b*delay(I, 2)"}, 'function "delay"'),
+        ({"law": "b*missing"}, "not valid SBML"),
+        ({"rules": f"<algebraicRule>{math('b - I')}</algebraicRule>"}, "algebraic rule"),
+        ({"events": event("I > 1", "b", "0")}, "state-triggered"),
+        ({"events": event("time > 1", "I", "0")}, 'changes the state "I"'),
+        ({"events": event("sin(time) > 0", "b", "0")}, "fixed times"),
+        ({}, "suggest --infected I"),
+    ],
+)
+def test_refusals(tmp_path, parts, words):
+    with pytest.raises(InputError, match=words):
+        read(document(tmp_path, **parts))
+
+
+def test_export_is_valid_and_reads_back_equal(tmp_path):
+    S, I, N, beta, gamma, mu = symbols("S I N \N{GREEK SMALL LETTER BETA} gamma mu")
+    model = Model(
+        "sis",
+        {S: mu - beta * S * I / N + gamma * I - mu * S, I: beta * S * I / N - (gamma + mu) * I},
+        [I],
+        title='<b> & "quotes" -->',
+        definitions={N: S + I},
+        parameters={beta: Parameter(0.5, (0, 1), description="a < b"), gamma: Rational(1, 7), mu: 1e-5},
+        constraints=[mu < gamma],
+        initial={S: 1 - mu, I: 0.01},
+        new_infections={I: beta * S * I / N},
+        parameter_sets={"low": {beta: 0.1}},
+    )
+    (path := tmp_path / "out.sbml").write_text(text := source(Derivation(model)), encoding="utf-8")
+    checked = libsbml.readSBMLFromString(text)
+    checked.checkConsistency()
+    assert checked.getNumErrors(libsbml.LIBSBML_SEV_ERROR) == 0
+    assert read(path).models[0] == model
+    assert pytest.importorskip("roadrunner").RoadRunner(text)["R0"] == pytest.approx(0.5 / (1 / 7 + 1e-5))
