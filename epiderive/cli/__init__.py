@@ -17,7 +17,7 @@ import typer
 from epiderive.cli import studies
 from epiderive.cli.export import export
 from epiderive.cli.fit import fit
-from epiderive.cli.options import MODEL_HELP, Infected, ModelName, Only, given
+from epiderive.cli.options import MODEL_HELP, Infected, ModelName, Only, given, number
 from epiderive.cli.sensitivity import sensitivity
 from epiderive.cli.terminal import Status, warn
 
@@ -67,12 +67,13 @@ def derive(
     no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Write LaTeX, but build no PDF.")] = False,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 unless every claim holds.")] = False,
     infected: Infected = None,
+    system: Annotated[str | None, typer.Option("--model", metavar="N", help="One of a manuscript's systems.")] = None,
 ) -> None:
     """Write code and reports (by default, for the built-in papers)."""
     from epiderive.cli.derive import run
     from symbolic.papers import PAPERS
 
-    raise typer.Exit(run([given(name, infected) for name in models or PAPERS], out, not no_pdf, strict))
+    raise typer.Exit(run([given(name, infected, system=system) for name in models or PAPERS], out, not no_pdf, strict))
 
 
 @app.command()
@@ -83,6 +84,7 @@ def show(
     json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     infected: Infected = None,
     only: Only = None,
+    frozen_at: Annotated[str, typer.Option(metavar="T", help="The time for rates that vary in time.")] = "0",
 ) -> None:
     """Print one quantity's formula, and its value at the defaults."""
     if latex and json:
@@ -91,7 +93,10 @@ def show(
 
     source = given(model, infected)
     models = (source.model(only),) if json else source.models(only)
-    _guarded(partial(run, name=quantity, form="json" if json else "latex" if latex else "text"), models)
+    time = number(frozen_at, "--frozen-at")
+    _guarded(
+        partial(run, name=quantity, time=time, form="json" if json else "latex" if latex else "text"), models
+    )
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # a formula may start with a minus
@@ -108,7 +113,9 @@ def check(
     """Prove that FORMULA equals a quantity, or refute it."""
     from epiderive.cli.check import run
 
-    _guarded(partial(run, quantity=quantity, formula=formula, latex=latex), given(model, infected).model(only))
+    _guarded(
+        partial(run, quantity=quantity, formula=formula, latex=latex), given(model, infected).model(only)
+    )
 
 
 app.command()(export)
