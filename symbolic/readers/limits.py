@@ -5,4 +5,4 @@ STATES = 500
 NESTING = 50  # brackets, signs and powers within one another
 EXPONENT = 1000  # the product of the exponents of nested powers
 DIGITS = 300  # of a number's numerator and denominator, so that it fits a float
-MACRO_TOKENS = 200_000  # that LaTeX macros may add to a text
+MACRO_TOKENS = 20_000  # that LaTeX macros may add to a text, beyond ten times its length

@@ -28,6 +28,10 @@ def _too_long() -> NumberError:
     return NumberError(f"holds a number of more than {limits.DIGITS} digits", "rescale it, or round it")
 
 
+def _not_real() -> NumberError:
+    return NumberError("is not a real number", "check the sign under the root or logarithm")
+
+
 def decimal(text: str) -> Rational:
     try:
         value = Decimal(text)
@@ -68,12 +72,18 @@ def checked(make: Callable[..., Any], *parts: Any) -> Any:
         for term in Add.make_args(parts[0]):
             for logarithm in term.atoms(log):
                 _check_power(logarithm.args[0], term.as_coeff_Mul()[0])
-    value = make(*parts)
+    try:
+        value = make(*parts)
+    except (TypeError, ValueError):  # sympy refuses to order what is not real
+        raise _not_real() from None
     factors = [factor for term in Add.make_args(value) for factor in (term, *term.args)]
     if any(factor in (S.NaN, S.ComplexInfinity) for factor in factors):
         raise NumberError("divides by zero, or takes its logarithm", "this has no value")
     if S.ImaginaryUnit in factors or any(x.is_Pow and x.is_number and x.is_real is False for x in factors):
-        raise NumberError("is not a real number", "check the sign under the root or logarithm")
+        raise _not_real()
     if any(factor.is_Rational and max(abs(factor.p), factor.q) > _LARGEST for factor in factors):
+        raise _too_long()
+    # sympy evaluates constants in order to compare them, which for exp(exp(exp(99))) never ends.
+    if any(x.is_number and x.args and abs(x.evalf(3)) > _LARGEST for x in factors if isinstance(x, Expr)):
         raise _too_long()
     return value

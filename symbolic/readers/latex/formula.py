@@ -17,35 +17,30 @@ from sympy import Abs, Add, Expr, Mul, S, exp, log
 
 from symbolic.readers import limits, numbers
 from symbolic.readers.expression import FUNCTIONS
+from symbolic.readers.latex.ambiguity import (
+    AFTER_PRODUCT,
+    BRACKETS,
+    NUMBER,
+    SIGNS,
+    braced,
+    check_side_by_side,
+    skip_time,
+    without_breaks,
+)
 from symbolic.readers.latex.arrays import cases
-from symbolic.readers.latex.names import GREEK, Name, read_name, with_scripts
+from symbolic.readers.latex.names import GREEK, WORDS, Name, read_name, with_scripts
 from symbolic.readers.latex.scope import Scope
 from symbolic.readers.latex.tokens import Cursor, Token, joined
 from symbolic.readers.latex.typography import bare
 
 _FUNCTIONS = {**FUNCTIONS, "ln": log, "arctan": sympy.atan, "sgn": sympy.sign}
 _FUNCTIONS |= {name: getattr(sympy, name) for name in ("tan", "sinh", "cosh", "tanh")}
-_BRACKETS = {"(": ")", "[": "]", r"\{": r"\}", "{": "}", r"\lvert": r"\rvert", "|": "|"}
-_SIGNS = ("+", "-")
-_AFTER_PRODUCT = {
-    *_SIGNS,
-    *_BRACKETS.values(),
-    "",
-    ",",
-    ".",
-    ";",
-    "=",
-    "<",
-    ">",
-    "<=",
-    ">=",
-    "&",
-    r"\over",
-} - {"|"}
-_NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_DERIVATIVE = re.compile(r"(\\\w+\{d\}|d)[^-+]+/(\\\w+\{d\}|d)t")
 _MENDS = {
     "=": "give one side of the equation only",
     ",": 'give one formula; write decimals with "." and thousands with no separator',
+    r"\pm": "give one sign at a time",
+    ".": r"write \cdot for a product, and a digit after a decimal point",
     "&": "give one formula, or a matrix",
 }
 _GRAMMAR = r"use names, numbers, + - \cdot / ^, brackets, \frac, \sqrt, \exp, \ln, \min and \max"
@@ -58,7 +53,7 @@ def parse(text: str, tokens: Sequence[Token], scope: Scope) -> Expr:
 
 class Parser(Cursor):
     def __init__(self, text: str, tokens: Sequence[Token], scope: Scope) -> None:
-        super().__init__(text, _without_breaks(text, tokens))
+        super().__init__(text, without_breaks(text, tokens))
         self.scope, self.depth, self.in_bars, self.in_angle = scope, 0, False, False
 
     def build(self, first: Token, make: Callable[..., Any], *parts: Any) -> Any:
@@ -73,7 +68,7 @@ class Parser(Cursor):
 
     def stray(self) -> Exception:
         token = self.pop()
-        if token.text in _BRACKETS.values():
+        if token.text in BRACKETS.values():
             return self.error(token, f'has a "{token.text}" that closes nothing here', "match the brackets")
         return self.error(token, f'cannot hold "{token.text}" here', _MENDS.get(token.text, _GRAMMAR))
 
@@ -96,24 +91,25 @@ class Parser(Cursor):
         return self.build(first, Mul, top, self.build(first, numbers.power, bottom, S.NegativeOne))
 
     def sum(self) -> Expr:
-        first, sign, parts = self.peek(), self.take(*_SIGNS), []
+        first, sign = self.peek(), self.take(*SIGNS)
+        parts: list[Expr] = []
         while sign or not parts:
             if sign and sign.text == "+":  # a plus is often repeated after a line break
-                sign = self.take(*_SIGNS) or sign
+                sign = self.take(*SIGNS) or sign
             value = self.product()
             parts.append(-value if sign and sign.text == "-" else value)
-            sign = self.take(*_SIGNS)
+            sign = self.take(*SIGNS)
         return self.build(first, Add, *parts)
 
     def at_factor(self) -> bool:
         text = self.peek().text
-        return text not in (*_AFTER_PRODUCT, r"\cdot", "*", "/") and not (text == "|" and self.in_bars)
+        return text not in (*AFTER_PRODUCT, r"\cdot", "*", "/") and not (text == "|" and self.in_bars)
 
     def product(self) -> Expr:
         first, value = self.peek(), self.power()
         while (sign := self.take(r"\cdot", "*", "/")) or self.at_factor():
             if not sign:
-                self.check_side_by_side()
+                check_side_by_side(self)
             negated = sign and self.take("-")
             factor = -self.power() if negated else self.power()
             if not (sign and sign.text == "/"):
@@ -124,17 +120,6 @@ class Parser(Cursor):
                 raise self.error(sign, fault, r"add brackets, or use \frac")
             value = self.divided(first, value, factor)
         return value
-
-    def check_side_by_side(self) -> None:
-        last, token = self.peek(-1), self.peek()
-        after_script = self.peek(-2).text in ("^", "_")
-        if token.text.isdecimal() and (not token.spaced or (last.text.isdecimal() and not after_script)):
-            if last.text not in _BRACKETS.values():
-                mend = r"put a whole script in braces, join the digits, or write \cdot"
-                raise self.error(token, "is ambiguous: this digit may belong to what it follows", mend)
-        if token.text == r"\frac" and last.text.isdecimal() and not after_script:
-            if re.match(r"(\{[0-9]+\}|[0-9]){2}", "".join(self.peek(i).text for i in range(1, 14))):
-                raise self.error(token, "is ambiguous: this may be a mixed number", r"write + or \cdot")
 
     def power(self) -> Expr:
         first = self.peek()
@@ -169,14 +154,14 @@ class Parser(Cursor):
 
     def function_name(self) -> str:
         start, word = self.position, self.run("[A-Za-z]")
-        if word in _FUNCTIONS and self.peek(len(word)).text in _BRACKETS:
+        if word in _FUNCTIONS and self.peek(len(word)).text in BRACKETS:
             self.position += len(word)
             return word
         if self.peek().text[1:] in _FUNCTIONS.keys() - {"sqrt"}:
             return self.pop().text[1:]
-        if self.peek().text in (r"\operatorname", r"\mathrm", r"\text") and (name := read_name(self)):
-            if name.identifier in _FUNCTIONS and not name.power:
-                return name.stem
+        name = read_name(self) if self.peek().text in WORDS else None
+        if name and name.identifier in _FUNCTIONS.keys() - self.scope.names.keys() and not name.power:
+            return name.stem
         self.position = start
         return ""
 
@@ -201,8 +186,8 @@ class Parser(Cursor):
             value, name = whole, name._replace(power=())
         else:
             value = self.placed(first, self.meaning, name)
-        if value is not S.Exp1:
-            self.skip_time(first, value)
+        if not value.is_number:
+            skip_time(self, first, self.scope.varies(value))
         if not name.power:
             return self.raised(first, value) if self.peek(-1).text == ")" else value
         return self.powered(first, value, self.inner(name.power))
@@ -219,29 +204,9 @@ class Parser(Cursor):
             return S.Pi
         return self.scope.value(name)
 
-    def skip_time(self, first: Token, value: Expr) -> None:
-        """S(t) is S. Other brackets after a name make a product, unless they look like an argument."""
-        if self.peek().text != "(" or value.is_number:
-            return
-        start = self.position
-        inside = self.argument("(", ")")
-        text, varies = joined(inside), self.scope.varies(value)
-        if text == "t" and varies:
-            return
-        if varies and text[:2] in ("t-", "t+"):
-            mend = r"delays are not supported; write \cdot for a product"
-            raise self.error(first, "is ambiguous: this may be a value at another time, or a product", mend)
-        alone = Cursor(self.text, inside)
-        name = read_name(alone)
-        single = _NUMBER.fullmatch(text) or (name and not name.power and not alone.peek().text)
-        if single and self.peek().text != "^":
-            mend = r"write the name alone, or \cdot for a product"
-            raise self.error(first, "is ambiguous: this may be the value of a function, or a product", mend)
-        self.position = start
-
     def atom(self) -> Expr:
         first = self.peek()
-        if number := _NUMBER.match(self.run("[-+.0-9eE]")):
+        if number := NUMBER.match(self.run("[-+.0-9eE]")):
             self.position += len(number[0])
             if number[1] and number[1][0] in self.scope.names:
                 fault = f"is ambiguous: {number[1][0]} may be the model's, or mark a power of ten"
@@ -249,9 +214,8 @@ class Parser(Cursor):
             return self.build(first, numbers.decimal, number[0])
         if self.take(r"\frac"):
             top, bottom = self.argument(), self.argument()
-            if all(re.match(r"(\\mathrm\{?)?d\}?[^-+]", joined(part)) for part in (top, bottom)):
-                if joined(bottom).endswith("t"):
-                    raise self.error(first, "holds a derivative", "write its right-hand side out")
+            if _DERIVATIVE.fullmatch(f"{joined(top)}/{joined(bottom)}"):
+                raise self.error(first, "holds a derivative", "write its right-hand side out")
             return self.divided(first, self.inner(top), self.inner(bottom))
         if self.take(r"\sqrt"):
             index = self.option()
@@ -260,38 +224,11 @@ class Parser(Cursor):
         if first.text == r"\begin{cases}":
             return self.placed(first, cases, self, self.inner)
         if first.text == "{":
-            return self.group()
-        if first.text not in _BRACKETS:
+            return self.inner(braced(self))
+        if first.text not in BRACKETS:
             raise self.stray()
         (value,) = self.bracketed(several=False)
         return self.build(first, Abs, value) if first.text in ("|", r"\lvert") else value
-
-    def group(self) -> Expr:
-        """Braces are not drawn, so they may not decide what a formula means."""
-        first, before = self.peek(), self.peek(-1).text
-        tokens = self.argument()
-        value, after = self.inner(tokens), self.peek().text
-        outer = Parser(self.text, tokens, self.scope).outermost()
-        if r"\over" in outer:
-            return value
-        bound = before not in ("", "+", "(", "[", r"\{", ",") or after not in _AFTER_PRODUCT
-        if (bound and set(outer) & set(_SIGNS)) or ((after == "^" or before == "/") and len(outer) > 1):
-            raise self.error(
-                first, "is ambiguous: these braces group, but are not drawn", "use round brackets"
-            )
-        return value
-
-    def outermost(self) -> list[str]:
-        """The first token of each piece that stands outside all brackets."""
-        pieces = []
-        while (text := self.peek().text) != "":
-            pieces.append(text)
-            if read_name(self):
-                continue
-            self.argument(text, _BRACKETS[text]) if text in _BRACKETS and text != "|" else self.pop()
-            for _ in range({r"\frac": 2, r"\sqrt": 1, "^": 1}.get(text, 0)):
-                self.argument()
-        return pieces
 
     def bracketed(self, several: bool) -> list[Expr]:
         opening, outside = self.pop(), self.in_bars
@@ -300,7 +237,7 @@ class Parser(Cursor):
         while several and self.take(","):
             values.append(self.sum())
         self.in_bars = outside
-        if not self.take(closing := _BRACKETS[opening.text]):
+        if not self.take(closing := BRACKETS[opening.text]):
             if self.peek().text:
                 raise self.stray()
             raise self.error(opening, "opens a bracket that is never closed", f'add its "{closing}"')
@@ -315,7 +252,7 @@ class Parser(Cursor):
             )
         several, outside = function in ("min", "max"), self.in_angle
         self.in_angle = outside or function in ("sin", "cos", "tan")
-        if self.peek().text in _BRACKETS.keys() - {"|", r"\lvert"}:
+        if self.peek().text in BRACKETS.keys() - {"|", r"\lvert"}:
             arguments = self.bracketed(several)
         else:
             arguments = [self.power()]
@@ -330,19 +267,3 @@ class Parser(Cursor):
         if base is not None:
             value = self.divided(first, value, self.build(first, log, base))
         return self.build(first, numbers.power, value, exponent)
-
-
-def _without_breaks(text: str, tokens: Sequence[Token]) -> list[Token]:
-    """A formula may go on in the next line where a sign joins the two."""
-    joins = (*_SIGNS, r"\cdot", "*", "/", "=", r"\\")
-    kept, depth = [], 0
-    for i, token in enumerate(tokens):
-        depth += token.text.startswith(r"\begin{") - token.text.startswith(r"\end{")
-        if token.text != r"\\" or depth:
-            kept.append(token)
-        elif 0 < i < len(tokens) - 1 and tokens[i - 1].text not in joins and tokens[i + 1].text not in joins:
-            fault = "is ambiguous: these lines may be one product, or two formulas"
-            raise Cursor(text, []).error(token, fault, r"write \times, or give one formula")
-        elif joined(tokens[i - 1 : i + 2]) == r"\cdot\\\cdot" and kept:
-            kept.pop()
-    return kept

@@ -110,7 +110,7 @@ class _Expander(Cursor):
         self.macros: dict[str, _Macro] = {}
 
     def run(self) -> list[Token]:
-        done, budget = [], limits.MACRO_TOKENS
+        done, budget = [], limits.MACRO_TOKENS + 10 * len(self.tokens)
         while self.peek().text:
             token = self.pop()
             if token.text in _DEFINERS:

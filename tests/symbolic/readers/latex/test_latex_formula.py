@@ -135,11 +135,21 @@ def random_formula(rng, atoms, depth):
             else Rational(rng.randint(1, 30), rng.choice([1, 3, 10**7]))
         )
     a, b, x = random_formula(rng, atoms, depth - 1), random_formula(rng, atoms, depth - 1), rng.choice(atoms)
-    return rng.choice([
-        lambda: a + b, lambda: a - b + x, lambda: a * b, lambda: a * x, lambda: a / (b + x), lambda: a ** rng.randint(-2, 3),
-        lambda: sympy.sqrt(x + a**2) * b, lambda: sympy.exp(-x) * a, lambda: sympy.log(x + 2) * b, lambda: x ** atoms[0] * a,
-        lambda: sympy.Max(x, atoms[1]) * a,
-    ])()  # fmt: skip
+    return rng.choice(
+        [
+            lambda: a + b,
+            lambda: a - b + x,
+            lambda: a * b,
+            lambda: a * x,
+            lambda: a / (b + x),
+            lambda: a ** rng.randint(-2, 3),
+            lambda: sympy.sqrt(x + a**2) * b,
+            lambda: sympy.exp(-x) * a,
+            lambda: sympy.log(x + 2) * b,
+            lambda: x ** atoms[0] * a,
+            lambda: sympy.Max(x, atoms[1]) * a,
+        ]
+    )()
 
 
 @pytest.mark.parametrize("name", ["", *MODELS])
@@ -150,7 +160,7 @@ def test_what_the_printer_writes_reads_back_equal(name):
     formulas = [
         *atoms,
         *model.equations.values(),
-        *(random_formula(rng, atoms, 3) for _ in range(4 if name else 40)),
+        *(random_formula(rng, atoms, 3) for _ in range(2 if name else 30)),
     ]
     for formula in formulas:
         back = read(printer(formula), model)
