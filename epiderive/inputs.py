@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,9 +15,26 @@ from symbolic.readers.source import closest
 
 @dataclass(frozen=True)
 class Input:
+    """`system` picks one of a manuscript's systems. `tell` is given the account of what was read."""
+
     name: str
     infected: tuple[str, ...] | None = None
     needs_infected: bool = True
+    system: str | None = None
+    tell: Callable[[str], None] | None = None
+
+    @property
+    def is_manuscript(self) -> bool:
+        return Path(self.name).suffix.lower() == ".tex"
+
+    def told(self) -> Paper:
+        """The paper, after `tell` has had its account."""
+        if self.system is not None and not self.is_manuscript:
+            raise InputError(f"{self.name} is not a manuscript, so it is derived whole. Leave --model out.")
+        paper = self.paper()
+        if paper.account and self.tell:
+            self.tell(paper.account)
+        return paper
 
     def paper(self) -> Paper:
         """The models with their claims. One model of a built-in paper gets a report of its own."""
@@ -29,7 +46,7 @@ class Input:
             return self._infect(replace(paper, name=self.name, models=models))
         path = Path(self.name)
         if path.suffix or path.exists():
-            return readers.read(path, self.infected, self.needs_infected)
+            return readers.read(path, self.infected, self.needs_infected, self.system)
         built_in = sorted({*papers.PAPERS, *papers.MODELS})
         files = [self.name + suffix for suffix in readers.SUFFIXES if Path(self.name + suffix).exists()]
         mend = f'did you mean "{files[0]}"?' if files else closest(self.name, built_in) or "check the name."
@@ -39,9 +56,11 @@ class Input:
 
     def models(self, only: str | None = None) -> tuple[Model, ...]:
         """The models, or the one named `only`. A built-in paper's claims are not loaded."""
+        if self.is_manuscript:
+            return replace(self, system=only).told().models
         built_in = [model for model, paper in papers.MODELS.items() if self.name in (model, paper)]
         paper = (
-            self._infect(Paper("", "", tuple(map(papers.load_model, built_in)))) if built_in else self.paper()
+            self._infect(Paper("", "", tuple(map(papers.load_model, built_in)))) if built_in else self.told()
         )
         models = tuple(model for model in paper.models if only in (None, model.name))
         if not models:
@@ -67,7 +86,7 @@ def _names(models: Sequence[Model]) -> str:
 
 def load_all(inputs: Sequence[Input]) -> list[Paper]:
     """The papers, unless two would share a file of output. Some file systems ignore letter case."""
-    loaded = [given.paper() for given in inputs]
+    loaded = [given.told() for given in inputs]
     owners: dict[tuple[str, str], str] = {}
     for given, paper in zip(inputs, loaded, strict=True):
         for kind, name in (*(("model", model.name) for model in paper.models), ("report", paper.name)):

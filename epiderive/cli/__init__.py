@@ -67,13 +67,17 @@ def derive(
     no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Write LaTeX, but build no PDF.")] = False,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 unless every claim holds.")] = False,
     infected: Infected = None,
-    system: Annotated[str | None, typer.Option("--model", metavar="N", help="One of a manuscript's systems.")] = None,
+    system: Annotated[
+        str | None, typer.Option("--model", metavar="N", help="One of a manuscript's systems.")
+    ] = None,
 ) -> None:
     """Write code and reports (by default, for the built-in papers)."""
     from epiderive.cli.derive import run
     from symbolic.papers import PAPERS
 
-    raise typer.Exit(run([given(name, infected, system=system) for name in models or PAPERS], out, not no_pdf, strict))
+    raise typer.Exit(
+        run([given(name, infected, system=system) for name in models or PAPERS], out, not no_pdf, strict)
+    )
 
 
 @app.command()

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
     from epiderive.inputs import Input
 
-MODEL_HELP = "A built-in paper or model, or a .toml or .py file."
+MODEL_HELP = "A built-in paper or model, or a .toml, .py, .tex or SBML file."
 MOST_TIMES = 1_000_000
 
 ModelName = Annotated[str, typer.Argument(metavar="MODEL", help=MODEL_HELP)]
@@ -43,11 +43,12 @@ Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the table.
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the figure: .pdf, .svg or .png.")]
 
 
-def given(name: str, infected: str | None, needs_infected: bool = True) -> Input:
+def given(name: str, infected: str | None, needs_infected: bool = True, system: str | None = None) -> Input:
+    from epiderive.cli.terminal import warn
     from epiderive.inputs import Input
 
     states = None if infected is None else tuple(infected.replace(",", " ").split())
-    return Input(name, states, needs_infected)
+    return Input(name, states, needs_infected, system, warn)
 
 
 def loaded(name: str, infected: str | None, only: str | None, *files: Path | None) -> Any:

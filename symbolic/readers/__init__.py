@@ -12,6 +12,7 @@ from symbolic.errors import ModelError
 from symbolic.model import Model
 from symbolic.paper import Paper
 from symbolic.readers import limits
+from symbolic.readers.latex.manuscript import read_manuscript
 from symbolic.readers.python import read_python
 from symbolic.readers.sbml import read_sbml
 from symbolic.readers.source import Source
@@ -19,13 +20,19 @@ from symbolic.readers.toml import read_toml
 
 __all__ = ["read"]
 
-SUFFIXES = (".toml", ".py", ".xml", ".sbml")
+SUFFIXES = (".toml", ".py", ".tex", ".xml", ".sbml")
 
 
 def read(
-    path: str | PathLike[str], infected: Sequence[str] | None = None, needs_infected: bool = True
+    path: str | PathLike[str],
+    infected: Sequence[str] | None = None,
+    needs_infected: bool = True,
+    system: str | None = None,
 ) -> Paper:
-    """The models in a file, with their claims. `infected` takes the place of the file's own list."""
+    """The models in a file, with their claims. `infected` takes the place of the file's own list.
+
+    `system` picks one of several systems in a manuscript.
+    """
     source = Source.read(Path(path))
     suffix = source.path.suffix.lower()
     if suffix not in SUFFIXES:
@@ -33,6 +40,8 @@ def read(
     try:
         if suffix == ".toml":
             paper = Paper.of(read_toml(source, infected))
+        elif suffix == ".tex":
+            paper = read_manuscript(source, infected, system)
         elif suffix in (".xml", ".sbml"):
             paper = read_sbml(source, infected, needs_infected)
         else:
@@ -59,9 +68,9 @@ def _check(model: Model, source: Source, needs_infected: bool) -> None:
         raise source.error(f"{model.name} has more than {limits.STATES} states. Merge some.")
     if needs_infected and not model.infected:
         states = ", ".join(map(str, model.states))
+        mend = "Pass" if source.path.suffix.lower() == ".tex" else "List them as infected = [...], or pass"
         raise source.error(
-            f"{model.name} does not say which states are infected. "
-            f"List them as infected = [...], or pass --infected. States: {states}."
+            f"{model.name} does not say which states are infected. {mend} --infected. States: {states}."
         )
     ids = [claim.id for claim in model.claims]
     for label in ids:

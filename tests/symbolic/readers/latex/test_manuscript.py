@@ -1,0 +1,185 @@
+import random
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from sympy import Rational, Symbol, expand, symbols
+
+from symbolic import papers
+from symbolic.errors import InputError
+from symbolic.readers.latex.manuscript import read_manuscript
+from symbolic.readers.source import Source
+
+S, I, R, beta, gamma, mu, p, q = symbols("S I R beta gamma mu p q")
+SIR = {S: -beta * S * I, I: beta * S * I - gamma * I}
+DS, DI = r"-\beta S I", r"\beta SI - \gamma I"
+SHARED = Path(__file__).parents[5] / "shared" / "papers"
+
+PAPER = r"""\documentclass{article}
+\newcommand{\dd}[2][t]{\frac{\mathrm{d}#2}{\mathrm{d}#1}}
+\def\force{\lambda}
+\begin{document}
+\section{Model}
+The population is $N(t) = S(t)+I_{1}(t)+R(t)$. It costs 5\$. % $N = S$
+\begin{subequations}\begin{align}
+  \dd{S} &= \Lambda - \force S - \mu S, & S(0) &= 990, \label{eq:S}\\[2mm]
+  \dd{I_1} &= (1-p)\force S \nonumber\\
+     &\quad - (\gamma + \mu) I_{1}, & I_1(0) &= 10, \\
+  % \dd{Q} &= I_1 \\
+  \dd{R} &= p \force S + \gamma I_1 - \mu R, & R(0) &\geq 0, \tag{1c}
+\end{align}\end{subequations}
+where $\force = \beta I_1/N$. Adding them gives
+\[ \frac{dN}{dt} = \Lambda - \mu N. \]
+\section{Analysis}
+We find $R_0 = \frac{\beta(1-p)}{\gamma+\mu}$ and $N = \Lambda/\mu$. Then $\beta = \gamma + \mu$ is a root.
+The eigenvalues include $\lambda = -\mu$. If $p = 0$, nobody is spared.
+\begin{proof} \begin{align*} I_1' &= \beta I_1 - \gamma I_1 \\ R' &= \gamma I_1 \end{align*} \end{proof}
+We take $\beta = 0.5$, $\Lambda = 2$ million and $\mu = 2\times 10^{-5}$. We try $\gamma = 0.1, 0.2$.
+\end{document}
+"""
+
+
+def read(text, infected=None, choice=None):
+    return read_manuscript(Source(Path("my paper.tex"), text), infected, choice)
+
+
+def model(text, choice=None):
+    return read(text, choice=choice).models[0]
+
+
+def aligned(first, second=f"I' &= {DI}", after=""):
+    return rf"\begin{{align}} {first} \\ {second} \end{{align}} {after}"
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        *(r"\frac{dX}{dt}", r"\dfrac{dX(t)}{dt}", r"\frac{\mathrm{d}X}{\mathrm{d}t}", r"\frac{d}{dt}X"),
+        *(r"\frac{{\rm d} X}{{\rm d} t}", r"\frac{\text{d}}{\text{d}t}\left(X(t)\right)", "dX/dt", r"\dot X"),
+        *(r"\dot{X}(t)", "X'", "X'(t)", r"X^{\prime}(t)", r"{\dot X}", r"\displaystyle\frac{d\,X}{d\,t}"),
+    ],
+)
+def test_derivatives(form):
+    text = aligned(f"{form.replace('X', 'S')} &= {DS}", f"{form.replace('X', 'I')} &= {DI}")
+    assert model(text).equations == SIR
+
+
+@pytest.mark.parametrize("form", [r"\dot{I}_1", r"\dot{I_1}", "I_1'", "I'_{1}(t)", r"\frac{dI_{1}}{dt}"])
+def test_derivatives_of_names_with_subscripts(form):
+    assert model(aligned("S' &= -S", f"{form} &= S - I_1")).states == (S, Symbol("I_1"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        rf"\[\begin{{cases}} S' = {DS}, & t > 0,\\ I' = {DI}. \end{{cases}}\]",
+        rf"$$\left\{{\begin{{array}}{{rcl}} S' &=& {DS} \\[1ex] I' &=& {DI} \end{{array}}\right. \quad (2.1)$$",
+        rf"\begin{{eqnarray*}} S' &=& {DS};\\ I' &=& \beta S I \\ && {{}} - \gamma I \end{{eqnarray*}}",
+        rf"\begin{{gather}} S' = {DS} \\ I' = \beta SI - \\ \gamma I \end{{gather}}",
+        rf"\begin{{equation}} S' = {DS} \end{{equation}} and \begin{{equation}} I' = {DI} \end{{equation}}",
+        rf"\[ S' = {DS} \quad\text{{and}}\quad I' = {DI}. \]",
+        rf"\begin{{alignat}}{{2}} S' &= {DS} & I' &= {DI} \end{{alignat}}",
+        rf"\[\left.\begin{{aligned}} S' &= {DS} \\ I' &= {DI} \end{{aligned}}\right\}}\]",
+        rf"\[ S' = {DS}. \] People then fall ill, and later they recover: \[ I' = {DI}. \]",
+        aligned(r"S' &= -f(S,I)", r"I' &= f(S,I) - \gamma I", r"with $f(S,I) := \beta SI$."),
+        aligned(f"S' &= {DS}", after=r"At rest, \[S' = 0, \quad I' = 0\]") + aligned(f"S' &= {DS}"),
+    ],
+)
+def test_layouts(text):
+    assert model(text).equations == SIR
+
+
+def test_a_whole_paper():
+    paper = read(PAPER, ["I1"])
+    (found,), (I1, Lambda) = paper.models, symbols("I_1 Lambda")
+    force = beta * I1 / (S + I1 + R)
+    assert (found.name, found.states, found.infected) == ("my_paper", (S, I1, R), (I1,))
+    assert expand(found.equations[I1] - (1 - p) * force * S + (gamma + mu) * I1) == 0
+    assert found.defaults == {beta: Rational(1, 2), mu: Rational(2, 10**5)}
+    assert set(found.parameters) == {Lambda, beta, gamma, mu, p}
+    assert found.initial == {S: 990, I1: 10, R: 0}
+    assert found.parameters[p].domain == (0, 1)
+    for shown in (
+        "N = I_1 + R + S  (line 6)",
+        "from 1: p",
+        "lines 15, 19: derivatives",
+        "gamma is not given",
+    ):
+        assert shown in paper.account
+
+
+def test_shares_of_one_whole_are_constrained():
+    assert model(aligned("S' &= -(1-p-q) S")).constraints == (p + q <= 1,)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (aligned(r"S' &= -\beta S I(t-\tau)"), "delays"),
+        (aligned(r"{}^C D_t^{\alpha} S &= -S", r"{}^C D_t^{\alpha} I &= S"), "fractional"),
+        (aligned(r"\frac{d^\alpha S}{dt^\alpha} &= -S"), "fractional"),
+        (aligned(r"\frac{\partial S}{\partial t} &= -S"), "partial"),
+        (aligned(r"S' &= -\sum_{j=1}^n \beta_j S"), "over an index"),
+        (aligned("S' &= -S", after=r"\input{rates}"), "other files"),
+        (aligned(r"\epsilon S' &= -S"), "more on its left"),
+        (aligned(r"S' &= -\beta(t) S"), "no definition"),
+        (aligned(r"S' &= -\beta S \\ & I"), "no sign"),
+        (aligned(r"S' &= -S \quad \text{if } t < 5"), "condition"),
+        (aligned(r"S' &= -u S", after=r"where \[u = \begin{cases} I & t<1 \\ 0 & t>1\end{cases}\]"), "cases"),
+        (aligned("S' &= -S/N", after="where $N = S + I$ or $N = S$."), "otherwise"),
+        ("Only $x = 1$.", "no system"),
+    ],
+)
+def test_refusals(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
+
+
+def test_several_systems_are_listed_and_keep_their_own_definitions():
+    text = "\n".join(aligned("S' &= -f S", after=f"where $f = {f}$. Next") for f in ("p I", "q I"))
+    with pytest.raises(InputError, match="1: lines 1-1: S, I\n  2: lines 2-2: S, I"):
+        read(text)
+    assert [model(text, choice).equations[S] for choice in ("1", "my_paper_2")] == [-p * I * S, -q * I * S]
+
+
+def test_any_text_gives_a_model_or_a_clear_error():
+    chance, failures = random.Random(1), 0
+    for _ in range(25):
+        at, to = chance.randrange(len(PAPER)), chance.randrange(len(PAPER))
+        failures += 1
+        with suppress(InputError):
+            read(PAPER[:at] + PAPER[to : to + chance.randrange(9)] + PAPER[at + chance.randrange(9) :])
+            failures -= 1
+    assert 0 < failures < 25
+
+
+@pytest.mark.skipif(not SHARED.exists(), reason="the papers' text is not in the repository")
+@pytest.mark.parametrize(
+    ("paper", "choice", "name"),
+    [
+        ("cuba", "1", "cuba_linear"),
+        ("cuba", "2", "cuba_nonlinear"),
+        ("sliar", "1", "sliar_basic"),
+        ("sliar", "2", "sliar_symptoms"),
+    ],
+)
+def test_published_systems_equal_the_built_in_models(paper, choice, name):
+    def rates(model):
+        plain = {
+            x: Symbol(x.name.replace("_", "").removeprefix("var")) for x in (*model.states, *model.parameters)
+        }
+        return {plain[state]: expand(rate.xreplace(plain)) for state, rate in model.equations.items()}
+
+    found = model((SHARED / f"{paper}.txt").read_text(), choice)
+    assert rates(found) == rates(papers.load_model(name))
+
+
+def test_the_account_goes_to_standard_error(tmp_path):
+    path = tmp_path / "two.tex"
+    path.write_text(aligned("S' &= -S") + aligned(rf"S' &= \mu - \mu S {DS}"))
+    command = [sys.executable, "-m", "epiderive", "show", path, "R0", "--infected", "I", "--model", "2"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "beta/gamma" in done.stdout and "Read from" not in done.stdout
+    assert done.stderr.count("Read from") == 1
