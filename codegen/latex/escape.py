@@ -26,7 +26,8 @@ _TEXT = {
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # or a command before it would take it as its own
     **{"ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}", "ø": r"\o{}"},
     **{"Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "\u0131": r"\i{}", "…": r"\dots{}"},
-    **{"$": r"\textup{\char36}", "^": r"\^{}", '"': "''", "`": "{`}", "\u2018": "{`}", "\u2019": "'"},
+    **{"$": r"\textup{\char36}", "^": r"\^{}", "`": "{`}", "\u2018": "{`}", "\u2019": "'"},
+    '"': r"{\upshape\ttfamily\char34}",  # only this font has a straight one
     **{"“": "{``}", "”": "''", "\u2013": "--", "—": "---", "\u2010": "-", "¿": "?`", "¡": "!`", "\xa0": "~"},
 }
 _ACCENTS = dict(

@@ -33,7 +33,8 @@ class Form:
 
 
 def folded(name: str) -> str:
-    """A name without its letter case and spacing."""
+    """A name without its letter case and spacing, and with straight apostrophes."""
+    name = name.replace("\u2019", "'")
     return re.sub(r"[\s_\u200b\ufeff]+", " ", unicodedata.normalize("NFKC", name)).strip().casefold()
 
 

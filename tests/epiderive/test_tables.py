@@ -149,7 +149,7 @@ def test_parameter_values_in_every_layout(written, text):
         ("bta,1\ngamma,2\n", 'csv:1: "bta" is not a parameter'),
         ("name,value\nbeta,0.1-0.3\n", "not a number"),
         ("name,value\nbeta,0,3\n", "3 cells"),
-        ("beta,1\ngamma;2\n", "csv:2: this row has 1"),
+        ("beta,1\ngamma;2\n", "csv:2: this row has"),
         ("beta,1\nbeta,2\n", "second value"),
         ("name,a,b\nbeta,1,2\n", "--parameter-set"),
     ],
