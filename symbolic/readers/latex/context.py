@@ -19,11 +19,11 @@ from symbolic.readers.latex.systems import System, mentions
 from symbolic.readers.latex.tokens import Token, joined
 
 _DEFINES = re.compile(r"\b(where|with|here|let|denot\w+|defin\w+|making|writ\w+|given by)\b", re.I)
+_AT_REST = re.compile(r"equilibri|steady|disease.free|bifurcation|eigenvalue|critical|threshold", re.I)
 _SUPPOSES = re.compile(
-    r"\b(if|when|whenever|case|suppos\w+|equilibri\w+|steady|disease.free|bifurcation|eigenvalues?|limit\w*"
-    r"|critical|threshold|solv\w+|implies|hence|therefore|obtain\w*)\b",
-    re.I,
+    r"\b(if|when|whenever|case|(suppos|limit|solv|obtain)\w*|implies|hence|therefore)\b", re.I
 )
+_NAMES_IT = re.compile(r"forces? of infection|total( \w+)? population|incidence|defined (as|by)", re.I)
 _CONSTANT = re.compile(r"const(ant)?", re.I)
 _SCALES = re.compile(
     r"[\s~]*(\\?%|\\pm|--|-\s*[0-9]|(per ?cent|thousand|million|billion|per [0-9]+|to|or)\b)"
@@ -45,7 +45,9 @@ class Equality:
     def supposed(self) -> bool:
         """Whether it holds only in a proof, in a special case or at an equilibrium."""
         passage = self.statement.passage
-        return passage.aside or bool(_SUPPOSES.search(passage.sentence))
+        named = self.number is None and _NAMES_IT.search(passage.sentence)
+        special = _AT_REST.search(passage.sentence) or (_SUPPOSES.search(passage.sentence) and not named)
+        return passage.aside or bool(special)
 
 
 class Context:
@@ -83,7 +85,7 @@ class Context:
                 name, arguments = canonical(self.text, side[:cut]), joined(side[cut:])
             formula = sides[0] if place else sides[1]
             uses = frozenset(used for used, _, _ in mentions(self.text, formula))
-            is_total = len(uses) > 1 and not re.search(r"[-/^]|\\frac", joined(formula))
+            is_total = "+" in joined(formula) and not re.search(r"[-/^]|\\frac", joined(formula))
             if place and not is_total:
                 uses = frozenset()
             if (
@@ -121,7 +123,7 @@ class Context:
         is_function = found.arguments and not moving & set(re.sub(r"[{}()]", "", found.arguments).split(","))
         if is_function and found.name not in self._called:  # such as a characteristic polynomial p(x)
             return None
-        if not found.uses & moving and any(x.number is not None for x in self.values(found.name)):
+        if not found.uses & moving and any(x.number is not None for x in self.about(found.name)):
             return None
         if passage.section == self._last.section and passage.number < self._next and (varies or introduced):
             return 2 if passage.number < self._first.number else 3

@@ -60,7 +60,11 @@ def other_derivative(side: Sequence[Token]) -> str | None:
     for pattern, kind in _REFUSED.items():
         if re.search(pattern, outline):
             return f"has {kind}, which is not supported"
-    return "has more on its left than one derivative in t" if _ANY_DERIVATIVE.search(outline) else None
+    return (
+        "has a left-hand side that is not just one derivative in t"
+        if _ANY_DERIVATIVE.search(outline)
+        else None
+    )
 
 
 def unsupported(side: Sequence[Token]) -> tuple[Token, str] | None:

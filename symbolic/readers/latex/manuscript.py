@@ -113,5 +113,7 @@ def _lookalikes(reading: Reading) -> Iterator[str]:
     for name, parameter in reading.parameters.items():
         if state := states.get((key(name)[0], key(name)[1].casefold().replace("nu", "v"))):
             yield f"  Warning: {name} is read as a parameter. Is it the state {state}?"
+        elif name in reading.doubtful:
+            yield f"  Warning: {name} is read as a constant, though an ignored line gives it by the states."
         elif key(name)[0] == "N" and parameter.value is None:
             yield f"  Warning: {name} is read as a constant. If it is a total, define it beside the system."

@@ -11,6 +11,7 @@ from symbolic.readers.latex.context import Context, Equality
 from symbolic.readers.latex.derivatives import other_derivative, unsupported
 from symbolic.readers.latex.formula import parse
 from symbolic.readers.latex.layout import line_of
+from symbolic.readers.latex.names import key
 from symbolic.readers.latex.scope import Scope
 from symbolic.readers.latex.statements import Statement
 from symbolic.readers.latex.systems import Equation, mentions
@@ -25,6 +26,7 @@ class Reading:
         self._source, self._context, system = source, context, context.system
         self.origins: dict[str, Statement] = {}
         self.ignored: list[tuple[int, str]] = []
+        self.doubtful: set[str] = set()
         self._states = [self._state(each) for each in system]
         self._defining: dict[str, Equality] = {}
         self._scope = Scope({state: Symbol(state) for state in self._states}, collect=True)
@@ -143,5 +145,7 @@ class Reading:
         self.parameters = {x: Parameter(values[x], (0, 1) if x in proportions else None) for x in names}
         for name in names:
             for found in self._context.about(name):
+                if {key(x)[0] for x in found.uses} & {key(x)[0] for x in self._states}:
+                    self.doubtful.add(name)
                 if found not in self._context.values(name) or (found.number is None and found.uses):
                     self._ignore(found, f"not taken as a definition or a value of {name}")

@@ -85,9 +85,7 @@ def find_systems(text: str, passages: dict[Passage, list[Statement]]) -> list[Sy
 
 
 def _groups(text: str, passages: dict[Passage, list[Statement]]) -> list[System]:
-    equated = {
-        canonical(text, without_time(s.sides[0])) for part in passages.values() for s in part if _sum(s)
-    }
+    defined = _formulas(text, passages)
     groups: list[System] = []
     prose = 0
     for passage, statements in passages.items():
@@ -97,7 +95,7 @@ def _groups(text: str, passages: dict[Passage, list[Statement]]) -> list[System]
             continue
         if groups and [each.wording for each in found] == [groups[-1][-1].wording] and prose <= _ADJACENT:
             continue
-        if groups and _continues(groups[-1], found, prose, equated - {None}):
+        if groups and _continues(groups[-1], found, prose, defined):
             groups[-1] += found
         else:
             groups.append(found)
@@ -105,15 +103,30 @@ def _groups(text: str, passages: dict[Passage, list[Statement]]) -> list[System]
     return groups
 
 
-def _sum(statement: Statement) -> bool:
-    return statement.is_equality and any(token.text == "+" for token in statement.sides[1])
+def _formulas(text: str, passages: dict[Passage, list[Statement]]) -> dict[str, set[str]]:
+    """The names on the right of each name's first formula."""
+    found: dict[str, set[str]] = {}
+    for left, right, *_ in (s.sides for part in passages.values() for s in part if s.is_equality):
+        if (name := canonical(text, without_time(left))) and (uses := mentions(text, right)):
+            found.setdefault(name, {used for used, _, _ in uses})
+    return found
 
 
-def _continues(system: System, more: System, prose: int, sums: set[str | None]) -> bool:
+def _reach(system: System, defined: dict[str, set[str]]) -> set[str]:
+    """The names that a system uses, at once or through definitions."""
+    states = {each.state for each in system}
+    names = [name for each in system for name in each.uses]
+    for name in names:  # the list grows
+        names += [] if name in states else defined.get(name, set()) - {*names}
+    return {*names}
+
+
+def _continues(system: System, more: System, prose: int, defined: dict[str, set[str]]) -> bool:
     """Whether a display adds to the system before it. The derivative of a sum such as N does not."""
     last, passage = system[-1].statement.passage, more[0].statement.passage
     states, new = ({each.state for each in part if each.state} for part in (system, more))
-    if last.aside != passage.aside or states & new or (new and new <= sums):
+    totals = {name for name in new if len(defined.get(name, set()) & states) > 1}
+    if last.aside != passage.aside or states & new or (new and new == totals):
         return False
     if prose > _ADJACENT and not any(each.state for each in system):
         return False
@@ -123,8 +136,8 @@ def _continues(system: System, more: System, prose: int, sums: set[str | None]) 
         return True
     if any(each.is_result or not each.state for each in more):
         return False
-    if any(each.uses & new for each in system):
+    if _reach(system, defined) & new:
         return last.section == passage.section or not new <= {"N"}
     one_by_one = len({each.statement.passage for each in system}) == len(system)
-    fed = any(each.uses & states for each in more)
+    fed = bool(_reach(more, defined) & states)
     return fed and (one_by_one or len(more) > 1) and prose <= _NEAR and last.section == passage.section

@@ -83,6 +83,9 @@ def test_derivatives_of_names_with_subscripts(form):
         rf"\begin{{alignat}}{{2}} S' &= {DS} & I' &= {DI} \end{{alignat}}",
         rf"\[\left.\begin{{aligned}} S' &= {DS} \\ I' &= {DI} \end{{aligned}}\right\}}\]",
         rf"\[ S' = {DS}. \] People then fall ill, and later they recover: \[ I' = {DI}. \]",
+        aligned(
+            "S' &= -f S", r"I' &= fS - \gamma I", r". When they mix, the force of infection is $f = \beta I$."
+        ),
         aligned(r"S' &= -f(S,I)", r"I' &= f(S,I) - \gamma I", r"with $f(S,I) := \beta SI$."),
         aligned(f"S' &= {DS}", after=r"At rest, \[S' = 0, \quad I' = 0\]") + aligned(f"S' &= {DS}"),
     ],
@@ -110,6 +113,24 @@ def test_a_whole_paper():
         assert shown in paper.account
 
 
+def test_displays_coupled_through_definitions_are_one_system_and_a_rescaling_is_another():
+    hosts = aligned("S' &= -f S", "I' &= f S", "and the mosquitoes, which never recover, obey")
+    vectors = aligned("U' &= -g U", "V' &= g U", "where $f = b V$ and $g = c I$.")
+    rescaled = "Now set $s = S/N$ and $i = I/N$, to find" + aligned("s' &= -s i", "i' &= s i")
+    assert model(hosts + vectors + rescaled, "1").states == symbols("S I U V")
+
+
+def test_a_chain_that_ends_in_a_number_gives_a_value_and_no_definition():
+    found = model(aligned("S' &= -p S", after="with $q(t) = p = 0.5$."))
+    assert (found.defaults, found.definitions) == ({p: Rational(1, 2)}, {})
+
+
+def test_a_formula_in_the_states_that_is_set_aside_gives_a_warning():
+    assert (
+        "Warning: f is read as a constant" in read(aligned("S' &= -f S", after=". If so, $f = I$.")).account
+    )
+
+
 def test_shares_of_one_whole_are_constrained():
     assert model(aligned("S' &= -(1-p-q) S")).constraints == (p + q <= 1,)
 
@@ -123,7 +144,7 @@ def test_shares_of_one_whole_are_constrained():
         (aligned(r"\frac{\partial S}{\partial t} &= -S"), "partial"),
         (aligned(r"S' &= -\sum_{j=1}^n \beta_j S"), "over an index"),
         (aligned("S' &= -S", after=r"\input{rates}"), "other files"),
-        (aligned(r"\epsilon S' &= -S"), "more on its left"),
+        (aligned(r"\epsilon S' &= -S"), "not just one derivative"),
         (aligned(r"S' &= -\beta(t) S"), "no definition"),
         (aligned(r"S' &= -\beta S \\ & I"), "no sign"),
         (aligned(r"S' &= -S \quad \text{if } t < 5"), "condition"),
