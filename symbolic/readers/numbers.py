@@ -7,7 +7,7 @@ from decimal import Decimal, InvalidOperation
 from functools import lru_cache
 from typing import Any
 
-from sympy import Add, Basic, Expr, Rational, S, exp, log
+from sympy import Abs, Add, Basic, Expr, Rational, S, exp, log
 
 from symbolic.formula import Term
 from symbolic.readers import limits
@@ -57,7 +57,8 @@ def _check_power(base: Expr, exponent: Expr) -> None:
     if abs(exponent) > 1 and abs(exponent) * nested_exponent(base) > limits.EXPONENT:
         raise NumberError(f"has an exponent above {limits.EXPONENT}", "use a smaller one")
     coefficient = base.as_coeff_Mul(rational=True)[0]
-    if (max(abs(coefficient.p), coefficient.q).bit_length() - 1) * abs(exponent.p) > _ROOT_BITS:
+    bits = (max(abs(coefficient.p), coefficient.q).bit_length() - 1) * abs(exponent.p)
+    if bits > _ROOT_BITS or (bits and exponent.q > _ROOT_BITS):
         raise NumberError("raises a number to an exponent with too many digits", "make it a parameter")
 
 
@@ -72,10 +73,17 @@ def checked(make: Callable[..., Any], *parts: Any) -> Any:
         for term in Add.make_args(parts[0]):
             for logarithm in term.atoms(log):
                 _check_power(logarithm.args[0], term.as_coeff_Mul()[0])
+    if make is Abs and parts[0].has(exp) and not parts[0].is_number:
+        return Abs(*parts, evaluate=False)  # sympy would expand the exponent into real and imaginary parts
     try:
-        value = make(*parts)
+        return _bounded(make(*parts))
     except (TypeError, ValueError):  # sympy refuses to order what is not real
         raise _not_real() from None
+    except ArithmeticError:
+        raise NumberError("holds a number that cannot be evaluated", "rescale it, or round it") from None
+
+
+def _bounded(value: Any) -> Any:
     factors = [factor for term in Add.make_args(value) for factor in (term, *term.args)]
     if any(factor in (S.NaN, S.ComplexInfinity) for factor in factors):
         raise NumberError("divides by zero, or takes its logarithm", "this has no value")

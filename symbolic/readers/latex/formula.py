@@ -143,10 +143,10 @@ class Parser(Cursor):
             raise self.error(first, "is ambiguous: ^0 may be a power or a label", "put it on each name")
         return self.build(first, numbers.power, base, exponent)
 
-    def run(self, pattern: str) -> str:
+    def run(self, pattern: str, longest: int = 40) -> str:
         """The characters ahead that match `pattern` and have no space between them."""
         count = 0
-        while count <= 2 * limits.DIGITS and re.fullmatch(pattern, (token := self.peek(count)).text):
+        while count < longest and re.fullmatch(pattern, (token := self.peek(count)).text):
             if count and token.spaced:
                 break
             count += 1
@@ -206,7 +206,7 @@ class Parser(Cursor):
 
     def atom(self) -> Expr:
         first = self.peek()
-        if number := NUMBER.match(self.run("[-+.0-9eE]")):
+        if number := NUMBER.match(self.run("[-+.0-9eE]", 2 * limits.DIGITS)):
             self.position += len(number[0])
             if number[1] and number[1][0] in self.scope.names:
                 fault = f"is ambiguous: {number[1][0]} may be the model's, or mark a power of ten"

@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from sympy import exp
 
 from symbolic.errors import InputError
 from symbolic.model import Model
@@ -61,3 +62,9 @@ def test_any_text_is_read_or_refused(reader):
 def test_what_sympy_cannot_compare_is_refused(text):
     with pytest.raises(InputError):
         parse_inequalities(text, ["a"])
+
+
+def test_high_roots_and_powers_end_at_once():
+    assert parse_printed("abs(exp(t^999))", MODEL).has(exp)
+    with pytest.raises(InputError, match="too many digits"):
+        parse_printed("sqrt(exp(1e-300^1e-300))", MODEL)
