@@ -57,7 +57,7 @@ def read_printed(text: str, model: Model, quantity: str = "") -> Printed:
         fault = "is ambiguous: % may mean per cent, or start a comment"
         raise FormulaError(fault, "write a fraction, or a space before a comment", text, *percent.span())
     blanked = _EQUATION_NUMBER.sub(lambda number: " " * len(number[0]), text)
-    tokens, scope = unpunctuated(bare(text, tokenize(blanked))), ModelScope(model)
+    tokens, scope = unpunctuated(bare(text, tokenize(blanked))), ModelScope(model, quantity)
     signs = ("=", r"\approx", *COMPARISONS)
     label, *others = split(tokens, *signs)
     comparison = ""

@@ -60,10 +60,18 @@ class Scope:
         return self.names.setdefault(identifier, Symbol(identifier))
 
 
-class ModelScope(Scope):
-    """A model's names, its reproduction number, and its equilibria as S^* and S^0."""
+_WITHOUT_INFECTION = ("R0", "F", "V", "K", "dfe", "sensitivity", "elasticity", "threshold")
 
-    def __init__(self, model: Model) -> None:
+
+class ModelScope(Scope):
+    """A model's names, its reproduction number, and its equilibria as S^* and S^0.
+
+    Papers star either equilibrium, so a star means the one at which `quantity` is taken.
+    """
+
+    def __init__(self, model: Model, quantity: str = "") -> None:
+        free = quantity.split(".")[0] in _WITHOUT_INFECTION or quantity == "hurwitz.dfe"
+        self._starred = true.at_dfe if free else true.at_endemic
         names = printed_names(model)
         own = (*model.states, *model.parameters, *model.definitions)
         self._own_r0 = [x.name for x in own if key(x.name) == key("R0")]
@@ -90,7 +98,7 @@ class ModelScope(Scope):
             return super().value(name)
         plain = name._replace(marks=name.marks[:-1]).identifier
         if name.marks[-1:] == ("star",) and (state := self.find(plain)) in self._varying:
-            return true.at_endemic(state)
+            return self._starred(state)
         if name.marks == ("cal",) and key(plain) == key("R0"):
             if self._own_r0:
                 fault = f"is ambiguous: this may be the model's {self._own_r0[0]} or the derived number"

@@ -180,6 +180,7 @@ def test_claims_are_judged():
     derivation = Derivation(model)
     for quantity, latex, kind, outcome in [
         ("R0", r"\mathcal{R}_0 = \frac{\beta S^0}{\gamma+\mu}.", Identity, "holds"),
+        ("R0", r"\frac{\beta S^*}{\gamma+\mu}", Identity, "holds"),
         ("R0", r"\frac{\beta}{\gamma}+\mu", Identity, "fails"),
         ("endemic.I", r"I^* = \frac{\mu(1 - S^*)}{\gamma+\mu}", Identity, "holds"),
         ("R0", r"R_0 \approx 16.7\times10^{-1}", Number, "holds"),
