@@ -1,0 +1,74 @@
+"""Imports point one way, epiderive -> codegen -> symbolic, and no built-in paper is a special case."""
+
+import ast
+import re
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+from symbolic.papers import MODELS, PAPERS
+
+ROOT = Path(__file__).parents[1]
+LAYERS = ("symbolic", "codegen", "epiderive")  # each may import those before it
+BUILT_IN = re.compile(rf"(?<![a-z])({'|'.join([*MODELS, *PAPERS])})(?![a-z])", re.IGNORECASE)
+
+
+def imports(text, package):
+    """The line and the full name of every import, at any depth. Of a computed name, the fixed start."""
+    for node in ast.walk(ast.parse(text)):
+        match node:
+            case ast.Import(names=names):
+                yield from ((node.lineno, alias.name) for alias in names)
+            case ast.ImportFrom(module=module, names=names, level=level):
+                source = resolve_name("." * level + (module or ""), package)
+                yield from ((node.lineno, f"{source}.{alias.name}") for alias in names)
+            case ast.Call(
+                func=ast.Name("import_module" | "__import__") | ast.Attribute(attr="import_module"),
+                args=[ast.Constant(name) | ast.JoinedStr([ast.Constant(name), *_]), *_],
+            ):
+                yield node.lineno, name
+
+
+def faults(path, text):
+    """What a source file or a template does wrong. `path` is relative to the repository."""
+    found = []
+    if path.suffix == ".py":
+        above = LAYERS[LAYERS.index(path.parts[0]) + 1 :]
+        for line, name in imports(text, ".".join(path.parent.parts)):
+            if name.partition(".")[0] in above:
+                found.append(f"{path}:{line} imports {name}, from a layer above it")
+    if not path.is_relative_to("symbolic/papers"):
+        found += [f"{path} names the built-in {name}" for name in BUILT_IN.findall(text)]
+    return found
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_none_above_it_and_names_no_paper(layer):
+    files = sorted(path for suffix in ("py", "j2") for path in (ROOT / layer).rglob(f"*.{suffix}"))
+    assert files
+    assert [
+        fault for path in files for fault in faults(path.relative_to(ROOT), path.read_text("utf-8"))
+    ] == []
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "allowed"),
+    [
+        ("symbolic/a.py", "import os, codegen.latex as tex", False),
+        ("symbolic/papers/a.py", "from epiderive import simulate", False),
+        ("codegen/a.py", "def f():\n    from epiderive.studies import loading", False),
+        ("codegen/a.py", "if TYPE_CHECKING:\n    import epiderive", False),
+        ("codegen/a.py", "import_module('epiderive.cli')", False),
+        ("symbolic/a.py", "importlib.import_module(f'codegen.{target}')", False),
+        ("epiderive/a.py", "from symbolic.papers.cuba import model", False),
+        ("symbolic/a.py", "from .papers import africa", False),
+        ("codegen/a.j2", "{% if name == 'sliar_basic' %}", False),
+        ("epiderive/a.py", "import codegen\nfrom symbolic.papers import load_model", True),
+        ("codegen/a.py", "from . import epiderive\nusage = 'import epiderive'", True),
+        ("symbolic/a.py", "incubation = 5", True),
+        ("symbolic/papers/cuba/a.py", "from symbolic.papers.cuba import model", True),
+    ],
+)
+def test_each_kind_of_fault_is_found(path, text, allowed):
+    assert (faults(Path(path), text) == []) == allowed
