@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from sympy import S, Symbol, oo
 
@@ -16,7 +16,7 @@ from symbolic.model import Model
 _SETS_A_TABLE = 5
 
 
-def system(derivation: Derivation) -> Section:
+def system(derivation: Derivation, figures: Collection[str] = ()) -> Section:
     model, point = derivation.model, derivation.point
     frozen = (
         "Some rates vary in time. The analysis below holds them fixed at ",
