@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from codegen import c, latex, python, report, results
+from codegen import c, html, latex, python, report, results
 from epiderive import output, pdf
 from epiderive.inputs import Input, load_all
 from epiderive.workers import in_parallel, meanwhile
@@ -49,9 +49,8 @@ def derive(
     work = partial(build, out=out, engine=engine, progress=progress)
     built = dict(zip(largest_first, in_parallel(work, largest_first), strict=True))
     files = {path: content for each in built.values() for path, content in each.files.items()}
-    return [built[given] for given in inputs], output.write(
-        out, files, [f"reports/{each.name}/figures" for each in built.values()]
-    )
+    swept = [f"reports/{each.name}/{folder}" for each in built.values() for folder in ("figures", "results")]
+    return [built[given] for given in inputs], output.write(out, files, swept)
 
 
 def build(given: Input, out: Path, engine: str | None, progress: Progress) -> Built:
@@ -76,10 +75,12 @@ def build(given: Input, out: Path, engine: str | None, progress: Progress) -> Bu
         verdicts += [judge(claim, derivations[model.name], by_id) for claim in model.claims]
 
     progress(paper.name, "writing the report")
-    rendered = latex.render(report.describe(paper, derivations, verdicts, modules, studied))
+    document = report.describe(paper, derivations, verdicts, modules, studied)
+    rendered = latex.render(document)
     pages = {path: text.encode() for path, text in rendered.items()} | figures
     typeset, state, error = _typeset(paper, pages, out, engine, progress)
     result = {f"{paper.name}.json": results.result_file(paper, derivations, verdicts, studied).encode()}
+    result[f"{paper.name}.html"] = html.render(document, pages).encode()
 
     files = {f"generated/{name}.py": text.encode() for name, text in modules.items()}
     files |= {f"generated/{name}.c": text.encode() for name, text in sources.items()}
@@ -131,7 +132,7 @@ def _paths(paper: Paper, engine: str | None) -> list[str]:
     """The files known in advance, so that a clash is refused before the work starts."""
     code = [f"generated/{model.name}.{suffix}" for model in paper.models for suffix in ("py", "c")]
     return code + [
-        report_path(paper.name, suffix) for suffix in ("tex", "json", *(["pdf"] if engine else []))
+        report_path(paper.name, suffix) for suffix in ("tex", "html", "json", *(["pdf"] if engine else []))
     ]
 
 

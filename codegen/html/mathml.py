@@ -1,0 +1,165 @@
+"""The LaTeX of our printer as MathML Core, which browsers typeset with no script.
+
+General converters neither read the escapes of users' names nor say where a line may end.
+"""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from html import escape
+
+from codegen.html import symbols as s
+
+_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|\d+(?:\.\d+)?|\S")
+_IGNORED = {r"\mathopen", r"\mathclose", r"\mathbin", r"\displaystyle", r"\allowbreak", r"\!", "$"}
+_TEXT = {r"\text": "", r"\textrm": "", r"\textit": ' class="italic"', r"\mathit": ' class="italic"'}
+_SIZES = {"big": 1.2, "Big": 1.8, "bigg": 2.4, "Bigg": 3.0}
+_ARRAYS = {"pmatrix": ("(", ")"), "bmatrix": ("[", "]"), "cases": (r"\{", ".")}
+_OPERATORS = s.RELATIONS | s.SUMS | s.SIGNS | {sign: sign for sign in ",;:.!"}
+_BREAKS = {f"<mo>{escape(sign)}</mo>" for sign in (s.RELATIONS | s.SUMS).values()}
+_OPENING = re.compile(r"<mo>[^<]*</mo>|<mo [^>]*>[(\[]</mo>")  # a sign after it has only one term
+_NOTHING = "<mrow></mrow>"
+_NEW_ROW = r"\\"
+
+
+class Unknown(ValueError):
+    """LaTeX that is outside our dialect."""
+
+
+@lru_cache(maxsize=4096)
+def pieces(tex: str) -> tuple[str, ...]:
+    """The formula in parts, between which a line may end. Browsers do not break MathML themselves."""
+    found, before = [""], ""
+    for node in _Parser(re.sub(r"\\math(open|close)\{\}", "", tex)).row(""):
+        if node in _BREAKS and before:
+            if not _OPENING.fullmatch(before):
+                found.append(_NOTHING)  # so that the sign is spaced as one between two terms
+            else:
+                node = node.replace("<mo>", '<mo form="prefix">')
+        found[-1] += node
+        before = node
+    return tuple(found)
+
+
+def _grouped(nodes: list[str]) -> str:
+    return nodes[0] if len(nodes) == 1 else f"<mrow>{''.join(nodes)}</mrow>"
+
+
+def _fence(token: str, attributes: str = "") -> str:
+    if token != "." and token not in s.FENCES:
+        raise Unknown(token)
+    tight = ' lspace="0" rspace="0"' if token in "|/" else ""
+    return "" if token == "." else f"<mo{attributes}{tight}>{s.FENCES[token]}</mo>"
+
+
+class _Parser:
+    def __init__(self, tex: str) -> None:
+        self.tex, self.tokens, self.at = tex, list(_TOKEN.finditer(tex)), 0
+
+    def peek(self) -> str:
+        return self.tokens[self.at][0] if self.at < len(self.tokens) else ""
+
+    def take(self) -> str:
+        if not (token := self.peek()):
+            raise Unknown(self.tex)
+        self.at += 1
+        return token
+
+    def row(self, *until: str) -> list[str]:
+        nodes = []
+        while self.peek() not in until:
+            nodes.append(self.scripted())
+        return [node for node in nodes if node]
+
+    def verbatim(self) -> str:
+        """The source of the next argument."""
+        if (token := self.take()) != "{":
+            return token
+        start, depth = self.tokens[self.at - 1].end(), 1
+        while depth:
+            depth += {"{": 1, "}": -1}.get(self.take(), 0)
+        return self.tex[start : self.tokens[self.at - 1].start()]
+
+    def argument(self) -> str:
+        return self.atom() or _NOTHING
+
+    def scripted(self) -> str:
+        base = "" if self.peek() in ("_", "^") else self.atom()
+        below, above = list[str](), list[str]()
+        while (mark := self.peek()) in ("_", "^", "'"):
+            self.take()
+            if mark == "'":
+                base = f'<mrow>{base}<mo lspace="0" rspace="0">\u2032</mo></mrow>'
+            else:
+                (below if mark == "_" else above).append(self.argument())
+        if not (below or above):
+            return base
+        tag = "m" + "sub" * bool(below) + "sup" * bool(above)
+        scripts = "".join(_grouped(script) for script in (below, above) if script)
+        return f"<{tag}>{base or _NOTHING}{scripts}</{tag}>"
+
+    def atom(self) -> str:
+        token = self.take()
+        if token == "{":
+            nodes = self.row("}")
+            self.take()
+            return "" if not nodes else f"<mrow>{''.join(nodes)}</mrow>"
+        if token[0].isdigit():
+            return f"<mn>{token}</mn>"
+        if token.isalpha() or token in s.LETTERS:
+            upright = ' mathvariant="normal"' if token[1:2].isupper() else ""
+            return f"<mi{upright}>{s.LETTERS.get(token, token)}</mi>"
+        if token in _OPERATORS:
+            return f"<mo>{escape(_OPERATORS[token])}</mo>"
+        if token in s.FENCES:
+            return _fence(token, ' stretchy="false"')
+        if token in s.SPACES:
+            return f'<mspace width="{s.SPACES[token]}em"></mspace>'
+        return "" if token in _IGNORED else self.command(token)
+
+    def command(self, token: str) -> str:
+        if token in (r"\frac", r"\dfrac", r"\tfrac"):
+            return f"<mfrac>{self.argument()}{self.argument()}</mfrac>"
+        if token == r"\sqrt" and self.peek() != "[":
+            return f"<msqrt>{self.argument()}</msqrt>"
+        if token == r"\boxed":
+            return f'<mrow class="boxed">{self.argument()}</mrow>'
+        if token == r"\left":
+            left, inner = _fence(self.take()), "".join(self.row(r"\right"))
+            self.take()
+            return f"<mrow>{left}<mrow>{inner}</mrow>{_fence(self.take())}</mrow>"
+        if size := _SIZES.get(token[1:].rstrip("lr")):
+            return _fence(self.take(), f' minsize="{size}em" maxsize="{size}em"')
+        if token in s.ACCENTS:
+            return f'<mover accent="true">{self.argument()}<mo>{s.ACCENTS[token]}</mo></mover>'
+        if token.startswith(r"\begin") and token[7:-1] in _ARRAYS:
+            return self.array(token[7:-1])
+        if token == r"\resizebox":  # the page scrolls instead
+            self.verbatim(), self.verbatim()
+            return self.argument()
+        return self.word(token)
+
+    def word(self, token: str) -> str:
+        if s.FUNCTIONS.fullmatch(token) or token == r"\operatorname":
+            name = self.verbatim() if token == r"\operatorname" else token[1:]
+            return f'<mo lspace="0.17em" rspace="0.1em">{escape(s.unescaped(name))}</mo>'
+        if token in s.ALPHABETS:
+            alphabet = s.ALPHABETS[token]
+            return re.sub(r"(?<=>)\w(?=</m[in]>)", lambda m: s.styled(m[0], alphabet), self.argument())
+        if token == r"\mathrm":
+            return self.argument().replace("<mi>", '<mi mathvariant="normal">')
+        if token in _TEXT:
+            text = escape(s.unescaped(self.verbatim())).replace(" ", "\xa0")
+            return f"<mtext{_TEXT[token]}>{text}</mtext>"
+        raise Unknown(token)
+
+    def array(self, kind: str) -> str:
+        end, rows, cells = rf"\end{{{kind}}}", "", ""
+        while True:
+            cells += f"<mtd>{''.join(self.row('&', _NEW_ROW, end))}</mtd>"
+            if (token := self.take()) != "&":
+                rows, cells = f"{rows}<mtr>{cells}</mtr>", ""
+            if token == end:
+                left, right = map(_fence, _ARRAYS[kind])
+                return f'<mrow>{left}<mtable class="{kind}">{rows}</mtable>{right}</mrow>'

@@ -1,0 +1,61 @@
+"""The characters that our LaTeX stands for."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import cache
+from itertools import chain
+
+from codegen.latex.escape import GREEK, escape
+
+
+def _table(commands: str, characters: str) -> dict[str, str]:
+    return {f"\\{command}": c for command, c in zip(commands.split(), characters, strict=True)}
+
+
+LETTERS = {command: letter for letter, command in reversed(GREEK.items()) if len(command) > 1}
+LETTERS |= _table("ell varrho varpi partial infty", "\u2113\u03f1ϖ∂∞")
+RELATIONS = {sign: sign for sign in "=<>"} | _table(
+    "le leq ge geq ne neq approx equiv sim in to Rightarrow iff", "≤≤≥≥≠≠≈≡\u223c∈→⇒⇔"
+)
+SUMS = {"+": "+", "-": "\u2212"} | _table("pm mp", "±∓")
+SIGNS = {"*": "\u2217", "'": "\u2032"} | _table(
+    "times cdot ast star prime dagger circ bullet top dots ldots cdots int sum prod land lor lnot",
+    "\u00d7⋅\u2217⋆\u2032†∘•\u22a4……⋯∫∑∏∧\u2228¬",
+)
+FENCES = {sign: sign for sign in "()[]|/"} | _table("{ } | lfloor rfloor lceil rceil", "{}‖⌊⌋⌈⌉")
+ACCENTS = _table("hat widehat tilde widetilde bar overline dot", "\u02c6\u02c6\u02dc\u02dc¯¯˙")
+SPACES = {r"\,": 0.17, r"\:": 0.22, r"\;": 0.28, "\\ ": 0.33, "~": 0.33, r"\quad": 1, r"\qquad": 2}
+FUNCTIONS = re.compile(r"\\(exp|log|ln|(arc)?(sin|cos|tan)h?|max|min|det|lim(sup|inf)?|sup|inf)")
+ALPHABETS = {r"\mathcal": "SCRIPT", r"\mathbf": "BOLD", r"\mathsf": "SANS-SERIF"}
+ALPHABETS |= {r"\mathbb": "DOUBLE-STRUCK", r"\mathfrak": "FRAKTUR", r"\boldsymbol": "BOLD ITALIC"}
+
+
+def styled(letter: str, alphabet: str) -> str:
+    """MathML Core has no font commands: each alphabet has its own characters."""
+    name = re.sub("LATIN |GREEK |LETTER ", "", unicodedata.name(letter, "")).replace("LAMBDA", "LAMDA")
+    for full in (f"MATHEMATICAL {alphabet} {name}", f"{alphabet.replace('FRAKTUR', 'BLACK-LETTER')} {name}"):
+        try:
+            return unicodedata.lookup(full)
+        except KeyError:
+            continue
+    return letter
+
+
+def unescaped(tex: str) -> str:
+    """The text that `escape` turned into this LaTeX."""
+    if not re.search(r"[\\{]", tex):
+        return tex
+    pattern, characters = _escapes()
+    return pattern.sub(lambda found: chr(int(found[1], 16)) if found[1] else characters[found[0]], tex)
+
+
+@cache
+def _escapes() -> tuple[re.Pattern[str], dict[str, str]]:
+    characters = {r"\allowbreak{}": "", "{}": ""}
+    for letter in map(chr, chain(range(0x21, 0x400), range(0x1E00, 0x1F00), range(0x2010, 0x2270))):
+        if (tex := escape(letter)).startswith(("\\", "{")) and "U+" not in tex:
+            characters.setdefault(tex, letter)
+    known = map(re.escape, sorted(characters, key=len, reverse=True))
+    return re.compile("|".join([r"\{\[U\+([0-9A-F]+)\]\}", *known])), characters
