@@ -89,7 +89,8 @@ def _slope_term(of: Symbol, by: Symbol, value: Expr) -> Expr:
     return named(f"d{of.name}_d{by.name}", value, "", (r"\partial_{", by, "}{", of, "}"))
 
 
-def _chain(expr: Expr, slopes: dict[Symbol, Expr]) -> Expr:
+def along(expr: Expr, slopes: dict[Symbol, Expr]) -> Expr:
+    """The rate of change of `expr` when the symbols and terms that it names directly change at `slopes`."""
     return Add(*(partial * slopes[name] for name, partial in partials(expr).items() if name in slopes))
 
 
@@ -105,10 +106,10 @@ def jacobian(formulas: Sequence[Expr], variables: Sequence[Symbol]) -> Immutable
         slopes = {x: S.One}
         for term in beneath:
             reached = term != x and (isinstance(x, Term) or x in term.inputs)
-            if reached and (slope := _chain(term.definition, slopes)) != 0:
+            if reached and (slope := along(term.definition, slopes)) != 0:
                 slopes[term] = _slope_term(term, x, slope)
         for row in set().union(*(rows_naming[name] for name in slopes)):
-            entries[row * len(variables) + column] = _chain(formulas[row], slopes)
+            entries[row * len(variables) + column] = along(formulas[row], slopes)
     return ImmutableMatrix(len(formulas), len(variables), entries)
 
 

@@ -165,7 +165,7 @@ class Derivation:
     def at_defaults(self, general: Callable[[Derivation], Endemic]) -> Equilibria:
         """General formulas can break down at special values, such as a rate of zero: those are put in first."""
         model = self.autonomous
-        used = frozenset().union(*map(inputs, model.written.values()))
+        used = inputs(*model.written.values())
         if missing := [p.name for p in model.parameters if p in used and p not in model.defaults]:
             raise Undefined(f"no value is given for {', '.join(missing)}")
         special: dict[Symbol, Expr] = {

@@ -72,9 +72,11 @@ def named(name: str, value: Expr, description: str = "", notation: Notation = ()
     return value if value.is_Atom or (-value).is_Atom else Term(name, value, description, notation)
 
 
-def inputs(formula: Basic) -> frozenset[Symbol]:
-    """The states, parameters and time on which a formula depends, looking through its terms."""
-    return frozenset().union(*(s.inputs if isinstance(s, Term) else (s,) for s in formula.free_symbols))
+def inputs(*formulas: Basic) -> frozenset[Symbol]:
+    """The states, parameters and time on which the formulas depend, looking through their terms."""
+    return frozenset().union(
+        *(s.inputs if isinstance(s, Term) else (s,) for formula in formulas for s in formula.free_symbols)
+    )
 
 
 def terms(*formulas: Basic) -> list[Term]:

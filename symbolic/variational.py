@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from sympy import Add, Expr, Heaviside, Mod, Symbol, ceiling, floor, oo, sign
+from sympy import Expr, Heaviside, Mod, Symbol, ceiling, floor, oo, sign
 from sympy.core.relational import Relational
 
-from symbolic.calculus import partials
+from symbolic.calculus import along
 from symbolic.formula import inline, inputs
 from symbolic.model import Model, Parameter
 
@@ -32,11 +32,7 @@ def directions(model: Model) -> dict[Symbol, Symbol]:
 
 def tangent(model: Model, formula: Expr) -> Expr:
     """The derivative of a formula along the direction, in the names of `variational(model)`."""
-    return _along(formula, directions(model))
-
-
-def _along(formula: Expr, direction: dict[Symbol, Symbol]) -> Expr:
-    return Add(*(slope * direction[x] for x, slope in partials(formula).items() if x in direction))
+    return along(formula, directions(model))
 
 
 def variational(model: Model) -> Model:
@@ -48,7 +44,7 @@ def variational(model: Model) -> Model:
     """
     direction, arguments = directions(model), model.arguments()
     extended = {
-        key: arguments[key] | {direction[x]: _along(value, direction) for x, value in arguments[key].items()}
+        key: arguments[key] | {direction[x]: along(value, direction) for x, value in arguments[key].items()}
         for key in ("equations", "definitions", "initial")
     }
     components = {direction[name]: Parameter(0, domain=(-oo, oo)) for name in model.parameters}
@@ -66,4 +62,4 @@ def moving_jumps(model: Model) -> frozenset[Symbol]:
         for rate in model.written.values()
         for part in inline(rate).atoms(Relational, sign, Heaviside, floor, ceiling, Mod)
     )
-    return frozenset().union(*map(inputs, parts)) & {*model.states, *model.parameters}
+    return inputs(*parts) & {*model.states, *model.parameters}

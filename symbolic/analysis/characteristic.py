@@ -11,7 +11,8 @@ from typing import Any
 
 from sympy import Add, Dummy, Expr, S, Symbol
 
-from symbolic.analysis.linear import Sparse, blocks, determinant, entries, generic_value
+from symbolic.analysis.graph import blocks
+from symbolic.analysis.linear import Sparse, determinant, entries, generic_value
 from symbolic.analysis.names import Index, Names, lettered
 from symbolic.errors import NotDerived
 from symbolic.exact.generic import Generic

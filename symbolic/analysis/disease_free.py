@@ -8,7 +8,8 @@ from sympy import Add, Expr, S, Symbol, Tuple
 
 from symbolic.analysis.elimination import Elimination, closed_forms
 from symbolic.analysis.flows import Network, rate
-from symbolic.analysis.linear import Solver, blocks, is_singular, sparse
+from symbolic.analysis.graph import blocks
+from symbolic.analysis.linear import Solver, is_singular, sparse
 from symbolic.analysis.names import Names
 from symbolic.analysis.population import naive_population
 from symbolic.analysis.structure import accumulators, conserved

@@ -7,7 +7,7 @@ from collections import defaultdict
 from sympy import Add, Expr, S, Symbol, denom
 
 from symbolic.analysis.flows import Network
-from symbolic.analysis.linear import reachable
+from symbolic.analysis.graph import reachable
 from symbolic.exact.point import Point
 from symbolic.formula import inline, inputs
 

@@ -7,7 +7,8 @@ from itertools import combinations
 
 from sympy import Add, Expr, Mul, Rational, Symbol, sqrt
 
-from symbolic.analysis.linear import Sparse, blocks, determinant, entries, generic_value
+from symbolic.analysis.graph import blocks
+from symbolic.analysis.linear import Sparse, determinant, entries, generic_value
 from symbolic.exact.generic import Generic
 from symbolic.exact.rational import vanishes
 from symbolic.spectral import PerronRoot

@@ -14,7 +14,8 @@ from sympy import Add, Expr, S, Symbol
 
 from symbolic.analysis.flows import Network, Weights, rate
 from symbolic.analysis.forces import rewrite
-from symbolic.analysis.linear import Solver, blocks, is_singular
+from symbolic.analysis.graph import blocks
+from symbolic.analysis.linear import Solver, is_singular
 from symbolic.analysis.names import Names, lettered
 from symbolic.analysis.next_generation import times_spent
 from symbolic.analysis.structure import Total, accumulators

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from sympy import Add, Expr, Mul, S, Symbol
 
 from symbolic.analysis.flows import Flow, Network, Weights, rate
-from symbolic.analysis.linear import blocks
+from symbolic.analysis.graph import blocks
 from symbolic.errors import NotDerived
 from symbolic.exact.shorten import gathered
 from symbolic.formula import inputs, substitute

@@ -11,7 +11,8 @@ from sympy import Add, Expr, ImmutableMatrix, S, Symbol, Tuple
 
 from symbolic.analysis.characteristic import Factor, factors, routh_column
 from symbolic.analysis.flows import Network, rate
-from symbolic.analysis.linear import Sparse, blocks, dense, sparse
+from symbolic.analysis.graph import blocks
+from symbolic.analysis.linear import Sparse, dense, sparse
 from symbolic.analysis.names import Names
 from symbolic.analysis.structure import Total, accumulators
 from symbolic.calculus import jacobian

@@ -23,7 +23,7 @@ def accumulators(network: Network) -> tuple[Symbol, ...]:
     """Uninfected states, such as the dead, on which no equation depends but those of later accumulators."""
     users: dict[Symbol, set[Symbol]] = defaultdict(set)
     for state, weights in network.weights.items():
-        for name in frozenset().union(*map(inputs, weights)):
+        for name in inputs(*weights):
             users[name].add(state)
     found: set[Symbol] = set()
     while more := {s for s in network.model.uninfected if s not in found and users[s] <= found}:

@@ -10,7 +10,8 @@ from typing import Any
 from sympy import Add, Basic, Expr, ImmutableMatrix, Mul, S, Symbol, Tuple
 
 from symbolic.analysis.characteristic import berkowitz
-from symbolic.analysis.linear import blocks, determinant
+from symbolic.analysis.graph import blocks
+from symbolic.analysis.linear import determinant
 from symbolic.errors import NotDerived
 from symbolic.exact.rational import Field, Ratio, all_but_sums, no_term
 from symbolic.formula import Term, inputs

@@ -19,8 +19,7 @@ from symbolic.errors import NotDerived
 from symbolic.exact import floats
 from symbolic.exact.point import Point, to_float, to_sympy
 from symbolic.formula import Term, inputs
-from symbolic.proof.conclusion import Conclusion, Witness
-from symbolic.proof.sign import BUDGET, possible_signs
+from symbolic.proof.conclusion import Witness
 
 STEPS = 120  # generations in one search
 ROUND = 60  # generations before a fresh start
@@ -39,7 +38,7 @@ def find_witness(formulas: Sequence[Expr], domain: Domain, steps: int = STEPS) -
     Its `values` are rational, and cover the inputs of the formulas and of the conditions that bear on them.
     """
     formulas = [sympify(formula, strict=True) for formula in formulas]
-    used = frozenset().union(*map(inputs, formulas))
+    used = inputs(*formulas)
     margins = [*formulas, *(c.margin for c in domain.conditions if not c.inputs)]
     margins += [c.margin for c in domain.conditions_on(used)]
     names = sorted(used.union(*map(inputs, margins)), key=str)
@@ -55,43 +54,20 @@ def find_witness(formulas: Sequence[Expr], domain: Domain, steps: int = STEPS) -
     return None
 
 
-def decide_positive(
-    formula: Expr,
-    domain: Domain,
-    *,
-    strict: bool = True,
-    states: Collection[Symbol] = (),
-    name: str = "value",
-    steps: int = STEPS,
-    budget: int = BUDGET,
-) -> Conclusion:
-    """Whether `formula > 0`, or `formula >= 0` if not `strict`, on the whole domain with its closed ends.
-
-    Pass `domain.interior` to leave the ends out. A witness lists `states` apart, and shows the value as `name`.
-    """
-    formula = sympify(formula, strict=True)
-    signs = possible_signs(formula, domain, budget)
-    if signs <= ({1} if strict else {0, 1}):
-        return Conclusion("proved", "by the signs of its terms")
-    point = find_witness([-formula], domain, steps) if -1 in signs else None
-    if point is None and signs == {0} and (sample := next(domain.samples(1), None)) is not None:
-        point = sample.on(sorted(inputs(formula), key=str))
-    if point is not None:
-        with suppress(NotDerived):
-            return Conclusion("refuted", "it fails at a point", witness_at(point, states, {name: formula}))
-    condition = (formula > 0) if strict else (formula >= 0)
-    return Conclusion("undecided", "neither a proof nor a counterexample was found", None, (condition,))
-
-
 def witness_at(point: Point, states: Collection[Symbol], shows: Mapping[str, Expr]) -> Witness:
-    """The point as a witness. A value shown is exact if it is rational, and otherwise has 15 digits."""
+    """The point as a witness. It lists `states` apart from the parameters."""
     values = {x: to_sympy(value) for x, value in point.values.items()}
-    shown = {name: point(formula) for name, formula in shows.items()}
     return Witness(
         {x: value for x, value in values.items() if x not in states},
         {x: values[x] for x in states if x in values},
-        {name: to_sympy(v) if isinstance(v, fmpq) else to_sympy(v).evalf(15) for name, v in shown.items()},
+        shown_at(point, shows),
     )
+
+
+def shown_at(point: Point, shows: Mapping[str, Expr]) -> dict[str, Expr]:
+    """The values that a witness shows: exact if they are rational, and otherwise to 15 digits."""
+    values = {name: point(formula) for name, formula in shows.items()}
+    return {name: to_sympy(v) if isinstance(v, fmpq) else to_sympy(v).evalf(15) for name, v in values.items()}
 
 
 def relative(formula: Expr) -> Expr:

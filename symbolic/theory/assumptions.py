@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from sympy import Add, Basic, Expr, Mul, S, Symbol, Tuple, exp, log
 
 from symbolic.analysis.characteristic import factors
-from symbolic.analysis.linear import Sparse, blocks, determinant, entries, reachable
+from symbolic.analysis.graph import blocks, reachable
+from symbolic.analysis.linear import Sparse, determinant, entries
 from symbolic.analysis.names import Names
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain

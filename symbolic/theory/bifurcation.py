@@ -98,7 +98,7 @@ def _candidates(derivation: Derivation, block: Block) -> list[Symbol]:
         *(r for row in generation.v.values() for r in row.values()),
         *derivation.disease_free.state.values(),
     ]
-    elsewhere, used = frozenset().union(*map(inputs, others)), inputs(block.radius)
+    elsewhere, used = inputs(*others), inputs(block.radius)
 
     def rank(p: Symbol) -> tuple[int, ...]:
         count, bounded = sum(p in rate for rate in rates), model.parameters[p].domain is not None

@@ -14,7 +14,7 @@ from sympy import Expr, Mul, Symbol
 
 from symbolic.analysis.endemic import Endemic, endemic
 from symbolic.analysis.flows import Network
-from symbolic.analysis.linear import blocks
+from symbolic.analysis.graph import blocks
 from symbolic.analysis.structure import accumulators
 from symbolic.derivation import Derivation, Equilibria
 from symbolic.errors import NotDerived, OverBudget

@@ -9,7 +9,8 @@ from functools import cached_property
 
 from sympy import Add, Dummy, Expr, S, Symbol
 
-from symbolic.analysis.linear import Sparse, blocks, reachable, sparse, transposed
+from symbolic.analysis.graph import blocks, reachable
+from symbolic.analysis.linear import Sparse, sparse, transposed
 from symbolic.analysis.structure import accumulators
 from symbolic.calculus import jacobian
 from symbolic.derivation import Derivation

@@ -11,7 +11,7 @@ from functools import cached_property
 
 from sympy import Expr, Mul, Pow, S, Symbol, Tuple
 
-from symbolic.analysis.linear import blocks
+from symbolic.analysis.graph import blocks
 from symbolic.analysis.structure import accumulators
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain

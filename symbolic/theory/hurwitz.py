@@ -10,7 +10,8 @@ from flint import fmpq
 from sympy import Add, Basic, Expr, S, Symbol, Tuple
 
 from symbolic.analysis.characteristic import Factor
-from symbolic.analysis.linear import Sparse, blocks
+from symbolic.analysis.graph import blocks
+from symbolic.analysis.linear import Sparse
 from symbolic.analysis.structure import accumulators
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain, Interval

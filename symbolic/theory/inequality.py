@@ -13,7 +13,7 @@ from symbolic.domain import Domain, Interval, Sample
 from symbolic.exact.point import Point, Undefined, sign, to_sympy
 from symbolic.formula import Term, inputs, substitute
 from symbolic.proof.conclusion import Conclusion, Witness
-from symbolic.proof.search import find_witness, witness_at
+from symbolic.proof.search import find_witness, shown_at
 from symbolic.proof.sign import prove_nonnegative, prove_sign, prove_strict_sign
 
 MAX_DEPTH = 4  # of named terms that are opened one by one
@@ -54,12 +54,12 @@ def witness(
 ) -> Witness:
     """The values on which the formulas in `shows` depend. `fixed` has the states that were substituted."""
     fixed = fixed or {}
-    used = frozenset().union(*map(inputs, (*shows.values(), *fixed.values())))
+    used = inputs(*shows.values(), *fixed.values())
     used = used.union(*(condition.inputs for condition in point.domain.conditions_on(used)))
     return Witness(
         {p: to_sympy(point(p)) for p in sorted(used.difference(states), key=str)},
         {x: to_sympy(point(fixed.get(x, x))) for x in states if x in used or x in fixed},
-        witness_at(point, (), shows).shows,
+        shown_at(point, shows),
     )
 
 

@@ -8,7 +8,8 @@ from collections.abc import Mapping, Sequence
 from sympy import Add, Expr, Heaviside, Mod, Mul, Piecewise, Pow, S, Symbol, Tuple, ceiling, floor, sign, tan
 
 from symbolic.analysis.family import Family
-from symbolic.analysis.linear import Solver, Sparse, blocks, determinant, sparse
+from symbolic.analysis.graph import blocks
+from symbolic.analysis.linear import Solver, Sparse, determinant, sparse
 from symbolic.analysis.next_generation import NextGeneration
 from symbolic.calculus import jacobian
 from symbolic.derivation import Derivation

@@ -9,18 +9,17 @@ from functools import reduce
 from itertools import chain
 from typing import Literal
 
-from flint import fmpq
 from sympy import Basic, Expr, Heaviside, Mod, Mul, Piecewise, Symbol, ceiling, floor, sign
 
 from symbolic.calculus import derivative, partials
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain, Sample
 from symbolic.errors import NotDerived
-from symbolic.exact.point import to_sympy
 from symbolic.exact.rational import Field, all_but_sums, every_term
 from symbolic.exact.shorten import size
 from symbolic.formula import inline, inputs, terms
 from symbolic.proof.conclusion import Witness
+from symbolic.proof.search import shown_at
 from symbolic.proof.sign import possible_signs, prove_sign
 from symbolic.proof.signs import ANY, MINUS, NOT_MINUS, NOT_PLUS, PLUS, ZERO, Signs, plus, times
 from symbolic.stage import stage
@@ -83,7 +82,7 @@ class _Slopes:
         self.places: dict[Sample, Witness] = {}
         bodies = [*self.entries, *(term.definition for term in self.terms)]
         steps = (step for body in bodies for step in body.atoms(*_STEPS))
-        self.stepped = frozenset().union(*map(inputs, steps))  # a slope says nothing of a jump
+        self.stepped = inputs(*steps)  # a slope says nothing of a jump
         self.points = list(domain.samples(max(12, min(120, WORK // (1 + len(self.terms))))))
         # The radius of a non-negative matrix rises with each entry, strictly if the matrix is irreducible.
         signs = frozenset().union(*map(self._signs, self.entries))
@@ -185,9 +184,7 @@ class _Slopes:
         """Many parameters share a point, whose values are listed once."""
         if point not in self.places:
             self.places[point] = witness(point, {"R0": self.derivation.r0})
-        value = point(slope)
-        shown = to_sympy(value) if isinstance(value, fmpq) else to_sympy(value).evalf(15)
-        return replace(self.places[point], shows={f"the slope of R0 in {p}": shown})
+        return replace(self.places[point], shows=shown_at(point, {f"the slope of R0 in {p}": slope}))
 
     def _condition(self, p: Symbol) -> Basic | None:
         """The factors of the slope whose sign is open, where R0 is a sum or a root of a product."""

@@ -11,7 +11,7 @@ from sympy import Add, Expr, Mul, S, Symbol, default_sort_key
 
 from symbolic.analysis import flows
 from symbolic.analysis.flows import Flow, Network, Weights
-from symbolic.analysis.linear import blocks, reachable
+from symbolic.analysis.graph import blocks, reachable
 from symbolic.analysis.structure import Law, accumulators, conserved
 from symbolic.derivation import Derivation
 from symbolic.exact.shorten import gathered, tidy

@@ -115,4 +115,4 @@ class Problem:
 
 
 def _inputs(cells: Iterable[Cell]) -> frozenset[Symbol]:
-    return frozenset().union(*(inputs(formula) for cell in cells for formula, _ in cell))
+    return inputs(*(formula for cell in cells for formula, _ in cell))

@@ -3,7 +3,7 @@ from sympy import Rational, exp, symbols
 
 from symbolic.domain import Domain
 from symbolic.formula import Term, inline
-from symbolic.proof.search import decide_positive, find_witness
+from symbolic.proof.search import find_witness, witness_at
 
 a, b, c, p = symbols("a b c p")
 DOMAIN = Domain().given(p < 1)
@@ -32,9 +32,6 @@ def test_rounding_error_and_points_outside_the_domain_are_no_witnesses():
     assert find_witness([a - c], DOMAIN.given(a < b, b < c)) is None
 
 
-def test_signs_are_proved_or_refuted():
-    assert decide_positive(a * (1 - p), DOMAIN).proved
-    assert decide_positive(0 * a, DOMAIN, strict=False).proved
-    assert decide_positive(0 * a, DOMAIN).status == "refuted"
-    witness = decide_positive(a - b, DOMAIN, states=[b]).witness
+def test_a_witness_lists_states_apart_and_shows_exact_values():
+    witness = witness_at(find_witness([b - a], DOMAIN), [b], {"value": a - b})
     assert witness.shows["value"] == witness.parameters[a] - witness.state[b] < 0
