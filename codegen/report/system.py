@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator
 from sympy import S, Symbol, oo
 
 from codegen.report.document import Block, Equation, Equations, Math, Section, Table
+from codegen.report.flows import flow_diagram
 from codegen.report.writing import counted, defined, listed, marked, math, rate_of, say, table
 from symbolic.derivation import Derivation
 from symbolic.exact.point import Point
@@ -24,7 +25,10 @@ def system(derivation: Derivation, figures: Collection[str] = ()) -> Section:
         ".",
     )
     remarks = [] if derivation.frozen_at is None else [say(frozen)]
-    return Section("Equations and parameters", (*_equations(model, point), *remarks, *_values(model, point)))
+    diagram = flow_diagram(derivation, figures)
+    return Section(
+        "Equations and parameters", (*_equations(model, point), *remarks, *diagram, *_values(model, point))
+    )
 
 
 def _equations(model: Model, point: Point) -> Iterator[Block]:

@@ -53,11 +53,14 @@ def draw(panels: Sequence[Panel], model: Model) -> dict[str, bytes]:
         for panel, axes in zip(panels, grid, strict=True):
             _panel(panel, axes, words)
         _arrange(figure, panels, min(count, columns))
-        svg, pdf = io.BytesIO(), io.BytesIO()
-        figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-        figure.savefig(
-            pdf, format="pdf", metadata={"Creator": BANNER, "Producer": None, "CreationDate": None}
-        )
+        return files(figure)
+
+
+def files(figure: Figure) -> dict[str, bytes]:
+    """A figure's contents by suffix, with the banner and no date."""
+    svg, pdf = io.BytesIO(), io.BytesIO()
+    figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    figure.savefig(pdf, format="pdf", metadata={"Creator": BANNER, "Producer": None, "CreationDate": None})
     return {"svg": svg.getvalue().replace(b"\n", f"\n<!-- {BANNER} -->\n".encode(), 1), "pdf": pdf.getvalue()}
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from types import ModuleType
 from typing import Any
 
@@ -15,6 +16,7 @@ from epiderive.studies.solution import SolveError, SolveWarning
 from symbolic import studies
 from symbolic.derivation import Derivation
 from symbolic.errors import InputError, NotDerived
+from symbolic.flowchart import diagram_name, flowchart
 from symbolic.stage import guarded
 from symbolic.studies.results import Result, figure_name
 
@@ -35,11 +37,12 @@ _KINDS: dict[type, Callable[[Any, Setting], Result]] = {
 def run(
     wanted: Sequence[studies.Study], derivation: Derivation, source: str
 ) -> tuple[tuple[Result, ...], dict[str, bytes]]:
-    """The results, and their figures by path in the report's folder. `source` is the generated module.
+    """The results, and their figures and the flow diagram by path in the report's folder.
 
-    The module is given no C file, so SciPy solves it: these few solves take less time than compiling would.
+    `source` is the generated module. It is given no C file, so SciPy solves it: these few solves take less
+    time than compiling would.
     """
-    model, results, files = derivation.model, [], dict[str, bytes]()
+    model, results, files = derivation.model, [], _flow_diagram(derivation)
     module = ModuleType(model.name)
     exec(compile(source, f"{model.name}.py", "exec"), vars(module))
     for study in wanted:
@@ -55,6 +58,16 @@ def run(
             result = Result(study, reason=str(reason))
         results.append(result)
     return tuple(results), files
+
+
+def _flow_diagram(derivation: Derivation) -> dict[str, bytes]:
+    """No files if it is too large, or fails. The report then says so."""
+    with suppress(NotDerived), guarded(derivation, "flow diagram"):
+        from epiderive.figures.flows import draw  # here, as matplotlib is slow to load
+
+        drawn = draw(flowchart(derivation), derivation.model)
+        return {f"{diagram_name(derivation.model)}.{kind}": data for kind, data in drawn.items()}
+    return {}
 
 
 def _result(study: studies.Study, setting: Setting) -> Result:

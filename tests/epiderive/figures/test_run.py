@@ -9,7 +9,7 @@ from sympy import symbols
 
 from codegen import latex, python, report, results
 from epiderive import output
-from epiderive.figures import drawing
+from epiderive.figures import drawing, flows
 from epiderive.figures.run import run
 from symbolic import papers, studies
 from symbolic.derivation import Derivation
@@ -31,6 +31,7 @@ SIR = Model(
 @pytest.fixture
 def numbers_only(monkeypatch):
     monkeypatch.setattr(drawing, "draw", lambda panels, model: {})
+    monkeypatch.setattr(flows, "draw", lambda chart, model: {})
 
 
 def studied(derivation, *wanted):

@@ -1,0 +1,90 @@
+"""A flow diagram has every flow of the equations, and nothing in it covers anything else."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from sympy import Piecewise, symbols
+
+from codegen.report.document import Figure
+from codegen.report.flows import flow_diagram
+from epiderive.figures import flows
+from epiderive.figures.run import run
+from symbolic.derivation import Derivation
+from symbolic.errors import NotDerived
+from symbolic.exact.generic import Generic
+from symbolic.flowchart import flowchart
+from symbolic.model import TIME, Model
+
+S, I, beta, mu = symbols("S I beta mu")
+MODELS = ["africa", "dominican", "cholera_siwr", "rabies_logistic", "ross_macdonald", "within_host"]
+
+
+@pytest.mark.parametrize("name", [*MODELS, "sliar_symptoms", "constant_population", "holling_incidence"])
+def test_the_arrows_add_up_to_the_equations(name, derivation_of):
+    model, chart = derivation_of(name).model, flowchart(derivation_of(name))
+    rates = {x: -chart.death * x * int(x in chart.mortal) for x in model.states} | {None: 0}
+    for arrow in chart.arrows:
+        flow = arrow.rate * (arrow.source or 1)
+        rates[arrow.target] += flow
+        rates[arrow.source] -= 0 if arrow.sheds else flow
+    assert all(Generic().looks_zero(rates[x] - model.equations[x]) for x in model.states)
+
+
+def test_rates_are_per_head_in_the_models_own_terms(derivation_of):
+    chart = flowchart(derivation_of("africa"))
+    rates = {(str(a.source), str(a.target)): str(a.rate) for a in chart.arrows}
+    assert rates["S_u", "E_u"] == "lambda_u"
+    assert (chart.death, len(chart.mortal)) == (mu, 14)
+    assert all(arrow.target for arrow in chart.arrows)
+    shed = [
+        (str(a.source), str(a.target)) for a in flowchart(derivation_of("cholera_siwr")).arrows if a.sheds
+    ]
+    assert shed == [("I", "W")]
+
+
+def gap(points, box):
+    """How far each point lies outside a box."""
+    return (np.abs(np.array(points) - box[:2]) - np.array(box[2:]) / 2).max(axis=-1)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_each_arrow_joins_its_boxes_and_nothing_is_covered(name, derivation_of):
+    model, chart = derivation_of(name).model, flowchart(derivation_of(name))
+    arrows, _, layout = flows.arranged(chart, model)
+    assert set(arrows) == set(chart.arrows)
+    assert layout.scale > 0.65
+    boxes, everything = dict(zip(model.states, layout.boxes, strict=True)), layout.boxes + layout.labels
+    for a, b in combinations(everything, 2):
+        assert gap(a[:2], (*b[:2], a[2] + b[2], a[3] + b[3])) > 1
+    t = np.linspace(0, 1, 20)[:, None]
+    cubic = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+    for arrow, line in zip(arrows, layout.lines, strict=True):
+        for state, end in ((arrow.source, line[0]), (arrow.target, line[-1])):
+            assert state is None or gap(end, boxes[state]) == pytest.approx(0, abs=1e-6)
+        points = np.vstack([cubic @ line[i : i + 4] for i in range(0, len(line) - 1, 3)])
+        assert min(gap(points, box).min() for box in everything) > -1e-6
+
+
+def test_a_model_without_values_gets_a_diagram_with_a_key():
+    odd, contact = symbols("año_1"), Piecewise((beta, TIME < 1), (mu, True))
+    model = Model("m", {S: -contact * S * I, I: contact * S * I - odd * I}, [I])
+    _, files = run((), derivation := Derivation(model), "")
+    assert set(files) == {"figures/m--flow-diagram.pdf", "figures/m--flow-diagram.svg"}
+    assert files == run((), Derivation(model), "")[1]
+    figure, _, key = flow_diagram(derivation, files)
+    assert figure == Figure("figures/m--flow-diagram", figure.caption)
+    assert [(row.left.parts, row.right) for row in key.rows] == [(("[1]",), contact * I)]
+
+
+def test_a_diagram_that_is_too_large_or_fails_is_left_out_with_a_sentence(monkeypatch):
+    large = Derivation(Model("m", {x: -mu * x for x in symbols("x:31")}))
+    assert run((), large, "") == ((), {})
+    assert "more than 30 states" in str(*flow_diagram(large, {}))
+
+    def fail(*_):
+        raise NotDerived("no room")
+
+    monkeypatch.setattr(flows, "lay_out", fail)
+    assert run((), small := Derivation(Model("m", {I: -mu * I})), "") == ((), {})
+    assert "left out" in str(*flow_diagram(small, {}))
