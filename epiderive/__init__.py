@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from epiderive.answers import check, read, show
     from epiderive.studies.diagram import bifurcation
     from epiderive.studies.ensembles import ensemble
     from epiderive.studies.fit.driver import fit
@@ -18,24 +19,33 @@ if TYPE_CHECKING:
     from epiderive.studies.simulation import simulate
     from epiderive.studies.solution import Solution, SolveError, SolveWarning
     from epiderive.studies.sweeps import sweep
+    from symbolic import InputError, Model, Parameter
 
 __all__ = [
     "FitWarning",
+    "InputError",
+    "Model",
+    "Parameter",
     "Solution",
     "SolveError",
     "SolveWarning",
     "bifurcation",
+    "check",
     "ensemble",
     "fit",
     "forward_sensitivity",
     "load",
     "phase_portrait",
+    "read",
     "sensitivity",
+    "show",
     "simulate",
     "sweep",
 ]
 
 _HOMES = {
+    **dict.fromkeys(("Model", "read", "show", "check"), "epiderive.answers"),
+    **dict.fromkeys(("InputError", "Parameter"), "symbolic"),
     "sweep": "epiderive.studies.sweeps",
     "phase_portrait": "epiderive.studies.phase",
     "forward_sensitivity": "epiderive.studies.forward",

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from sympy import Basic, Expr, Float, Rational, S, Symbol, oo, sympify
+from sympy import Basic, Expr, Float, Rational, S, Symbol, latex, oo, sympify
 from sympy.core.relational import Relational
 
 from symbolic.errors import ModelError, NotDerived
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from symbolic.claims import Claim
 
 TIME = Symbol("t")
-_MODEL_NAME = re.compile(r"[^\W_][\w-]{0,99}")
+MODEL_NAME = re.compile(r"[^\W_][\w-]{0,99}")
 
 
 def exact(value: Any) -> Any:
@@ -79,6 +79,8 @@ class Model:
     written out in states, parameters and `t`.
     """
 
+    typeset: ClassVar[Callable[[Model], str] | None] = None  # a printer for Jupyter, in place of sympy's
+
     def __init__(
         self,
         name: str,
@@ -111,7 +113,7 @@ class Model:
         self.parameter_sets = {label: _table(values) for label, values in (parameter_sets or {}).items()}
         if parameters is None:
             used = [*self.written.values(), *self.initial.values(), *self.disease_free.values()]
-            names = frozenset().union(*map(inputs, used)) - {*self.states, TIME}
+            names = inputs(*used) - {*self.states, TIME}
             parameters = dict.fromkeys(sorted(names, key=str))
         self.parameters = {
             _symbol(key): value if isinstance(value, Parameter) else Parameter(value)
@@ -138,7 +140,7 @@ class Model:
         return {name: value.xreplace(self.definitions) for name, value in _table(entries).items()}
 
     def _check_names(self) -> None:
-        if not _MODEL_NAME.fullmatch(self.name):
+        if not MODEL_NAME.fullmatch(self.name):
             raise ModelError(
                 f'the name "{self.name}" cannot name a file. Use up to 100 letters, digits, "_" and "-".',
                 key="name",
@@ -311,3 +313,22 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {len(self.states)} states, {len(self.parameters)} parameters>"
+
+    def __str__(self) -> str:
+        lines = [f"d{state}/dt = {rate}" for state, rate in self.written.items()]
+        lines += [f"{name} = {term.definition}" for name, term in self.definitions.items()]
+        values = (
+            f"{x} = {float(self.defaults[x]):g}" if x in self.defaults else x.name for x in self.parameters
+        )
+        lines += [f"infected: {', '.join(map(str, self.infected))}", f"parameters: {', '.join(values)}"]
+        return "\n  ".join([self.name, *lines])
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_markdown_(self) -> str:
+        if Model.typeset:
+            return Model.typeset(self)
+        rows = [rf"\frac{{d{latex(x)}}}{{dt}} &= {latex(rate)}" for x, rate in self.written.items()]
+        rows += [f"{latex(x)} &= {latex(term.definition)}" for x, term in self.definitions.items()]
+        return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"

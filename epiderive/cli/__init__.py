@@ -17,6 +17,7 @@ import typer
 from epiderive.cli import studies
 from epiderive.cli.export import export
 from epiderive.cli.fit import fit
+from epiderive.cli.models import built_in, new
 from epiderive.cli.options import MODEL_HELP, Infected, ModelName, Only, given, number
 from epiderive.cli.sensitivity import sensitivity
 from epiderive.cli.terminal import Status, warn
@@ -122,6 +123,8 @@ def check(
     )
 
 
+app.command()(new)
+app.command("list")(built_in)
 app.command()(export)
 for _study in (studies.simulate, sensitivity, fit, studies.sweep, studies.phase, studies.bifurcation):
     app.command()(_study)

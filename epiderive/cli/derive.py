@@ -37,6 +37,7 @@ def run(inputs: Sequence[Input], out: Path, pdfs: bool, strict: bool) -> Status:
     console.print(_table(built))
     for each in built:
         say(f"Report: {out / report_path(each.name, 'pdf' if each.pdf in ('built', 'current') else 'tex')}")
+        say(f"In a browser: {out / report_path(each.name, 'html')}")
     say(f"Code: {out / 'generated'}")
     say(f"Files written: {len(changed)}." if changed else "Every file was up to date.")
 
@@ -68,13 +69,15 @@ def _not_holding(built: Sequence[Built]) -> list[str]:
 
 
 def _table(built: Sequence[Built]) -> Table:
-    """One row a model, from the result files."""
+    """One row a model, from the result files. As in the reports, a second reading of a claim is not counted."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for heading in ("Model", "R0", "Endemic states", "Claims"):
         table.add_column(heading, overflow="fold")
     for each in built:
-        for name, result in json.loads(each.files[report_path(each.name, "json")])["models"].items():
-            counts = Counter(each.outcomes[name].values())
+        results = json.loads(each.files[report_path(each.name, "json")])
+        counted = [claim for claim in results["claims"] if not claim["reading_of"]]
+        for name, result in results["models"].items():
+            counts = Counter(claim["verdict"] for claim in counted if claim["model"] == name)
             claims = ", ".join(
                 f"{counts[outcome]} {outcome}" for outcome in get_args(Outcome) if counts[outcome]
             )

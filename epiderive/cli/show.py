@@ -3,60 +3,32 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from math import isfinite
-from typing import Any, Literal
+from collections.abc import Sequence
+from typing import Literal
 
-from sympy import Expr, Symbol
-
-from codegen.text.listing import Evaluate, each_entry, listing, unnamed, value_lines
-from codegen.text.notes import notes
+from codegen.latex import printer as latex
+from codegen.latex.labels import head
+from codegen.text.listing import each_entry, value_lines
 from codegen.text.printer import Printer
+from epiderive.answers import Shown, show
 from epiderive.cli.terminal import Status, say
 from symbolic import claims
-from symbolic.derivation import Derivation
-from symbolic.errors import InputError, NotDerived, OverBudget
-from symbolic.exact.point import Point, sign
+from symbolic.errors import InputError
 from symbolic.formula import terms
-from symbolic.model import Model, exact
+from symbolic.model import Model
 
 Form = Literal["text", "latex", "json"]
 
-_LATEX_LABELS = {
-    "R0": r"\mathcal{{R}}_{{0}}",
-    "dfe": "{{{}}}^{{0}}",
-    "endemic": "{{{}}}^{{*}}",
-    "jacobian": r"\partial \dot{{{}}} / \partial {}",
-    "sensitivity": r"\partial \mathcal{{R}}_{{0}} / \partial {}",
-    "elasticity": r"\Upsilon^{{\mathcal{{R}}_{{0}}}}_{{{}}}",
-    "threshold": "{{{}}}^{{c}}",
-}
-
 
 def run(models: Sequence[Model], name: str, form: Form, time: float = 0) -> Status:
-    status, comment = Status.DONE, "%" if form == "latex" else "#"
+    status = Status.DONE
     for model in _having(models, name):
-        derivation = Derivation(model, exact(time))
-        try:
-            formulas, remarks = claims.quantity(derivation, name), []
-        except NotDerived as error:
-            formulas, remarks = {}, [f"No formula for {name}: {error}."]
-            status = Status.UNFINISHED if isinstance(error, OverBudget) else status
-        remarks += notes(derivation, name)
-        formulas = {label: unnamed(formula) for label, formula in formulas.items()}
-        evaluate = _evaluator(derivation, name)
-        if form == "json":
-            say(_json(model, name, formulas, evaluate, remarks))
-            continue
+        shown = show(model, name, time)
+        if shown.over_budget:
+            status = Status.UNFINISHED
         if len(models) > 1:
-            say(f"{comment} {model.name}")
-        if formulas and form == "latex":
-            say(_latex(model, formulas, evaluate))
-        elif formulas:
-            say(listing(formulas, Printer(model), evaluate))
-        for remark in remarks:
-            say(f"{comment} {remark}")
+            say(f"{'%' if form == 'latex' else '#'} {model.name}")
+        say(_json(shown) if form == "json" else _latex(shown) if form == "latex" else str(shown))
     return status
 
 
@@ -73,61 +45,26 @@ def _having(models: Sequence[Model], name: str) -> list[Model]:
     return [model for model in models if model not in errors]
 
 
-def _evaluator(derivation: Derivation, name: str) -> Evaluate:
-    """Values at the defaults. Unknowns of an endemic state take theirs, if there is just one such state."""
-    point = derivation.point
-    with suppress(NotDerived):
-        if "endemic" in name.split(".") and len(found := derivation.equilibria.found) == 1:
-            point = Point(point.values | found[0][0].unknowns)
-
-    def evaluate(formula: Expr) -> float | None:
-        value = point.float(formula)
-        if value is None or not isfinite(value):
-            return None
-        return value if sign(point(formula)) else 0.0
-
-    return evaluate
-
-
-def _json(
-    model: Model, name: str, formulas: Mapping[str, Any], evaluate: Evaluate, remarks: list[str]
-) -> str:
-    printer = Printer(model)
-
-    def of_each(function: Any) -> Any:
-        by_label = {label: each_entry(function, formula) for label, formula in formulas.items()}
-        return by_label[name] if list(by_label) == [name] else by_label or None
-
-    result = {"model": model.name, "quantity": name}
-    result |= {"formula": of_each(printer), "value": of_each(evaluate)}
+def _json(shown: Shown) -> str:
+    printer = Printer(shown.model)
+    formula = shown.shaped({label: each_entry(printer, x) for label, x in shown.formulas.items()})
+    result = {"model": shown.model.name, "quantity": shown.quantity, "formula": formula, "value": shown.value}
     named = {
         printer(term): {
             "formula": printer(term.definition),
-            "value": evaluate(term),
+            "value": shown.evaluate(term),
             "description": term.description,
         }
-        for term in terms(*formulas.values())
+        for term in terms(*shown.formulas.values())
     }
-    return json.dumps({**result, "terms": named, "notes": remarks}, indent=2)
+    return json.dumps({**result, "terms": named, "notes": shown.notes}, indent=2)
 
 
-def _latex(model: Model, formulas: Mapping[str, Any], evaluate: Evaluate) -> str:
-    from codegen.latex.escape import escape
-    from codegen.latex.printer import Printer
-
-    printer = Printer(model)
-
-    def head(label: str) -> str:
-        kind, *parts = label.split(".")
-        pattern = _LATEX_LABELS.get(kind, "")
-        own = all(Symbol(part) in (*model.states, *model.parameters) for part in parts)
-        if pattern and own and pattern.count("{}") == len(parts):
-            return pattern.format(*(printer(Symbol(part)) for part in parts))
-        return rf"\mathrm{{{label}}}" if label.isalpha() else rf"\text{{{escape(label)}}}"
-
-    rows = [f"{head(label)} &= {printer(formula)}" for label, formula in formulas.items()]
+def _latex(shown: Shown) -> str:
+    printer, formulas = latex.Printer(shown.model), shown.formulas
+    rows = [f"{head(label, shown.model, printer)} &= {printer(x)}" for label, x in formulas.items()]
     rows += [f"{printer(term)} &= {printer(term.definition)}" for term in terms(*formulas.values())]
-    values = [
-        line for label, formula in formulas.items() for line in value_lines(formula, evaluate, f"% {label} ")
-    ]
-    return "\n".join([r"\begin{align*}", " \\\\\n".join(rows), r"\end{align*}", *values])
+    lines = [r"\begin{align*}", " \\\\\n".join(rows), r"\end{align*}"] if rows else []
+    for label, formula in formulas.items():
+        lines += value_lines(formula, shown.evaluate, f"% {label} ")
+    return "\n".join([*lines, *(f"% {note}" for note in shown.notes)])

@@ -1,0 +1,39 @@
+"""Text that stays text, and LaTeX that MathJax can set."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+_MARKUP = re.compile(r"[\\$`*_{}\[\]<>&#|~!@:+=-]|(?<=www)\.|(?<=\d)[.)](?= )", re.IGNORECASE)
+_TEXT_MODE = {r"\textit{": r"\mathit{", r"\allowbreak{}": "", r"\ensuremath": "", "{[}": "[", "{]}": "]"}
+
+
+def text(words: str) -> str:
+    """MathJax runs after entities are read, but finds no delimiter that is in an element of its own."""
+
+    def entity(sign: re.Match[str]) -> str:
+        code = f"&#{ord(sign[0])};"
+        return f"<span>{code}</span>" if sign[0] in "$\\" else code
+
+    return _MARKUP.sub(entity, " ".join(words.split()))
+
+
+def math(tex: str) -> str:
+    return f"${_plain(tex)}$"
+
+
+def aligned(rows: Iterable[str]) -> str:
+    body = r" \\ ".join(map(_plain, rows))
+    return body and rf"$$\begin{{aligned}}{body}\end{{aligned}}$$"
+
+
+def paragraphs(*parts: str) -> str:
+    return "\n\n".join(filter(None, parts))
+
+
+def _plain(tex: str) -> str:
+    """MathJax has no commands in text mode."""
+    for command, plain in _TEXT_MODE.items():
+        tex = tex.replace(command, plain)
+    return re.sub(r"\\text\{([^{}]*\\_[^{}]*)\}", r"\\mathrm{\1}", tex)

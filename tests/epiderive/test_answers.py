@@ -1,0 +1,90 @@
+import html
+import re
+from pathlib import Path
+
+import pytest
+import sympy
+
+import epiderive
+
+SIS = """
+infected = ["I"]
+[equations]
+S = "g*I - beta*S*I + m - m*S"
+I = "beta*S*I - (g + m)*I"
+[parameters]
+beta = 3
+g = 1
+m = 1
+"""
+beta, g, m = sympy.symbols("beta g m")
+
+
+@pytest.fixture(scope="module")
+def sis():
+    return epiderive.read(SIS)
+
+
+def test_read_takes_a_path_or_a_name():
+    assert epiderive.read(Path(__file__).parents[2] / "examples" / "seir.toml", "I").infected == (
+        sympy.Symbol("I"),
+    )
+    assert epiderive.read("cuba", model="cuba_linear") == epiderive.read("cuba_linear")
+
+
+def test_show_gives_formulas_and_values(sis):
+    r0 = epiderive.show(sis, "R0")
+    assert (sympy.cancel(r0.formula - beta / (g + m)), r0.value) == (0, 1.5)
+    assert repr(r0).startswith("R0 = ")
+    assert r"\mathcal{R}_{0} &= \frac{\beta" in r0._repr_markdown_()
+    assert epiderive.show(sis, "dfe").value == {"dfe.S": 1, "dfe.I": 0}
+
+
+@pytest.mark.parametrize("quantity", ["K", "endemic", "jacobian", "elasticity", "threshold", "hurwitz.dfe"])
+def test_every_kind_of_quantity_is_typeset(sis, quantity):
+    assert epiderive.show(sis, quantity)._repr_markdown_().startswith("$$")
+
+
+@pytest.mark.parametrize(
+    ("quantity", "formula", "verdict"),
+    [
+        ("R0", beta / (g + m), "holds"),
+        ("R0", beta / g, "fails"),
+        ("R0", "(beta/(g + m))^2", "same-threshold"),
+        ("R0", "1.5", "holds"),
+        ("R0", "1.7", "fails"),
+        ("R0", "> 1", "fails"),
+        ("V", sympy.Matrix([[g + m]]), "holds"),
+        ("dfe", "[2, 0]", "fails"),
+    ],
+)
+def test_a_check_is_true_only_if_it_holds(sis, quantity, formula, verdict):
+    checked = epiderive.check(sis, quantity, formula)
+    assert (checked.verdict, bool(checked)) == (verdict, verdict == "holds")
+    assert repr(checked).startswith(verdict)
+    assert checked._repr_markdown_().startswith(f"**{verdict}**")
+
+
+@pytest.mark.parametrize("formula", [1.5, sympy.Float(1.5), sympy.Symbol("gama"), None])
+def test_a_bad_formula_gets_no_verdict(sis, formula):
+    with pytest.raises(epiderive.InputError):
+        epiderive.check(sis, "R0", formula)
+
+
+def test_show_asks_for_infected_states(sis):
+    with pytest.raises(epiderive.InputError, match="infected"):
+        epiderive.show(sis.changed(infected=()), "R0")
+
+
+def test_a_title_stays_text(sis):
+    title = r"<img src=x> costs $5 or $6, [a](http://b) *c* \(d\) &amp;"
+    line = sis.changed(title=title)._repr_markdown_().splitlines()[0][2:-2]
+    bare = re.sub("</?span>", "", line)
+    assert not set(bare) & set("<>$[]*\\")
+    assert html.unescape(bare) == title
+
+
+def test_a_model_displays_without_the_printers(sis, monkeypatch):
+    monkeypatch.setattr(epiderive.Model, "typeset", None)
+    assert r"\frac{dI}{dt} &= " in sis._repr_markdown_()
+    assert "dI/dt = " in str(sis)
