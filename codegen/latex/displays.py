@@ -13,19 +13,20 @@ from codegen.latex.printer import Printer, number
 from codegen.report.document import Equation, Math, Matrix, Table
 
 MARGIN = 1.5  # the indent of a display, in ems
-_ROOM = LINE - MARGIN - 0.5
+_SIDES = MARGIN + 0.5
 _RELATION = 1.4
 _WIDEST_LEFT = 12  # a wider left side stands on a line of its own
 _NOTE = 0.76  # the size of a note's type
 _GAP = 1.2  # between the columns of a table
 _BESIDE_PROSE = 10  # the widest column beside one of paragraphs
 _UNBROKEN = 12  # rows of a table that stays on one page; an equation's lines are twice as tall
+_PLAIN_ROWS = 14  # in each piece of a plain table, which cannot run over a page
 _TALLEST = 24  # rows of a matrix
 
 
-def equations(rows: Sequence[Equation], printer: Printer) -> str:
+def equations(rows: Sequence[Equation], printer: Printer, line: float = LINE) -> str:
     lefts = (width(mathematics(row.left, printer)) for row in rows)
-    room = _ROOM - _RELATION - max((left for left in lefts if left <= _WIDEST_LEFT), default=0)
+    room = line - _SIDES - _RELATION - max((left for left in lefts if left <= _WIDEST_LEFT), default=0)
     broken = (_equation(row, printer, room) for row in rows)
     return _aligned((" \\\\*\n" if len(each) <= _UNBROKEN / 2 else " \\\\\n").join(each) for each in broken)
 
@@ -57,10 +58,10 @@ def _equation(row: Equation, printer: Printer, room: float) -> list[str]:
     return found
 
 
-def matrix(block: Matrix, printer: Printer) -> str:
+def matrix(block: Matrix, printer: Printer, line: float = LINE) -> str:
     """The whole matrix where it fits the line, and otherwise its entries that are not zero."""
     name, entries = mathematics(block.name, printer), block.entries
-    if entries.rows <= _TALLEST and width(whole := f"{name} = {printer(entries)}") <= _ROOM:
+    if entries.rows <= _TALLEST and width(whole := f"{name} = {printer(entries)}") <= line - _SIDES:
         *upper, last = whole.replace(r"\frac", r"\dfrac").split(r" \\ ")
         whole = "".join(row + (r" \\[2ex] " if r"\dfrac" in row else r" \\ ") for row in upper) + last
         return _aligned([whole])
@@ -71,36 +72,38 @@ def matrix(block: Matrix, printer: Printer) -> str:
         rows.append(Equation(Math((f"{name}[{place}]",)), entry))
     if len(rows) < len(entries):
         rows.append(Equation(Math((rf"{name}[\text{{other}}]",)), S.Zero))
-    return _in_columns(rows, printer)
+    return _in_columns(rows, printer, line)
 
 
-def _in_columns(rows: list[Equation], printer: Printer) -> str:
+def _in_columns(rows: list[Equation], printer: Printer, line: float) -> str:
     """Short entries go two or three to a line, whichever takes fewer lines, and the others follow."""
     sides = {row: (mathematics(row.left, printer), mathematics(row.right, printer)) for row in rows}
     left = max(width(name) for name, _ in sides.values()) + _RELATION
-    fitting = {n: [row for row in rows if left + width(sides[row][1]) < _ROOM / n - 0.7] for n in (2, 3)}
+    fitting = {
+        n: [row for row in rows if left + width(sides[row][1]) < (line - _SIDES) / n - 0.7] for n in (2, 3)
+    }
     across = max(fitting, key=lambda n: len(fitting[n]) * (1 - 1 / n))
     if len(short := fitting[across]) < 6:
-        return equations(rows, printer)
+        return equations(rows, printer, line)
     cells = [" &= ".join(sides[row]) for row in short]
     grid = _aligned(" & ".join(cells[i : i + across]) for i in range(0, len(cells), across))
     rest = [row for row in rows if row not in short]
-    return f"{grid}\nand\n{equations(rest, printer)}" if rest else grid
+    return f"{grid}\nand\n{equations(rest, printer, line)}" if rest else grid
 
 
-def table(block: Table, printer: Printer) -> str:
-    """Narrow columns keep their width, and the others share what is left and wrap."""
+def table(block: Table, printer: Printer, line: float = LINE, plain: bool = False) -> str:
+    """Narrow columns keep their width, and the others share the rest and wrap. A `plain` one needs no package."""
     natural = [
         max(prose_width(cell, printer) for cell in column)
         for column in zip(block.header, *block.rows, strict=True)
     ]
-    spare, widths = LINE - 0.2 - _GAP * (len(natural) - 1), {}
+    spare, widths = line - 0.2 - 0.6 * plain - _GAP * (len(natural) - 1), {}
     for done, i in enumerate(sorted(range(len(natural)), key=natural.__getitem__)):
-        yields = _BESIDE_PROSE if natural[i] < LINE < max(natural) else LINE
+        yields = _BESIDE_PROSE if natural[i] < line < max(natural) else line
         widths[i] = min(natural[i], spare / (len(natural) - done), yields)
         spare -= widths[i]
     columns = "".join(
-        side if widths[i] == natural[i] else f"P{{{widths[i] - 0.05:.1f}em}}"
+        side if widths[i] == natural[i] else f"{'p' if plain else 'P'}{{{widths[i] - 0.05:.1f}em}}"
         for i, side in enumerate(block.align)
     )
     header, *rows = (
@@ -108,8 +111,18 @@ def table(block: Table, printer: Printer) -> str:
         for row in (block.header, *block.rows)
     )
     rows = [row.replace(r"\frac", r"\dfrac") for row in rows]
+    if plain:
+        ruled = (
+            f"\\begin{{tabular}}{{@{{}}{columns}@{{}}}}\n\\hline\n{header} \\\\\n\\hline\n"
+            + "".join(
+                row + (" \\\\[2ex]\n" if r"\dfrac" in row else " \\\\\n") for row in rows[i : i + _PLAIN_ROWS]
+            )
+            + "\\hline\n\\end{tabular}"
+            for i in range(0, len(rows), _PLAIN_ROWS)
+        )
+        return "\n\n".join(f"\\medskip\\noindent{part}\\medskip" for part in ruled)
     end = " \\\\*" if len(rows) <= _UNBROKEN else " \\\\"
-    gap = "[3pt]" if max(natural) > LINE else ""
+    gap = "[3pt]" if max(natural) > line else ""
     body = "".join(row + end + ("[2ex]" if r"\dfrac" in row else gap) + "\n" for row in rows)
     return (
         f"\\begin{{longtable}}[l]{{@{{}}{columns}@{{}}}}\n\\toprule\n{header} \\\\\n\\midrule\n\\endhead\n"

@@ -7,11 +7,12 @@ import hashlib
 from sympy import Basic
 
 from codegen.latex.breaking import lines
+from codegen.latex.contrast import contrasted
 from codegen.latex.escape import escape
 from codegen.latex.measure import text_width, width
 from codegen.latex.names import from_name, stacked
 from codegen.latex.printer import Printer, number
-from codegen.report.document import Badge, Code, Inline, Link, Math, Name, Strong, Text
+from codegen.report.document import Badge, Code, Contrast, Inline, Link, Math, Name, Strong, Text
 
 LINE = 45  # the width of the text, in ems
 _COLOURS = {"holds": "holds", "fails": "fails", "same-threshold": "fails"}
@@ -24,16 +25,13 @@ def anchor(name: str) -> str:
 
 def mathematics(formula: Math | Basic, printer: Printer) -> str:
     parts = formula.parts if isinstance(formula, Math) else (formula,)
-    return stacked(
-        "".join(
-            part
-            if isinstance(part, str)
-            else number(part)
-            if isinstance(part, float)
-            else f" {printer(part)}"
-            for part in parts
-        ).strip()
-    )
+    return stacked("".join(_part(part, printer) for part in parts).strip())
+
+
+def _part(part: str | Basic | float | Contrast, printer: Printer) -> str:
+    if isinstance(part, Contrast):
+        return contrasted(stacked(printer(part.formula)), stacked(printer(part.other)))
+    return part if isinstance(part, str) else number(part) if isinstance(part, float) else f" {printer(part)}"
 
 
 def prose(text: Text, printer: Printer, room: float = LINE / 2) -> str:

@@ -132,6 +132,10 @@ class _Parser:
         if token == r"\sqrt":
             inner = self.argument()
             return Box("", total(inner) + 1.05, "root", (inner,))
+        if token == r"\boxed":
+            return Box("", total(self.argument()) + 0.7)
+        if token == r"\mathbin":
+            return Box("", total(self.argument()), "operator")
         if token in (r"\left", "("):
             return self.fence(token)
         if token.startswith(r"\begin"):

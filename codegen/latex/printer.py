@@ -7,9 +7,11 @@ from typing import Any
 
 import sympy
 from sympy import Add, Basic, Expr, MatrixBase, Rational, S, Symbol
+from sympy.core.symbol import Str
 
 from codegen.latex.escape import escape
-from codegen.latex.names import Names, has_superscript
+from codegen.latex.names import Names, from_name, has_superscript
+from symbolic.claims.true import Reference
 from symbolic.formula import Term, inputs
 from symbolic.model import Model
 from symbolic.spectral import LeftPerron, PerronRoot, RightPerron
@@ -123,10 +125,18 @@ class Printer:
         if isinstance(expr, LeftPerron | RightPerron):
             side = "w" if isinstance(expr, LeftPerron) else "v"
             return rf"\mathbf{{{side}}}(\mathbf{{K}})_{{{expr.args[0] + 1}}}"
+        if isinstance(expr, Reference | Str):
+            return self._reference(expr)
         name = type(expr).__name__
         operator = _OPERATORS.get(name) or rf"\text{{{escape(name)}}}"
         args = sorted(expr.args, key=self._place) if name in ("Max", "Min") else expr.args
         return operator + fenced(", ".join(map(self, args))) if args else operator
+
+    def _reference(self, expr: Any) -> str:
+        """A derived quantity that a claim names."""
+        name, operands = (expr.name, ()) if isinstance(expr, Str) else (expr.operation, expr.operands)
+        operator = from_name(name) if name == "R0" else rf"\text{{{escape(name)}}}"
+        return operator + fenced(", ".join(map(self, operands))) if operands else operator
 
     def _place(self, expr: Expr) -> tuple[Any, ...]:
         """Constants before what varies, and each in the order of declaration."""

@@ -12,6 +12,7 @@ from codegen.report import document as d
 from codegen.templating import templates
 
 _PAGE = 54  # lines
+_MANUSCRIPT = 32.5  # ems in a line of the article class at 12 points, its narrowest
 _HEADINGS = ("section", "subsection", "subsubsection*")
 _TEMPLATES = templates("codegen.latex").overlay("<%", "%>", "<< ", ">>", "<#", "#>")  # braces are TeX's
 _TEMPLATES.filters["escape"] = escape
@@ -27,24 +28,33 @@ def render(document: d.Document) -> dict[str, str]:
         appendices=[_blocks([section], Printer()) for section in document.appendices],
         summary=_blocks(document.summary, Printer()),
     )
-    return {f"{document.name}.tex": text}
+    files = {f"{document.name}.tex": text}
+    printers = {excerpt.model.name: Printer(excerpt.model) for excerpt in document.excerpts}
+    for excerpt in document.excerpts:
+        body = _blocks(excerpt.blocks, printers[excerpt.model.name], plain=True)
+        files[f"results/{excerpt.name}.tex"] = _TEMPLATES.get_template("excerpt.tex.j2").render(body=body)
+    return files
 
 
-def _blocks(blocks: Iterable[d.Block], printer: Printer, level: int = 0) -> str:
+def _blocks(blocks: Iterable[d.Block], printer: Printer, level: int = 0, plain: bool = False) -> str:
+    """`plain` text is for another document than ours, with a narrower page and none of our layout."""
     text, open_paragraph = "", False
     for block in blocks:
         display = isinstance(block, d.Equations | d.Matrix) and not isinstance(block, d.Definitions)
         joined = isinstance(block, d.Definitions) or (display and open_paragraph)
-        if display and not open_paragraph:  # or TeX would set an empty line above it
+        if display and not open_paragraph and not plain:  # or TeX would set an empty line above it
             text += "\n\n\\nobreak\\vspace{-\\baselineskip}\\vspace{-\\parskip}"
             joined = True
-        text += ("\n" if joined else "\n\n") + _block(block, printer, level)
+        text += ("\n" if joined else "\n\n") + _block(block, printer, level, plain)
         open_paragraph = isinstance(block, d.Paragraph)
     return text.lstrip()
 
 
-def _block(block: d.Block, printer: Printer, level: int) -> str:
+def _block(block: d.Block, printer: Printer, level: int, plain: bool) -> str:
+    line = _MANUSCRIPT if plain else LINE
     match block:
+        case d.Section() if plain:
+            return _blocks(block.blocks, printer, level, plain)
         case d.Section():
             return _section(block, printer, level)
         case d.Heading(title, keep):
@@ -55,13 +65,13 @@ def _block(block: d.Block, printer: Printer, level: int) -> str:
             body = "".join(f"\\item {prose(item, printer)}\n" for item in items)
             return f"\\begin{{itemize}}\\setlength{{\\itemsep}}{{0pt}}\n{body}\\end{{itemize}}"
         case d.Definitions(rows):
-            return "where\n" + displays.equations(rows, printer)
+            return "where\n" + displays.equations(rows, printer, line)
         case d.Equations(rows):
-            return displays.equations(rows, printer)
+            return displays.equations(rows, printer, line)
         case d.Matrix():
-            return displays.matrix(block, printer)
+            return displays.matrix(block, printer, line)
         case d.Table():
-            return displays.table(block, printer)
+            return displays.table(block, printer, line, plain)
         case d.Figure(name, caption):
             return f"\\plot{{{name}.pdf}}{{{prose(caption, printer)}}}"
     head = [prose(text, printer) for text in ((block.id,), block.source, (d.Badge(block.verdict),))]
@@ -82,7 +92,7 @@ def _section(section: d.Section, printer: Printer, level: int) -> str:
         title = rf"\texorpdfstring{{{title}}}{{{plain}}}"
     target = f"\\hypertarget{{{anchor(section.anchor)}}}{{}}" if section.anchor else ""
     body = _blocks(section.blocks, printer, level + 1)
-    keep = min(_height(body), _PAGE) if section.one_page else 7
+    keep = min(_height(body), _PAGE) if section.one_page else 7 if level else 14
     if keep == _PAGE:
         body = f"{{\\small\\setlength{{\\jot}}{{1pt}}\n{body}\n\\par}}"
     return f"\\keeplines{{{keep}}}{target}\n\\{_HEADINGS[min(level, 2)]}{{{title}}}\n\n{body}"

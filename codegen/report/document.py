@@ -11,10 +11,18 @@ from symbolic.model import Model
 
 
 @dataclass(frozen=True)
+class Contrast:
+    """`formula`, with a mark on the terms and factors that `other` lacks."""
+
+    formula: Basic
+    other: Basic
+
+
+@dataclass(frozen=True)
 class Math:
     """Mathematics in a line. Strings are LaTeX of our own, never a user's; a float is shown rounded."""
 
-    parts: tuple[str | Basic | float, ...]
+    parts: tuple[str | Basic | float | Contrast, ...]
 
 
 @dataclass(frozen=True)
@@ -147,6 +155,15 @@ Block = Section | Heading | Paragraph | Items | Equations | Matrix | Table | Fig
 
 
 @dataclass(frozen=True)
+class Excerpt:
+    """One result that can be read apart from the report. `name` is fit for a file."""
+
+    name: str
+    blocks: tuple[Block, ...]
+    model: Model
+
+
+@dataclass(frozen=True)
 class Document:
     """`summary` comes before the contents, `sections` after them."""
 
@@ -156,3 +173,4 @@ class Document:
     summary: tuple[Block, ...]
     sections: tuple[Section, ...]
     appendices: tuple[Section, ...] = ()
+    excerpts: tuple[Excerpt, ...] = ()

@@ -2,35 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence, Set
 
-from sympy import Basic, Expr, ImmutableMatrix, MatrixBase
+from sympy import Basic, MatrixBase
 
-from codegen.report.document import Badge, Block, Equation, Equations, Finding, Matrix, Section, Strong, Text
+from codegen.report.document import Badge, Block, Finding, Section, Strong, Text
 from codegen.report.evidence import about, compared, link, links, refutation, spaced, subject
-from codegen.report.writing import length, listed, marked, math, opened, say, sentence, text
+from codegen.report.sides import is_arithmetic, sides
+from codegen.report.writing import length, listed, opened, say, sentence, text
 from symbolic.claims import Equilibrium, Identity, Verdict
 from symbolic.claims.errata import Errata
 from symbolic.claims.words import diagnosis
 from symbolic.exact.point import Point
-from symbolic.formula import terms
+from symbolic.formula import Term, terms
 from symbolic.model import Model
 
-_PRINTED, _DERIVED = math(r"\text{printed}"), math(r"\text{derived}")
-_REPAIRED = math(r"\text{repaired}")
 _BASES = {"proved": "Proved", "sampled": "Sampled, not proved", "computed": "Computed"}
+_MOST_LINKS = 12
 _IN_LINE = 40  # symbols and operations in a true formula that is quoted
 
 
-def findings(model: Model, point: Point, verdicts: Sequence[Verdict], errata: Errata) -> Section:
+def findings(
+    model: Model, point: Point, verdicts: Sequence[Verdict], errata: Errata, known: Set[Term]
+) -> Section:
     method = say(
         "Each claim is judged against the equations above. One that names an earlier quantity is judged with "
         "that quantity's true value, so an error counts once. A prime is added to a name that already "
-        "means something else. The result file has both sides of each formula that holds."
+        "means something else. Boxes mark where a wrong formula and the right one are written "
+        "differently, unless they have little in common. A repaired formula is the printed one after the "
+        "smallest change found that makes it right. The result file has both sides of each formula."
     )
     claims = (
-        _finding(each, model, point, errata)
+        _finding(each, model, point, errata, known)
         for verdict in verdicts
         if errata.first_reading(verdict) is None
         for each in (verdict, *errata.readings(verdict))
@@ -38,17 +41,21 @@ def findings(model: Model, point: Point, verdicts: Sequence[Verdict], errata: Er
     return Section("Claims", (method, *claims))
 
 
-def _finding(verdict: Verdict, model: Model, point: Point, errata: Errata) -> Finding:
+def _finding(verdict: Verdict, model: Model, point: Point, errata: Errata, known: Set[Term]) -> Finding:
     first, causes, heirs = errata.first_reading(verdict), errata.causes(verdict), errata.heirs(verdict)
+    few = len(heirs) <= _MOST_LINKS
     remarks = spaced(
         causes and ("As printed, it inherits the error of ", links(causes), "."),
-        heirs and ("Its error passes to ", links(heirs), "."),
+        heirs
+        and ("Its error passes to ", links(heirs) if few else f"{len(heirs)} claims, which each say so", "."),
         first and ("This is another reading of ", link(first), ", and is not counted."),
         sentence(verdict.claim.note, model),
     )
     brief = verdict.outcome == "holds"
     blocks = (
-        [say(spaced(_upheld(verdict, model), remarks))] if brief else _blocks(verdict, model, point, remarks)
+        [say(spaced(_upheld(verdict, model), remarks))]
+        if brief
+        else _blocks(verdict, model, point, known, remarks)
     )
     return Finding(
         verdict.id,
@@ -68,7 +75,7 @@ def _upheld(verdict: Verdict, model: Model) -> Text:
     short = isinstance(side, Basic) and not isinstance(side, MatrixBase) and not terms(side)
     routine = isinstance(verdict.claim, Identity | Equilibrium) and verdict.basis == "proved"
     return spaced(
-        ("Printed: ", side, ".") if short and length(side) <= _IN_LINE else "",
+        ("Printed: ", side, ".") if short and not is_arithmetic(side) and length(side) <= _IN_LINE else "",
         _given(verdict),
         f"{basis}." if basis and not verdict.reason.startswith(basis) else "",
         sentence(verdict.reason.partition(". ")[2] if routine else verdict.reason, model),
@@ -85,8 +92,8 @@ def _given(verdict: Verdict) -> Text:
     return text("Stated for ", listed(given), ".") if given else ()
 
 
-def _blocks(verdict: Verdict, model: Model, point: Point, remarks: Text = ()) -> Iterator[Block]:
-    yield from _sides(verdict, model, point)
+def _blocks(verdict: Verdict, model: Model, point: Point, known: Set[Term], remarks: Text) -> Iterator[Block]:
+    yield from sides(verdict, model, point, known)
     related = verdict.relation is not None and verdict.repair is None
     shown_below = any(part.outcome == verdict.outcome for part in verdict.parts)
     if said := spaced(
@@ -99,46 +106,8 @@ def _blocks(verdict: Verdict, model: Model, point: Point, remarks: Text = ()) ->
         yield say(said)
     if not shown_below and (said := spaced(*diagnosis(verdict))):
         yield say(said)
-    if verdict.repair is not None and not isinstance(formula := verdict.repair.formula, MatrixBase):
-        yield Equations((Equation(_REPAIRED, opened(formula), None),))
     for k, part in enumerate(verdict.parts, 1):
         head = (Strong(f"Part {k}"), " ", Badge(part.outcome), ". ", sentence(part.claim.what, model))
         yield say(spaced(head, _upheld(part, model) if part.outcome == "holds" else ""))
         if part.outcome != "holds":
-            yield from _blocks(part, model, point, sentence(part.claim.note, model))
-
-
-def _sides(verdict: Verdict, model: Model, point: Point) -> Iterator[Block]:
-    if verdict.numbers:
-        if not verdict.reason:  # which would give both
-            yield say("The value is ", compared(verdict), ".")
-        return
-    both = (("Printed", _PRINTED, verdict.printed), ("Derived", _DERIVED, verdict.derived))
-    sides = [(word, name, side) for word, name, side in both if side is not None]
-    if all(isinstance(side, Expr) and not isinstance(side, MatrixBase) for *_, side in sides):
-        if rows := [Equation(name, opened(side), _value(side, verdict, point)) for _, name, side in sides]:
-            yield Equations(tuple(rows))
-    else:
-        for word, name, side in sides[:1] if verdict.differences else sides:
-            if isinstance(side, MatrixBase):
-                yield Matrix(name, ImmutableMatrix(side))
-            else:
-                yield say(
-                    f"{word}: ", side if isinstance(side, Basic | float) else marked(str(side), model), "."
-                )
-    if verdict.differences:
-        yield say("These entries differ.")
-        column = getattr(verdict.printed, "cols", 0) == 1
-        yield Equations(
-            tuple(
-                Equation(math(name, f"[{d.row}]" if column else f"[{d.row},{d.column}]"), opened(side))
-                for d in verdict.differences
-                for name, side in ((_PRINTED, d.printed), (_DERIVED, d.derived))
-            )
-        )
-
-
-def _value(side: Any, verdict: Verdict, point: Point) -> float | None:
-    """None for a claim with conditions, which the default values need not meet."""
-    general = isinstance(verdict.claim, Identity | Equilibrium) and not verdict.claim.given
-    return point.float(side) if general else None
+            yield from _blocks(part, model, point, known, sentence(part.claim.note, model))

@@ -20,7 +20,7 @@ class Glossary:
 
     def __init__(self, model: Model, point: Point) -> None:
         self._model, self._point = model, point
-        self._known: set[Term] = set()
+        self.known: set[Term] = set()
 
     def explain(self, blocks: Iterable[Block]) -> tuple[Block, ...]:
         explained: list[Block] = []
@@ -29,10 +29,10 @@ class Glossary:
                 explained.append(replace(block, blocks=self.explain(block.blocks)))
                 continue
             if isinstance(block, Equations):
-                self._known.update(row.defines for row in block.rows if row.defines is not None)
+                self.known.update(row.defines for row in block.rows if row.defines is not None)
             explained.append(block)
-            if new := [term for term in terms(*_formulas(block)) if term not in self._known]:
-                self._known.update(new)
+            if new := [term for term in terms(*_formulas(block)) if term not in self.known]:
+                self.known.update(new)
                 explained.append(Definitions(tuple(defined(term, self._model, self._point) for term in new)))
         return tuple(explained)
 

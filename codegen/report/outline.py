@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from codegen.report import reproduction, sensitivity, stability
@@ -12,8 +12,9 @@ from codegen.report.bifurcation import bifurcation
 from codegen.report.boundary import boundary
 from codegen.report.count import endemic_count
 from codegen.report.disease_free import disease_free
-from codegen.report.document import Document, Items, Section
+from codegen.report.document import Document, Excerpt, Items, Paragraph, Section, Text
 from codegen.report.endemic import endemic
+from codegen.report.excerpts import excerpts
 from codegen.report.findings import findings
 from codegen.report.global_stability import global_stability
 from codegen.report.glossary import Glossary
@@ -21,7 +22,7 @@ from codegen.report.posedness import well_posedness
 from codegen.report.studies import studies
 from codegen.report.summary import summary
 from codegen.report.system import system
-from codegen.report.writing import marked, stage
+from codegen.report.writing import NOT_DERIVED, listed, marked, stage, text
 from symbolic.claims import Verdict
 from symbolic.claims.errata import Errata
 from symbolic.derivation import Derivation
@@ -54,16 +55,21 @@ def describe(
     verdicts: Sequence[Verdict],
     sources: Mapping[str, str],
     studied: Mapping[str, Sequence[Result]] | None = None,
+    figures: Collection[str] = (),
 ) -> Document:
-    """`derivations`, `sources` (the generated Python modules) and `studied` are by model name."""
+    """`derivations`, `sources` (the generated Python modules) and `studied` are by model name.
+
+    `figures` are the paths of the figures that were drawn.
+    """
     first = paper.models[0]
     verdicts = [replace(verdict, model=verdict.model or first.name) for verdict in verdicts]
     errata = Errata(verdicts)
     judged = {m.name: [v for v in verdicts if v.model == m.name] for m in paper.models}
-    sections = [
-        _model(derivations[m.name], judged[m.name], errata, (studied or {}).get(m.name, ()))
+    described = [
+        _model(derivations[m.name], judged[m.name], errata, (studied or {}).get(m.name, ()), figures)
         for m in paper.models
     ]
+    sections = [section for section, _ in described]
     if paper.readings:
         readings = Items(tuple(marked(reading, *paper.models) for reading in paper.readings))
         sections.insert(0, Section("How the source was read", (readings,), model=first))
@@ -74,20 +80,44 @@ def describe(
         tuple(summary(paper, derivations, errata)),
         tuple(sections),
         tuple(generated_r0(model, sources[model.name]) for model in paper.models if model.name in sources),
+        tuple(excerpt for _, found in described for excerpt in found),
     )
 
 
 def _model(
-    derivation: Derivation, verdicts: Sequence[Verdict], errata: Errata, studied: Sequence[Result]
-) -> Section:
+    derivation: Derivation,
+    verdicts: Sequence[Verdict],
+    errata: Errata,
+    studied: Sequence[Result],
+    figures: Collection[str],
+) -> tuple[Section, list[Excerpt]]:
     model, point = derivation.model, derivation.point
-    sections = [
-        system(derivation),
-        *(Section(title, stage(title, write(derivation), derivation)) for title, write in _STAGES.items()),
-    ]
+    stages = [Section(title, stage(title, write(derivation), derivation)) for title, write in _STAGES.items()]
+    sections = [system(derivation, figures), *(section for section in stages if not _refusal(section))]
     if studied:
         sections.append(studies(model, studied))
+    glossary = Glossary(model, point)
+    blocks = glossary.explain([*sections, *_omitted(stages)])
     if verdicts:
-        sections.append(findings(model, point, verdicts, errata))
+        sections.append(findings(model, point, verdicts, errata, glossary.known))
+        blocks += glossary.explain(sections[-1:])
     title = f"{model.title} ({model.name})" if model.title else f"The model {model.name}"
-    return Section(title, Glossary(model, point).explain(sections), f"model {model.name}", model)
+    return Section(title, blocks, f"model {model.name}", model), list(excerpts(derivation, sections))
+
+
+def _refusal(section: Section) -> Text:
+    """The sentence that a stage was not derived, where its section has nothing else to say."""
+    match section.blocks:
+        case (Paragraph(said),) if said[:1] == (f"{NOT_DERIVED}: ",):
+            return said
+    return ()
+
+
+def _omitted(stages: Sequence[Section]) -> list[Section]:
+    """One section for all the stages without a result, which gives each reason once."""
+    titles: dict[Text, list[Text]] = {}
+    for section in stages:
+        if said := _refusal(section):
+            titles.setdefault(said, []).append(marked(section.title))
+    items = tuple(text(listed(each, "; ", "; "), ". ", said) for said, each in titles.items())
+    return [Section("What was not derived", (Items(items),))] if items else []

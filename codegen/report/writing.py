@@ -33,6 +33,7 @@ from symbolic.stage import guarded
 
 R0 = Math((r"\mathcal{R}_{0}",))
 _MOST_ENTRIES = 330
+NOT_DERIVED = "Not derived"
 NO_VALUE = "\u2013"
 _LETTER = re.compile("|".join([r"\w", "lambda", "lam", *greeks]), re.IGNORECASE)
 _WORD = re.compile("[A-Za-z][a-z]+")  # a name such as "births" may be only a word of the sentence
@@ -167,7 +168,7 @@ def stage(title: str, blocks: Iterator[Block], derivation: Derivation) -> tuple[
     return tuple(attempt(watched(), derivation.model))
 
 
-def attempt(blocks: Iterator[Block], model: Model, failure: str = "Not derived") -> Iterator[Block]:
+def attempt(blocks: Iterator[Block], model: Model, failure: str = NOT_DERIVED) -> Iterator[Block]:
     try:
         yield from blocks
     except NotDerived as reason:

@@ -52,7 +52,7 @@ def test_a_model_without_values_gets_its_formulas():
 
 def test_a_stage_that_does_not_apply_gets_a_sentence_and_the_rest_stands():
     text = words(report(Derivation(SIR.changed(infected=[]))))
-    assert "Not derived: no state is marked as infected." in text
+    assert text.count("Not derived: no state is marked as infected.") == 1
     assert r"\mathbf{J} = \begin{pmatrix}" in text
 
 
@@ -76,10 +76,11 @@ def test_failed_claims_are_in_the_summary_and_shown_with_their_evidence():
     summary, body = words(report(Derivation(SIR), verdicts)).split(r"\tableofcontents")
     assert "Of 4 claims, 1 holds, 2 fail and 1 is unreadable" in summary
     assert r"{eq\_7}" in summary
-    assert r"\text{printed} &= \frac{\beta}{d} \\ \text{derived} &= \frac{\beta}{\gamma + \mu}" in body
+    assert r"\text{printed} &= \frac{\beta}{d} \\ &= \frac{\beta}{\gamma + \boxed{2} \mu}" in body
+    assert r"\text{derived} &= \frac{\beta}{\gamma + \mu}" in body
     assert r"d &= \gamma + 2 \mu" in body
     assert r"Counterexample: at $\beta= \frac{1}{3}$" in body
-    assert r"\text{derived}[1] &= \gamma" in body
+    assert r"\text{derived}[1] &= \boxed{\gamma}" in body
     assert "inherits the error of" in body
     assert "Sampled, not proved." in body
 
