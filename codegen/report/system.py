@@ -27,7 +27,7 @@ def system(derivation: Derivation, figures: Collection[str] = ()) -> Section:
     remarks = [] if derivation.frozen_at is None else [say(frozen)]
     diagram = flow_diagram(derivation, figures)
     return Section(
-        "Equations and parameters", (*_equations(model, point), *remarks, *diagram, *_values(model, point))
+        "Equations and parameters", (*_equations(model, point), *diagram, *remarks, *_values(model, point))
     )
 
 
