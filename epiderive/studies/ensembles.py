@@ -14,7 +14,8 @@ from epiderive.studies.loading import load, model_of
 from epiderive.studies.outputs import Named, measure, output
 from epiderive.studies.pool import each
 from epiderive.studies.progress import progress_bar
-from epiderive.studies.sampling import SPREAD, generator, initial_of, space_of, whole
+from epiderive.studies.ranges import SPREAD, initial_of, space_of
+from epiderive.studies.sampling import generator, whole
 from epiderive.studies.scenario import Scenario
 from epiderive.studies.solution import SolveError, SolveWarning
 from epiderive.studies.summary import Moments, Summary

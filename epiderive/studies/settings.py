@@ -11,6 +11,7 @@ from sympy import Symbol
 from epiderive.studies.loading import model_of
 from epiderive.studies.problem import rows_of
 from symbolic.errors import InputError
+from symbolic.model import Model, Parameter
 from symbolic.readers.pasted import spelt
 from symbolic.readers.source import closest
 
@@ -32,10 +33,21 @@ def known(module: Any, name: Any, states: bool = True) -> str:
     return name
 
 
+def domain_of(parameter: Parameter) -> tuple[float, float]:
+    low, high = parameter.domain or (0, np.inf)
+    return float(low), float(high)
+
+
+def check_set(model: Model, label: str) -> None:
+    if label not in model.parameter_sets:
+        sets = ", ".join(model.parameter_sets) or "none"
+        raise InputError(f'there is no parameter set "{label}". The model has: {sets}.')
+
+
 def check_values(module: Any, name: str, values: Iterable[float]) -> None:
     """Refuse values outside a parameter's domain. Its ends are allowed, so that a rate can be turned off."""
     parameter = model_of(module).parameters.get(Symbol(name))
-    low, high = map(float, (parameter.domain or (0, np.inf)) if parameter else (-np.inf, np.inf))
+    low, high = domain_of(parameter) if parameter else (-np.inf, np.inf)
     for value in values:
         if not (np.isfinite(value) and low <= value <= high):
             raise InputError(f"{name} = {value:g} is not a finite number in its domain, {low:g} to {high:g}.")
@@ -54,12 +66,9 @@ def baseline(
         if any(map(np.ndim, values.values())):
             raise InputError("this study starts from one set of parameters. Give one number for each.")
         return values, start
-    sets = model_of(module).parameter_sets
-    if parameters not in sets:
-        raise InputError(
-            f'there is no parameter set "{parameters}". The model has: {", ".join(sets) or "none"}.'
-        )
-    chosen = {name.name: float(value) for name, value in sets[parameters].items()}
+    model = model_of(module)
+    check_set(model, parameters)
+    chosen = {name.name: float(value) for name, value in model.parameter_sets[parameters].items()}
     states = {name: chosen.pop(name) for name in module.STATES if name in chosen}
     return chosen, states | start
 

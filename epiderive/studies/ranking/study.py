@@ -11,11 +11,12 @@ import numpy as np
 from epiderive.studies.loading import load, model_of
 from epiderive.studies.pool import width
 from epiderive.studies.progress import progress_bar
+from epiderive.studies.ranges import SPREAD, initial_of, space_of, values_of, varied
 from epiderive.studies.ranking import methods
 from epiderive.studies.ranking.estimators import Estimate
 from epiderive.studies.ranking.measure import Measured
 from epiderive.studies.ranking.result import Ranking
-from epiderive.studies.sampling import SPREAD, generator, initial_of, space_of, values_of, varied, whole
+from epiderive.studies.sampling import generator, whole
 from symbolic.errors import InputError
 
 SAMPLES = {"prcc": (100_000, 10_000), "sobol": (65_536, 4096)}  # of a formula, and of a simulation
