@@ -75,7 +75,7 @@ def build(given: Input, out: Path, engine: str | None, progress: Progress) -> Bu
         verdicts += [judge(claim, derivations[model.name], by_id) for claim in model.claims]
 
     progress(paper.name, "writing the report")
-    document = report.describe(paper, derivations, verdicts, modules, studied)
+    document = report.describe(paper, derivations, verdicts, modules, studied, figures)
     rendered = latex.render(document)
     pages = {path: text.encode() for path, text in rendered.items()} | figures
     typeset, state, error = _typeset(paper, pages, out, engine, progress)

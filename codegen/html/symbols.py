@@ -15,7 +15,7 @@ def _table(commands: str, characters: str) -> dict[str, str]:
 
 
 LETTERS = {command: letter for letter, command in reversed(GREEK.items()) if len(command) > 1}
-LETTERS |= _table("ell varrho varpi partial infty", "\u2113\u03f1ϖ∂∞")
+LETTERS |= _table("ell varrho varpi partial infty _", "\u2113\u03f1ϖ∂∞_")
 RELATIONS = {sign: sign for sign in "=<>"} | _table(
     "le leq ge geq ne neq approx equiv sim in to Rightarrow iff", "≤≤≥≥≠≠≈≡\u223c∈→⇒⇔"
 )

@@ -44,6 +44,10 @@ def test_text_in_a_formula_stays_text(text):
     assert outline(rf"\textit{{{escape(text)}}}") == text
 
 
+def test_a_function_that_latexify_names():
+    assert outline(r"\mathrm{a\_b} \mathopen{}\left( x \mathclose{}\right)") == "a_b(x)"
+
+
 def test_a_line_may_end_only_at_a_sign_between_terms():
     assert len(pieces(r"a = -b + \frac{a + b}{2} (-a)")) == 3
 
