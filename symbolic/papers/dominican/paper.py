@@ -10,6 +10,7 @@ PAPER = Paper(
     "A mathematical model for analyzing the behavior of COVID-19 in Dominican Republic",
     with_claims(__package__, MODEL),
     citation="Research article. The available text names no authors, journal or year.",
+    r0_name="R_c",
     readings=(
         "The system is kept as printed. In particular the flow h I_S enters T but is not taken from I_S.",
         "Three letters are read as others: kS in the equation for P_a as zS, which (3.5) has; k in "

@@ -97,6 +97,12 @@ def test_without_latexify_the_appendix_says_so(monkeypatch):
     assert "latexify-py is not available" in words(report(Derivation(SIR), source="def r0(p): return 1"))
 
 
+def test_the_summary_gives_the_sources_name_for_r0():
+    paper = Paper("p", "A paper", (SIR,), r0_name="R_c")
+    summary, _ = words(describe(paper, {"sir": Derivation(SIR)}, (), {})).split(r"\tableofcontents")
+    assert "the source calls $R_{c}$" in summary
+
+
 def test_symbols_in_prose_are_told_from_words():
     model = Model("m", {A: -a * A})
     text = marked("A rate of leaving A, in a day, times a.", model)
