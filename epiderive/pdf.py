@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 NO_ENGINE = (
-    "No TeX engine was found, so the reports are LaTeX only. For PDFs, install TeX Live, MacTeX or MiKTeX "
+    "No TeX engine was found, so reports are HTML and LaTeX. For PDFs, install TeX Live, MacTeX or MiKTeX "
     "(on Debian or Ubuntu: apt install texlive-latex-base texlive-latex-recommended)."
 )
 _ENGINES = ("pdflatex", "lualatex", "xelatex")
