@@ -72,6 +72,13 @@ def named(name: str, value: Expr, description: str = "", notation: Notation = ()
     return value if value.is_Atom or (-value).is_Atom else Term(name, value, description, notation)
 
 
+def bare(formula: Basic) -> Basic:
+    """What a chain of names stands for."""
+    while isinstance(formula, Term):
+        formula = formula.definition
+    return formula
+
+
 def inputs(*formulas: Basic) -> frozenset[Symbol]:
     """The states, parameters and time on which the formulas depend, looking through their terms."""
     return frozenset().union(

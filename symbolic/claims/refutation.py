@@ -14,12 +14,12 @@ from symbolic.claims.evidence import Comparison, counterexample
 from symbolic.claims.kinds import Identity
 from symbolic.claims.relation import constant_factor, same_threshold
 from symbolic.claims.solutions import GENERAL, Branch
-from symbolic.claims.statement import Pair, Statement, bare
+from symbolic.claims.statement import Pair, Statement
 from symbolic.claims.verdict import Difference, Verdict
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.exact.point import sign
-from symbolic.formula import inputs
+from symbolic.formula import bare, inputs
 
 
 def refutation(claim: Identity, statement: Statement, result: Refuted, derivation: Derivation) -> Verdict:

@@ -19,7 +19,7 @@ from symbolic.claims.vocabulary import reference
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
-from symbolic.formula import Term, inputs, substitute, terms
+from symbolic.formula import bare, inputs, substitute, terms
 from symbolic.model import TIME, Model
 
 
@@ -59,13 +59,6 @@ def as_identity(claim: Identity | Equilibrium, model: Model) -> Identity:
     return Identity(
         claim.id, quantity, claim.printed, given=claim.given, holds_if=claim.holds_if, states=claim.states
     )
-
-
-def bare(formula: Basic) -> Basic:
-    """What a chain of names stands for."""
-    while isinstance(formula, Term):
-        formula = formula.definition
-    return formula
 
 
 def state(claim: Identity, resolve: Resolver) -> Statement:

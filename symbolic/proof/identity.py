@@ -20,7 +20,7 @@ from symbolic.errors import NotDerived
 from symbolic.exact.generic import Generic
 from symbolic.exact.point import Number
 from symbolic.exact.rational import BUDGET, Opens, every_term
-from symbolic.formula import Term, inputs, substitute, terms
+from symbolic.formula import Term, bare, inputs, substitute, terms
 from symbolic.proof.canonical import Canonical, Fork, characteristic_at
 from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.spectral import PerronRoot
@@ -132,8 +132,7 @@ def _have_equal_powers(left: Expr, right: Expr, domain: Domain, budget: int) -> 
 
 def _is_perron_root(root: Expr, value: Expr, domain: Domain, budget: int) -> bool:
     """A zero of the characteristic polynomial at which no derivative is negative is the largest one."""
-    while isinstance(root, Term):
-        root = root.definition
+    root = bare(root)
     if not isinstance(root, PerronRoot) or len(root.args) > 16:
         return False
     x = Dummy("x")

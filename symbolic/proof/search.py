@@ -18,7 +18,7 @@ from symbolic.domain import Domain, Interval
 from symbolic.errors import NotDerived
 from symbolic.exact import floats
 from symbolic.exact.point import Point, to_float, to_sympy
-from symbolic.formula import Term, inputs
+from symbolic.formula import bare, inputs
 from symbolic.proof.conclusion import Witness
 
 STEPS = 120  # generations in one search
@@ -72,8 +72,7 @@ def shown_at(point: Point, shows: Mapping[str, Expr]) -> dict[str, Expr]:
 
 def relative(formula: Expr) -> Expr:
     """A formula of the same sign in [-1, 1]. Unlike the formula itself, it gains nothing by a change of units."""
-    while isinstance(formula, Term):
-        formula = formula.definition
+    formula = bare(formula)
     if formula.is_Mul:
         return Mul(*map(relative, formula.args), evaluate=False)
     if formula.is_Pow and formula.exp.is_odd:

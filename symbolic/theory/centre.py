@@ -20,7 +20,7 @@ from symbolic.calculus import jacobian
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.exact.shorten import direct, gathered, tidy
-from symbolic.formula import Term, inputs
+from symbolic.formula import bare, inputs
 from symbolic.spectral import LeftPerron, PerronRoot, RightPerron
 
 Vector = dict[Symbol, Expr]
@@ -43,9 +43,7 @@ class Centre:
 
 def centre(derivation: Derivation, block: Block) -> Centre:
     generation, names = derivation.next_generation, Names(derivation.autonomous)
-    if isinstance(radius := _opened(block.radius), PerronRoot) and len(generation.entries) == len(
-        block.states
-    ):
+    if isinstance(radius := bare(block.radius), PerronRoot) and len(generation.entries) == len(block.states):
         u, z = (
             {x: _entry(names, letter, x, side(i, *radius.args)) for i, x in enumerate(block.states)}
             for letter, side in (("u", RightPerron), ("z", LeftPerron))
@@ -78,10 +76,6 @@ def crossing_speed(derivation: Derivation, at: Centre, p: Symbol) -> Expr:
     slopes = jacobian([k[x][y] for x, y in pairs], [p])
     b = gathered(at.z[x] * slope * at.u[y] for (x, y), slope in zip(pairs, slopes, strict=True))
     return direct(b, lambda term: term.notation[:1] == (r"\partial_{",), 40)
-
-
-def _opened(formula: Expr) -> Expr:
-    return _opened(formula.definition) if isinstance(formula, Term) else formula
 
 
 _MEANINGS = {
