@@ -64,9 +64,9 @@ def _whole(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> It
 def _entries(verdict: Verdict) -> Iterator[Block]:
     column = getattr(verdict.printed, "cols", 0) == 1
     places = {d: f"[{d.row}]" if column else f"[{d.row},{d.column}]" for d in verdict.differences}
-    if any(d.derived.has(Float) for d in places) and all((d.printed - d.derived).is_number for d in places):
+    if any(d.derived.has(Float) for d in places) and all(d.derived.is_Number for d in places):
         yield say("These entries differ.")
-        rows = [(math(place), d.printed, d.derived.evalf(6)) for d, place in places.items()]
+        rows = [(math(place), d.printed, float(d.derived)) for d, place in places.items()]
         yield table(("Entry", "Printed", "Computed"), rows, "lrr")
         return
     if isinstance(verdict.printed, MatrixBase) and verdict.printed.todok():

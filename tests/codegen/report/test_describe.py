@@ -2,7 +2,7 @@ import re
 import sys
 
 import pytest
-from sympy import Matrix, Rational, symbols
+from sympy import Float, Matrix, Rational, symbols
 
 from codegen.latex import render
 from codegen.python import module
@@ -122,3 +122,11 @@ def test_a_large_model_stays_within_the_margins_with_its_r0_on_one_page(derivati
     assert "resizebox" not in tex
     first, last = re.findall(r"on page (\d+)", log)
     assert first == last
+
+
+def test_wrong_numbers_are_tabled_to_six_digits():
+    wrong = Difference(1, 1, Rational(3, 100), Float(0.0211909169094))
+    verdict = Verdict(
+        Identity("t", "V", [mu]), "fails", printed=Matrix([wrong.printed]), differences=(wrong,)
+    )
+    assert "$[1]$ & $0.03$ & $0.0211909$" in words(report(Derivation(SIR), [verdict]))
