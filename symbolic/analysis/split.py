@@ -10,7 +10,7 @@ from sympy import Add, Expr, Mul, S, Symbol
 from symbolic.analysis.flows import Flow, Network, Weights, rate
 from symbolic.analysis.graph import blocks
 from symbolic.errors import NotDerived
-from symbolic.exact.shorten import gathered
+from symbolic.exact.shorten import gathered, tidy
 from symbolic.formula import inputs, substitute
 
 
@@ -68,7 +68,10 @@ def split(network: Network) -> Split:
     lost: dict[Symbol | None, list[Expr]] = defaultdict(list)
     for flow in network.flows:
         lost[flow.source].append(flow.rate)
-    outflows = {x: rate(expansion.weights(Add(*lost[x]))) for x in model.infected}
+    outflows = {
+        x: rate({shape: tidy(w) for shape, w in expansion.weights(Add(*lost[x])).items()})
+        for x in model.infected
+    }
     return Split(new, inflows, outflows, tuple(gains), {x: expansion.weights(new[x]) for x in new})
 
 

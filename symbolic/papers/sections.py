@@ -7,6 +7,15 @@ from pkgutil import iter_modules
 
 from symbolic.model import Model
 
+EXTRACTED = (
+    "The formulas were model-transcribed from text extracted from the PDF, and some damage in that text is "
+    "the extraction's. A claim says so where damage may explain a mismatch. The reference is always the "
+    "paper's own equations.",
+    "A formula that names an earlier quantity is judged with the true value of that quantity, so each error "
+    "counts once.",
+)
+"""The readings that apply to every built-in paper."""
+
 
 def with_claims(package: str, *models: Model) -> tuple[Model, ...]:
     """A section's file has `SECTION`, such as (3, 2), `CLAIMS`, and `ABOUT`, a model's name, if there are several."""

@@ -3,14 +3,10 @@
 from symbolic.paper import Paper
 from symbolic.papers.africa import studies
 from symbolic.papers.africa.model import AFRICA
-from symbolic.papers.sections import with_claims
+from symbolic.papers.sections import EXTRACTED, with_claims
 
 READINGS = (
-    "The formulas were model-transcribed from text extracted from the PDF, and some damage in that text is "
-    "the extraction's. A claim says so where damage may explain a mismatch. The reference is always the "
-    "paper's own system (3)-(6).",
-    "A formula that names an earlier quantity is judged with the true value of that quantity, so each error "
-    "counts once.",
+    *EXTRACTED,
     "Equation (4) prints the recovery term gamma_s2 I_Sv twice in the equation for R_v. It is counted once, "
     "as in section 3.2 of the paper.",
     "The population N counts the living only, as in (1) and (2).",

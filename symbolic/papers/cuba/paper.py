@@ -3,14 +3,10 @@
 from symbolic.paper import Paper
 from symbolic.papers.cuba import studies
 from symbolic.papers.cuba.model import LINEAR, NONLINEAR
-from symbolic.papers.sections import with_claims
+from symbolic.papers.sections import EXTRACTED, with_claims
 
 READINGS = (
-    "The formulas were model-transcribed from text extracted from the PDF, and some damage in that text is "
-    "the extraction's. A claim says so where damage may explain a mismatch. The reference is always the "
-    "paper's own systems (2)-(4) and (5)-(7).",
-    "A formula that names an earlier quantity is judged with the true value of that quantity, so each error "
-    "counts once.",
+    *EXTRACTED,
     "Both systems keep the imported cases c P_f, with c between 0 and 1. A statement that is true only for "
     "c = 0 fails, and that condition is given with it.",
     "The eigenvalues at E_1 and E_2 are judged with the true Jacobian, evaluated at the points as printed.",

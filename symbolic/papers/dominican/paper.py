@@ -3,7 +3,7 @@
 from symbolic.paper import Paper
 from symbolic.papers.dominican import studies
 from symbolic.papers.dominican.model import MODEL
-from symbolic.papers.sections import with_claims
+from symbolic.papers.sections import EXTRACTED, with_claims
 
 PAPER = Paper(
     "dominican",
@@ -12,6 +12,7 @@ PAPER = Paper(
     citation="Research article. The available text names no authors, journal or year.",
     r0_name="R_c",
     readings=(
+        *EXTRACTED,
         "The system is kept as printed. In particular the flow h I_S enters T but is not taken from I_S.",
         "Three letters are read as others: kS in the equation for P_a as zS, which (3.5) has; k in "
         "section 4.1 as kappa; and pi in Table 3 as Pi.",

@@ -3,7 +3,7 @@
 from symbolic.paper import Paper
 from symbolic.papers.philippines import studies
 from symbolic.papers.philippines.model import MODEL
-from symbolic.papers.sections import with_claims
+from symbolic.papers.sections import EXTRACTED, with_claims
 
 PAPER = Paper(
     "philippines",
@@ -13,6 +13,7 @@ PAPER = Paper(
     citation="R. N. Apdo and R. N. Paluga, Jambura Journal of Biomathematics 4(1), 46-54, 2023. "
     "doi:10.34312/jjbm.v4i1.18990",
     readings=(
+        *EXTRACTED,
         "N in the births is a constant, 110.5 million, the value used in the proof of Theorem 6. Only in "
         "the proof of Theorem 2, which differentiates it, is N read as the sum of the states.",
         "The default values are those of Table 2. The paper prints no initial values, so those used here "

@@ -1,7 +1,7 @@
 """The paper: its two models, their claims, and how its text was read."""
 
 from symbolic.paper import Paper
-from symbolic.papers.sections import with_claims
+from symbolic.papers.sections import EXTRACTED, with_claims
 from symbolic.papers.sliar import studies
 from symbolic.papers.sliar.model import BASIC, SYMPTOMS
 
@@ -12,6 +12,7 @@ PAPER = Paper(
     citation="P. I. Pesantes-Grados and R. López-Cruz, Selecciones Matemáticas 8(2), 295-315, 2021. "
     "doi:10.17268/sel.mat.2021.02.07",
     readings=(
+        *EXTRACTED,
         "The fractions of latent cases that develop mild and severe symptoms, p_1 and p_2, are taken to add "
         "up to at most 1. The paper does not say so, but the flow into A would otherwise be negative.",
         "The paper gives two meanings to each of A, F, p, kappa, eta and delta. Each has the meaning of the "
