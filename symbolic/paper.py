@@ -27,7 +27,6 @@ class Paper:
     `treats` says, for each model by name, where the paper takes up a topic. The report marks the rest as its own.
     `studies` are by model name too. A model that has none gets the default ones.
     `account` says what a reader made of a file. It is for the terminal, and enters no report.
-    `r0_name` is the source's name for the derived reproduction number, where that is not R0.
     """
 
     name: str
@@ -38,7 +37,6 @@ class Paper:
     treats: Mapping[str, Mapping[Topic, str]] = field(default_factory=dict)
     studies: Mapping[str, tuple[Study, ...]] = field(default_factory=dict)
     account: str = ""
-    r0_name: str = ""
 
     @classmethod
     def of(cls, model: Model) -> Paper:

@@ -31,7 +31,9 @@ def mathematics(formula: Math | Basic, printer: Printer) -> str:
 def _part(part: str | Basic | float | Contrast, printer: Printer) -> str:
     if isinstance(part, Contrast):
         return contrasted(stacked(printer(part.formula)), stacked(printer(part.other)))
-    return part if isinstance(part, str) else number(part) if isinstance(part, float) else f" {printer(part)}"
+    if isinstance(part, str):
+        return printer.names.restyled(part)
+    return number(part) if isinstance(part, float) else f" {printer(part)}"
 
 
 def prose(text: Text, printer: Printer, room: float = LINE / 2) -> str:

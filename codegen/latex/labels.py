@@ -24,5 +24,5 @@ def head(label: str, model: Model, printer: Printer) -> str:
     pattern = _LABELS.get(kind, "")
     own = all(Symbol(part) in (*model.states, *model.parameters) for part in parts)
     if pattern and own and pattern.count("{}") == len(parts):
-        return pattern.format(*(printer(Symbol(part)) for part in parts))
+        return printer.names.restyled(pattern.format(*(printer(Symbol(part)) for part in parts)))
     return rf"\mathrm{{{label}}}" if label.isalpha() else rf"\text{{{escape(label)}}}"

@@ -68,17 +68,25 @@ def _is_notation(tex: str) -> bool:
 
 
 class Names:
-    """Gives each name its notation at first use. A later name that would look the same gets primes."""
+    """Gives each name its notation at first use. A later name that would look the same gets primes.
+
+    `r0` is the notation of the derived reproduction number.
+    """
 
     def __init__(self, model: Model | None) -> None:
         self._own = {x.name: tex for x, tex in model.notation.items() if _is_notation(tex)} if model else {}
         self._given: dict[Symbol, str] = {}
         self._taken: set[str] = set()
+        self.r0 = self._own.get(model.fresh("R0"), _R0) if model else _R0
         for name in (*model.states, *model.parameters, *model.definitions.values()) if model else ():
             tex = self._wanted(name).replace(_R0, "R_{0}")  # the script letter is for the derived one
             spelt = rf"\textit{{{escape(name.name)}}}"
             self._given[Symbol(name.name)] = self._give(name, spelt if _look(tex) in self._taken else tex)
-        self._given.setdefault(Symbol("R0"), _R0)  # how claims name the derived term
+        self._given.setdefault(Symbol("R0"), self.r0)  # how claims name the derived term
+
+    def restyled(self, tex: str) -> str:
+        """LaTeX of our own, with the model's notation for the derived reproduction number."""
+        return tex.replace(_R0, self.r0)
 
     def __call__(self, name: Symbol) -> str:
         return self._given.get(name) or self._give(name, self._wanted(name))
@@ -101,7 +109,7 @@ class Names:
     def _part(self, part: str | Symbol) -> str:
         if isinstance(part, Symbol):
             return self(part)
-        return from_name(part) if part.isidentifier() else part
+        return self.restyled(from_name(part) if part.isidentifier() else part)
 
 
 def stacked(tex: str) -> str:

@@ -10,7 +10,7 @@ from sympy import Add, Basic, Expr, MatrixBase, Rational, S, Symbol
 from sympy.core.symbol import Str
 
 from codegen.latex.escape import escape
-from codegen.latex.names import Names, from_name, has_superscript
+from codegen.latex.names import Names, has_superscript
 from symbolic.claims.true import Reference
 from symbolic.formula import Term, inputs
 from symbolic.model import Model
@@ -135,7 +135,7 @@ class Printer:
     def _reference(self, expr: Any) -> str:
         """A derived quantity that a claim names."""
         name, operands = (expr.name, ()) if isinstance(expr, Str) else (expr.operation, expr.operands)
-        operator = from_name(name) if name == "R0" else rf"\text{{{escape(name)}}}"
+        operator = self.names.r0 if name == "R0" else rf"\text{{{escape(name)}}}"
         return operator + fenced(", ".join(map(self, operands))) if operands else operator
 
     def _place(self, expr: Expr) -> tuple[Any, ...]:

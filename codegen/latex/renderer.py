@@ -87,7 +87,7 @@ def _section(section: d.Section, printer: Printer, level: int) -> str:
     if not section.title:
         return _blocks(section.blocks, printer, level)
     plain = "".join(c if c.isascii() and (c.isalnum() or c in ",.:-") else " " for c in section.title)
-    title = escape(section.title).replace("R0", r"$\mathcal{R}_0$")
+    title = escape(section.title).replace("R0", f"${printer.names.r0}$")
     if title != plain:
         title = rf"\texorpdfstring{{{title}}}{{{plain}}}"
     target = f"\\hypertarget{{{anchor(section.anchor)}}}{{}}" if section.anchor else ""

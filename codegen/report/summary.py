@@ -6,12 +6,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from codegen.report.document import Block, Heading, Link, Name, Section, Strong, Text
+from codegen.report.document import Block, Heading, Link, Section, Strong, Text
 from codegen.report.errata import corrections, unchecked, upheld
 from codegen.report.evidence import link, spaced
 from codegen.report.headlines import headline
 from codegen.report.overview import overview
-from codegen.report.writing import R0, counted, listed, say, sentence, stage, text
+from codegen.report.writing import counted, listed, say, sentence, stage, text
 from symbolic.claims import Monotone
 from symbolic.claims.errata import Errata
 from symbolic.derivation import Derivation
@@ -47,10 +47,6 @@ def summary(paper: Paper, derivations: Mapping[str, Derivation], errata: Errata)
                 ),
             ),
             model=model,
-        )
-    if paper.r0_name:
-        yield say(
-            "The number derived here as ", R0, " is the one that the source calls ", Name(paper.r0_name), "."
         )
     yield from corrections(errata, models)
     yield from unchecked(errata, models)

@@ -37,7 +37,6 @@ PAPER = Paper(
     with_claims(__package__, AFRICA),
     citation="P. Azokpota, R. Nalwanga, Y. Montcho, K. Traoré, J. T. Doumatè and R. Glèlè Kakaï (2024). "
     "Contemporary Mathematics 5(3). doi:10.37256/cm.5320243404",
-    r0_name="R_c",
     readings=READINGS,
     studies={"africa": studies.STUDIES},
     treats={

@@ -10,7 +10,6 @@ PAPER = Paper(
     "A mathematical model for analyzing the behavior of COVID-19 in Dominican Republic",
     with_claims(__package__, MODEL),
     citation="Research article. The available text names no authors, journal or year.",
-    r0_name="R_c",
     readings=(
         *EXTRACTED,
         "The system is kept as printed. In particular the flow h I_S enters T but is not taken from I_S.",

@@ -97,10 +97,11 @@ def test_without_latexify_the_appendix_says_so(monkeypatch):
     assert "latexify-py is not available" in words(report(Derivation(SIR), source="def r0(p): return 1"))
 
 
-def test_the_summary_gives_the_sources_name_for_r0():
-    paper = Paper("p", "A paper", (SIR,), r0_name="R_c")
-    summary, _ = words(describe(paper, {"sir": Derivation(SIR)}, (), {})).split(r"\tableofcontents")
-    assert "the source calls $R_{c}$" in summary
+def test_a_report_writes_r0_in_the_models_notation():
+    text = report(Derivation(SIR.changed(notation={"R0": "R_c"})))
+    assert r"R_c &= \frac{\beta}{k_{I}}" in text
+    assert "$R_c$ as a threshold" in text
+    assert r"\mathcal{R}" not in text
 
 
 def test_symbols_in_prose_are_told_from_words():
