@@ -98,7 +98,7 @@ def test_without_latexify_the_appendix_says_so(monkeypatch):
 
 
 def test_a_report_writes_r0_in_the_models_notation():
-    text = report(Derivation(SIR.changed(notation={"R0": "R_c"})))
+    text = words(report(Derivation(SIR.changed(notation={"R0": "R_c"}))))
     assert r"R_c &= \frac{\beta}{k_{I}}" in text
     assert "$R_c$ as a threshold" in text
     assert r"\mathcal{R}" not in text
