@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from epiderive.answers import check, read, show
+    from epiderive.studies.arguments.loading import load
     from epiderive.studies.diagram import bifurcation
     from epiderive.studies.ensembles import ensemble
     from epiderive.studies.fit.driver import fit
     from epiderive.studies.fit.result import FitWarning
     from epiderive.studies.forward import forward_sensitivity
-    from epiderive.studies.loading import load
     from epiderive.studies.phase import phase_portrait
     from epiderive.studies.ranking.study import sensitivity
     from epiderive.studies.simulation import simulate
@@ -53,12 +53,12 @@ _HOMES = {
     "fit": "epiderive.studies.fit.driver",
     "FitWarning": "epiderive.studies.fit.result",
     "ensemble": "epiderive.studies.ensembles",
-    "load": "epiderive.studies.loading",
+    "load": "epiderive.studies.arguments.loading",
     "sensitivity": "epiderive.studies.ranking.study",
     "simulate": "epiderive.studies.simulation",
     "Solution": "epiderive.studies.solution",
-    "SolveError": "epiderive.studies.solution",
-    "SolveWarning": "epiderive.studies.solution",
+    "SolveError": "epiderive.studies.solver.problem",
+    "SolveWarning": "epiderive.studies.solver.problem",
 }
 
 

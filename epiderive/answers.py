@@ -134,7 +134,7 @@ def check(model: Any, quantity: str, formula: Any, latex: bool = False) -> Check
 
 def _infectious(model: Any) -> Model:
     if not isinstance(model, Model):
-        from epiderive.studies.loading import model_of
+        from epiderive.studies.arguments.loading import model_of
 
         model = model_of(model)
     if not model.infected:

@@ -48,7 +48,7 @@ def export(
 
 def _check(out: Path, model: str, to: Target) -> None:
     from epiderive import output
-    from epiderive.studies.files import check_writable
+    from epiderive.files import check_writable
 
     if check_writable(out).resolve() == Path(model).resolve():
         raise refusal(f"{out} is the model itself. Choose another name.")

@@ -51,7 +51,7 @@ def fit(
     only: Only = None,
 ) -> None:
     """Estimate parameters and initial values from data, with intervals."""
-    from epiderive.studies.settings import baseline
+    from epiderive.studies.arguments.settings import baseline
 
     options.keep(data, (csv, plot))
     module = options.loaded(model, infected, only, csv, plot)

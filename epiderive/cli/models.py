@@ -17,7 +17,7 @@ def new(
     name: Annotated[str, typer.Argument(metavar="[NAME]", help="A name, or a .toml file.")] = "model",
 ) -> None:
     """Write a commented starter model. No file is ever replaced."""
-    from epiderive.studies.files import check_writable
+    from epiderive.files import check_writable
     from symbolic.model import MODEL_NAME
 
     path = Path(name if Path(name).suffix else f"{name}.toml")

@@ -53,8 +53,8 @@ def given(name: str, infected: str | None, needs_infected: bool = True, system: 
 
 def loaded(name: str, infected: str | None, only: str | None, *files: Path | None) -> Any:
     """The generated module of MODEL. `files` are the table and the figure to come, refused now if need be."""
-    from epiderive.studies.files import check_writable
-    from epiderive.studies.loading import load
+    from epiderive.files import check_writable
+    from epiderive.studies.arguments.loading import load
 
     named = [check_writable(path).resolve() for path in files if path]
     if len({Path(name).resolve(), *named}) <= len(named):
@@ -87,7 +87,7 @@ def number(text: str, place: str) -> float:
 
 def assignments(module: Any, texts: Sequence[str], option: str, states: bool = True) -> dict[str, float]:
     """Values by name, from texts like "beta=0.3" or "beta=0.3,I=10"."""
-    from epiderive.studies.settings import check_values, known
+    from epiderive.studies.arguments.settings import check_values, known
 
     values = {}
     for text in (part for each in texts for part in each.split(",")):
@@ -133,7 +133,7 @@ def settings(
     module: Any, texts: Sequence[str] | None, parameter_set: str | None = None, varied: Sequence[str] = ()
 ) -> tuple[dict[str, float], dict[str, float]]:
     """Changes to the parameters and to the initial state. Every parameter but the `varied` must have a value."""
-    from epiderive.studies.settings import baseline
+    from epiderive.studies.arguments.settings import baseline
 
     parameters, initial = baseline(module, parameter_set)
     for name, value in assignments(module, texts or (), "--set").items():

@@ -92,8 +92,8 @@ def sensitivity(
 
 def _with_defaults(module: Any, parameter_set: str) -> tuple[Any, dict[str, float]]:
     """The model with a set's values as its defaults, so that they still vary, and the set's initial values."""
-    from epiderive.studies.loading import load, model_of
-    from epiderive.studies.settings import baseline
+    from epiderive.studies.arguments.loading import load, model_of
+    from epiderive.studies.arguments.settings import baseline
 
     model, (_, initial) = model_of(module), baseline(module, parameter_set)
     values = {x: value for x, value in model.parameter_sets[parameter_set].items() if x in model.parameters}

@@ -41,8 +41,8 @@ def simulate(
     """Solve a model, and print its peaks and final values."""
     import numpy as np
 
-    from epiderive.studies.scenario import PRECISE, Scenario
-    from epiderive.studies.settings import infection
+    from epiderive.studies.arguments.settings import infection
+    from epiderive.studies.measuring.scenario import PRECISE, Scenario
     from epiderive.studies.table import Table
 
     times = options.grid(until, step)
@@ -145,8 +145,8 @@ def phase(
     """Draw a phase portrait, and print the equilibria."""
     import numpy as np
 
-    from epiderive.studies.equilibria import STABILITY
-    from epiderive.studies.scenario import Scenario
+    from epiderive.studies.equilibria.system import STABILITY
+    from epiderive.studies.measuring.scenario import Scenario
 
     times = np.linspace(0, options.grid(until)[-1], 4001)
     module = options.loaded(model, infected, only, csv, plot)
@@ -198,7 +198,7 @@ def bifurcation(
 
 
 def _range(module: Any, text: str, log: bool) -> tuple[str, tuple[float, float]]:
-    from epiderive.studies.settings import known
+    from epiderive.studies.arguments.settings import known
 
     name, _, limits = text.partition("=")
     if limits.count(":") != 1:

@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epiderive.studies.continuation import Curve, distance, last_like
-from epiderive.studies.equilibria import STABILITY, System
-from epiderive.studies.expressions import evaluator
-from epiderive.studies.loading import load
-from epiderive.studies.outputs import parameter_rows, r0
+from epiderive.studies.arguments.expressions import evaluator
+from epiderive.studies.arguments.loading import load
+from epiderive.studies.arguments.settings import baseline, check_values, infection, known, listed
+from epiderive.studies.equilibria.continuation import Curve, distance, last_like
+from epiderive.studies.equilibria.system import STABILITY, System
+from epiderive.studies.measuring.outputs import parameter_rows, r0
 from epiderive.studies.progress import progress_bar
-from epiderive.studies.settings import baseline, check_values, infection, known, listed
 from epiderive.studies.table import Tabular, unused
 from symbolic.errors import InputError
 

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epiderive.studies.cluster import part_size
-from epiderive.studies.loading import load, model_of
-from epiderive.studies.outputs import Named, measure, output
-from epiderive.studies.pool import each
+from epiderive.studies.arguments.loading import load, model_of
+from epiderive.studies.arguments.ranges import SPREAD, initial_of, space_of
+from epiderive.studies.arguments.sampling import generator, whole
+from epiderive.studies.measuring.outputs import Named, measure, output
+from epiderive.studies.measuring.scenario import Scenario
 from epiderive.studies.progress import progress_bar
-from epiderive.studies.ranges import SPREAD, initial_of, space_of
-from epiderive.studies.sampling import generator, whole
-from epiderive.studies.scenario import Scenario
-from epiderive.studies.solution import SolveError, SolveWarning
+from epiderive.studies.solver.cluster import part_size
+from epiderive.studies.solver.pool import each
+from epiderive.studies.solver.problem import SolveError, SolveWarning
 from epiderive.studies.summary import Moments, Summary
 from epiderive.studies.table import unused
 from symbolic.errors import InputError

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from sympy import Expr
 
-from epiderive.studies.expressions import flow_in, read
-from epiderive.studies.loading import load, model_of
-from epiderive.studies.scenario import Scenario
-from epiderive.studies.settings import baseline, known, listed, one_start
-from epiderive.studies.solution import SolveError
+from epiderive.studies.arguments.expressions import flow_in, read
+from epiderive.studies.arguments.loading import load, model_of
+from epiderive.studies.arguments.settings import baseline, known, listed, one_start
+from epiderive.studies.measuring.scenario import Scenario
+from epiderive.studies.solver.problem import SolveError
 from epiderive.studies.table import Tabular
 from symbolic.errors import InputError
 from symbolic.model import Model

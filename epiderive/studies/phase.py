@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.linalg import null_space
 
-from epiderive.studies.equilibria import Equilibrium, System, conserved, equilibria
-from epiderive.studies.expressions import evaluator
-from epiderive.studies.loading import load, model_of
-from epiderive.studies.scenario import Scenario
-from epiderive.studies.settings import baseline
+from epiderive.studies.arguments.expressions import evaluator
+from epiderive.studies.arguments.loading import load, model_of
+from epiderive.studies.arguments.settings import baseline
+from epiderive.studies.equilibria.system import Equilibrium, System, conserved, equilibria
+from epiderive.studies.measuring.scenario import Scenario
 from epiderive.studies.simulation import simulate
 from epiderive.studies.table import Tabular, unused
 from symbolic.formula import inputs

@@ -1,4 +1,4 @@
-"""What a simulation returns, and how it says that it failed.
+"""What a simulation returns.
 
 Methods import their work when called, so that a plain simulation loads neither sympy nor matplotlib.
 """
@@ -12,20 +12,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from epiderive.studies.solver.problem import SolveError as SolveError
+from epiderive.studies.solver.problem import SolveWarning as SolveWarning
 from epiderive.studies.table import Tabular, unused
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from epiderive.studies.scenario import Scenario
-
-
-class SolveError(ArithmeticError):
-    """A single solve failed. The message says why."""
-
-
-class SolveWarning(RuntimeWarning):
-    """Members of an ensemble failed, or the compiled solver could not be used."""
+    from epiderive.studies.measuring.scenario import Scenario
 
 
 class Peak(NamedTuple):
@@ -65,7 +59,7 @@ class Solution(Tabular):
 
     def peak(self, formula: str) -> Peak:
         """When a formula is largest, and its value then. Solved again closely, so output times do not matter."""
-        from epiderive.studies.peaks import peaks
+        from epiderive.studies.measuring.peaks import peaks
 
         scenario, expr = self._scenario().precise().finer(1024).reading(formula)
         size = len(scenario.problem.initial)
@@ -94,8 +88,8 @@ class Solution(Tabular):
         return style.saved(curves.trajectories(self.t, {name: self[name] for name in names}), path)
 
     def _scenario(self) -> Scenario:
-        from epiderive.studies.loading import from_record
-        from epiderive.studies.scenario import Scenario
+        from epiderive.studies.arguments.loading import from_record
+        from epiderive.studies.measuring.scenario import Scenario
 
         if not (self._origin and self._origin[0]):
             raise ValueError("this solution does not know its model. Run `epiderive derive` again.")

@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epiderive.studies.loading import load
-from epiderive.studies.outputs import Named, measure, output
-from epiderive.studies.pool import each
+from epiderive.studies.arguments.loading import load
+from epiderive.studies.arguments.settings import baseline, check_values, infection, known, listed, one_start
+from epiderive.studies.measuring.outputs import Named, measure, output
+from epiderive.studies.measuring.scenario import PRECISE
 from epiderive.studies.progress import progress_bar
-from epiderive.studies.scenario import PRECISE
-from epiderive.studies.settings import baseline, check_values, infection, known, listed, one_start
-from epiderive.studies.solution import SolveWarning
+from epiderive.studies.solver.pool import each
+from epiderive.studies.solver.problem import SolveWarning
 from epiderive.studies.table import Tabular, unused
 from symbolic.errors import InputError
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from epiderive.studies.files import write_file
+from epiderive.files import write_file
 
 
 class Tabular:

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from epiderive.studies.cluster import on_cluster
 from epiderive.studies.fit.setting import Setting
 from epiderive.studies.fit.space import Unknown
-from epiderive.studies.pool import is_client, width
-from epiderive.studies.problem import pose
-from epiderive.studies.simulation import solve
+from epiderive.studies.solver.problem import own_initial, pose
+from epiderive.studies.solver.solve import solver
 from epiderive.tables import Series
 from symbolic.errors import InputError
 
@@ -31,11 +28,7 @@ class Curves:
     ) -> None:
         self.setting, self.unknowns, self.t = setting, unknowns, table.t
         self.module, self.readings = setting.observer.module, setting.observer.readings
-        self._run = (
-            partial(on_cluster, solve, self.module, workers)
-            if is_client(workers)
-            else partial(solve, self.module, threads=width(workers))
-        )
+        self._run = solver(self.module, workers)
         before, after = _periods(table.t, period)
         windows = {"total": (0 * table.t, table.t), "new": (before, table.t), "ahead": (table.t, after)}
         kinds = {count.kind for reading in self.readings for count in reading.counts}
@@ -82,9 +75,7 @@ class Curves:
     def _solve(self, rows: np.ndarray, directions: np.ndarray, rtol: float) -> tuple[np.ndarray, np.ndarray]:
         size, n = self.setting.size, self._states
         p = np.concatenate([rows[:, :size], directions[:, :-n]], axis=1)
-        own = (
-            self.module.initial_state(p.T).T if hasattr(self.module, "initial_state") else self.module.INITIAL
-        )
+        own = np.transpose(own_initial(self.module, p.T))
         given = np.concatenate([rows[:, size:], directions[:, -n:] + 0 * rows[:, size:]], axis=1)
         y = np.where(np.isnan(given), own, given)
         y[(y[:, :n] < 0).any(axis=1)] = np.nan  # such as S = N - I, where I is too large

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from epiderive import tables
+from epiderive.studies.arguments.loading import load
+from epiderive.studies.arguments.settings import baseline
 from epiderive.studies.fit import doubts, losses
 from epiderive.studies.fit.curves import Curves
 from epiderive.studies.fit.observation import observer
@@ -19,9 +21,7 @@ from epiderive.studies.fit.search import STEPS, Search
 from epiderive.studies.fit.setting import Setting
 from epiderive.studies.fit.space import Space, Unknown
 from epiderive.studies.fit.uncertainty import Estimate, Uncertainty
-from epiderive.studies.loading import load
 from epiderive.studies.progress import progress_bar
-from epiderive.studies.settings import baseline
 from symbolic.errors import InputError
 
 METHODS = ("least-squares", "poisson", "negative-binomial")

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from sympy import Dummy, Expr, Symbol, lambdify
 
-from epiderive.studies.expressions import read
-from epiderive.studies.loading import load, model_of
+from epiderive.studies.arguments.expressions import read
+from epiderive.studies.arguments.loading import load, model_of
 from symbolic.calculus import partials
 from symbolic.errors import InputError
 from symbolic.formula import inline

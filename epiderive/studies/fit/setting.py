@@ -11,6 +11,7 @@ import numpy as np
 
 from epiderive.studies.fit.observation import Observer
 from epiderive.studies.fit.space import Space, Unknown
+from epiderive.studies.solver.problem import own_initial
 from symbolic.errors import InputError
 from symbolic.readers.source import closest
 
@@ -57,7 +58,7 @@ class Setting:
         """The initial state that goes with a row like `base`."""
         module, given = self.observer.module, row[self.size :]
         parameters = [*row[: self.size], *module.DEFAULTS[self.size :]]
-        own = module.initial_state(parameters) if hasattr(module, "initial_state") else module.INITIAL
+        own = own_initial(module, parameters)
         return np.where(np.isnan(given), own[: len(given)], given)
 
     def unknowns(self, free: Iterable[str], bounds: Mapping[str, Any], span: float) -> list[Unknown]:

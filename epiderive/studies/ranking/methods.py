@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import qmc
 
+from epiderive.studies.arguments.sampling import Space
 from epiderive.studies.ranking import estimators
 from epiderive.studies.ranking.estimators import UNDEFINED, Estimate, is_constant
-from epiderive.studies.sampling import Space
 from symbolic.errors import InputError
 
 Measure = Callable[[np.ndarray], np.ndarray]

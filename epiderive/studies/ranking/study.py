@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from epiderive.studies.loading import load, model_of
-from epiderive.studies.pool import width
+from epiderive.studies.arguments.loading import load, model_of
+from epiderive.studies.arguments.ranges import SPREAD, initial_of, space_of, values_of, varied
+from epiderive.studies.arguments.sampling import generator, whole
 from epiderive.studies.progress import progress_bar
-from epiderive.studies.ranges import SPREAD, initial_of, space_of, values_of, varied
 from epiderive.studies.ranking import methods
 from epiderive.studies.ranking.estimators import Estimate
 from epiderive.studies.ranking.measure import Measured
 from epiderive.studies.ranking.result import Ranking
-from epiderive.studies.sampling import generator, whole
+from epiderive.studies.solver.pool import width
 from symbolic.errors import InputError
 
 SAMPLES = {"prcc": (100_000, 10_000), "sobol": (65_536, 4096)}  # of a formula, and of a simulation

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from epiderive import SolveWarning, ensemble, load, sensitivity, simulate
-from epiderive.studies import cluster
+from epiderive.studies.solver import cluster
 from symbolic.errors import InputError
 
 distributed = pytest.importorskip("distributed")

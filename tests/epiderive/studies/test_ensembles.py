@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from epiderive import SolveWarning, ensemble, simulate
-from epiderive.studies import cluster, ensembles
-from epiderive.studies.pool import each
+from epiderive.studies import ensembles
 from epiderive.studies.progress import progress_bar
+from epiderive.studies.solver import cluster
+from epiderive.studies.solver.pool import each
 from symbolic.errors import InputError
 
 TIMES = np.arange(0, 41.0, 4)

@@ -6,9 +6,9 @@ from scipy.integrate import solve_ivp
 from sympy import cos, exp, sin, symbols
 
 from epiderive import simulate
-from epiderive.studies.native import elimination
-from epiderive.studies.native.kernel import Kernel, kernel_of
-from epiderive.studies.problem import pose
+from epiderive.studies.solver.native import elimination
+from epiderive.studies.solver.native.kernel import Kernel, kernel_of
+from epiderive.studies.solver.problem import pose
 from symbolic import Model
 from symbolic.model import TIME as t
 

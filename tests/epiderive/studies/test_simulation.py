@@ -11,8 +11,8 @@ from scipy.integrate import solve_ivp
 from sympy import Abs, Max, Piecewise, exp, sign, sin, symbols
 
 from epiderive import SolveError, SolveWarning, simulate
-from epiderive.studies import simulation
-from epiderive.studies.native import build
+from epiderive.studies.solver import solve
+from epiderive.studies.solver.native import build
 from symbolic import InputError, Model
 from symbolic.model import TIME as t
 
@@ -35,7 +35,7 @@ PULSES = Model(
 @pytest.fixture(params=["compiled", "lsoda"])
 def either_solver(request, monkeypatch):
     if request.param == "lsoda":
-        monkeypatch.setattr(simulation, "kernel_of", lambda module: None)
+        monkeypatch.setattr(solve, "kernel_of", lambda module: None)
 
 
 def reference(module, times, p):

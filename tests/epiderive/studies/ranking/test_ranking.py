@@ -6,9 +6,9 @@ from scipy import stats
 from sympy import symbols
 
 from epiderive import load, sensitivity
-from epiderive.studies.ranges import space_of
+from epiderive.studies.arguments.ranges import space_of
+from epiderive.studies.arguments.sampling import generator
 from epiderive.studies.ranking.estimators import partial_rank_correlations
-from epiderive.studies.sampling import generator
 from symbolic.errors import InputError
 from symbolic.model import Model, Parameter
 

@@ -1,4 +1,4 @@
-"""An initial value problem for an ensemble, checked and laid out as the solvers need it."""
+"""An initial value problem for an ensemble, checked and laid out as the solvers need it, and how it can end."""
 
 from __future__ import annotations
 
@@ -14,6 +14,14 @@ LEAST_STEPS = 256  # where rates depend on time, so that a brief change is not s
 
 # States by member and time, the reason for each failure, and the members that went to LSODA.
 Solved = tuple[np.ndarray, dict[int, str], list[int]]
+
+
+class SolveError(ArithmeticError):
+    """A single solve failed. The message says why."""
+
+
+class SolveWarning(RuntimeWarning):
+    """Members of an ensemble failed, or the compiled solver could not be used."""
 
 
 class Status(IntEnum):
@@ -47,7 +55,7 @@ def deepened(atol: np.ndarray) -> np.ndarray:
 def bad_input(message: str) -> ValueError:
     from symbolic.errors import InputError  # here, as importing symbolic loads sympy
 
-    return InputError(f"simulate: {message}")
+    return InputError(message)
 
 
 def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, atol: float | None) -> Problem:
@@ -70,10 +78,7 @@ def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, at
             raise bad_input(f'there is no parameter set "{label}". The model has: {sets}.')
         parameters = module.PARAMETER_SETS[label]
     p = rows_of(parameters, module.PARAMETERS, module.DEFAULTS, "parameters", module._ALIASES)
-    if label is not None:
-        start = module.INITIAL_SETS[label]
-    else:
-        start = module.initial_state(p.T) if "initial_state" in vars(module) else module.INITIAL
+    start = own_initial(module, p.T) if label is None else module.INITIAL_SETS[label]
     y = rows_of(initial, module.STATES, start, "initial", {})
 
     ensemble = p.ndim == 2 or y.ndim == 2
@@ -93,6 +98,11 @@ def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, at
     else:
         p, y = p[None], y[None]
     return Problem(times, p, y, tolerance, float(rtol), max_step, atol is None, ensemble)
+
+
+def own_initial(module: Any, p: Any) -> Any:
+    """The model's initial state, which is a function of the parameters only if its formulas use them."""
+    return module.initial_state(p) if "initial_state" in vars(module) else module.INITIAL
 
 
 def _some_false(flags: np.ndarray) -> bool:

@@ -15,9 +15,9 @@ from typing import Any
 
 import codegen
 import symbolic
+from epiderive.files import write_file
 from epiderive.inputs import Input
-from epiderive.studies.files import write_file
-from epiderive.studies.native import build
+from epiderive.studies.solver.native import build
 from symbolic.errors import InputError
 from symbolic.model import Model
 from symbolic.record import record, restored

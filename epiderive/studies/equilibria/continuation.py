@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from epiderive.studies.equilibria import System, newton_step
+from epiderive.studies.equilibria.system import System, newton_step
 
 LONGEST, SHORTEST, MOST_STEPS = 0.015, 1e-7, 3000
 LEAST_COSINE = 0.995  # of the turn in one step

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from sympy import Expr, lambdify
 
-from epiderive.studies.loading import model_of
+from epiderive.studies.arguments.loading import model_of
 from symbolic.errors import InputError
 from symbolic.formula import inline
 from symbolic.model import TIME, Model

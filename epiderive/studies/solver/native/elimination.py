@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from epiderive.studies.native.build import Unavailable
+from epiderive.studies.solver.native.build import Unavailable
 
 WRITTEN_OUT = 1500  # operations; more would compile slowly, so they go in a table
 MOST_UPDATES = 500_000

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from epiderive.studies.pool import each, width
-from epiderive.studies.problem import Problem, Solved
+from epiderive.studies.solver.pool import each, width
+from epiderive.studies.solver.problem import Problem, Solved
 
 PART_BYTES = 16 << 20  # of trajectories
 PART_MEMBERS = 1024

@@ -15,10 +15,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from epiderive.studies.native import elimination
-from epiderive.studies.native.build import Unavailable, digest, load
-from epiderive.studies.problem import Problem
-from epiderive.studies.solution import SolveWarning
+from epiderive.studies.solver.native import elimination
+from epiderive.studies.solver.native.build import Unavailable, digest, load
+from epiderive.studies.solver.problem import Problem, SolveWarning
 
 BATCH = 128  # members that a thread takes at a time
 _settings = struct.Struct("3q2d").pack  # Settings in solver.c

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
-from epiderive.studies.expressions import evaluator, read
-from epiderive.studies.loading import model_of
-from epiderive.studies.peaks import peaks
-from epiderive.studies.problem import rows_of
-from epiderive.studies.scenario import Scenario
+from epiderive.studies.arguments.expressions import evaluator, read
+from epiderive.studies.arguments.loading import model_of
+from epiderive.studies.measuring.peaks import peaks
+from epiderive.studies.measuring.scenario import Scenario
 from epiderive.studies.solution import Solution
+from epiderive.studies.solver.problem import rows_of
 from symbolic.errors import InputError
 from symbolic.formula import inputs
 

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.integrate import LSODA, DenseOutput
 
-from epiderive.studies.problem import Problem
-from epiderive.studies.solution import SolveError
+from epiderive.studies.solver.problem import Problem, SolveError
 
 MOST_STEPS = 300_000
 MOST_QUICK_SWITCHES = 200  # in a row, each straight after the last

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from sympy import Symbol
 
-from epiderive.studies.loading import model_of
-from epiderive.studies.problem import rows_of
+from epiderive.studies.arguments.loading import model_of
+from epiderive.studies.solver.problem import rows_of
 from symbolic.errors import InputError
 from symbolic.model import Model, Parameter
 from symbolic.readers.pasted import spelt

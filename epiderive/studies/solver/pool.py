@@ -14,7 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, TypeVar
 
-from epiderive.studies.problem import bad_input
+from epiderive.studies.solver.problem import bad_input
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -106,7 +106,7 @@ class _Job:
 def _remotely(job: _Job) -> Any:
     with _unpacking:
         if isinstance(job.sources, str):
-            from epiderive.studies.loading import from_record  # here, as it loads sympy
+            from epiderive.studies.arguments.loading import from_record  # here, as it loads sympy
 
             module = from_record(job.sources)
         else:

@@ -1,4 +1,4 @@
-"""Equilibria in floating point, with their stability, for drawing. Nothing here is a proof."""
+"""The equations for an equilibrium, solved by Newton's method from the derived states and from solutions."""
 
 from __future__ import annotations
 
@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from scipy.linalg import null_space
 
-from epiderive.studies.loading import model_of
-from epiderive.studies.outputs import parameter_rows
-from epiderive.studies.scenario import Scenario
+from epiderive.studies.arguments.loading import model_of
+from epiderive.studies.measuring.outputs import parameter_rows
+from epiderive.studies.measuring.scenario import Scenario
+from epiderive.studies.solver.problem import own_initial
 
 STABILITY = {True: "stable", False: "unstable", None: "neutral"}
 
@@ -58,9 +59,7 @@ class System:
     def initial(self, p: np.ndarray) -> np.ndarray:
         if self.population is not None:
             return self.population
-        return np.array(
-            self.module.initial_state(p) if hasattr(self.module, "initial_state") else self.module.INITIAL
-        )
+        return np.array(own_initial(self.module, p))
 
     def disease_free(self, p: np.ndarray) -> np.ndarray | None:
         with suppress(NotImplementedError):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from epiderive.studies.problem import NUMBER, Problem, Solved, bad_input, deepened, rows_of
+from epiderive.studies.solver.problem import NUMBER, Problem, Solved, bad_input, deepened, rows_of
 
 Schedule = dict[float, np.ndarray]  # every member's parameters from each time on, in order of time
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from sympy import lambdify
 
-from epiderive.studies.sampling import Constraint, Space
-from epiderive.studies.settings import check_set, domain_of
+from epiderive.studies.arguments.sampling import Constraint, Space
+from epiderive.studies.arguments.settings import check_set, domain_of
 from symbolic.errors import InputError
 from symbolic.formula import inline, inputs
 from symbolic.model import Model, Parameter

@@ -1,0 +1,1 @@
+"""What a user gives a study, read and checked: the model, formulas, values and ranges."""

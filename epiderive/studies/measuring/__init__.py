@@ -1,0 +1,1 @@
+"""Numbers measured on solutions: peaks, final values and totals."""
