@@ -10,8 +10,8 @@ from functools import lru_cache
 from html import escape
 
 from codegen.html import symbols as s
+from codegen.latex.tokens import Cursor
 
-_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|\d+(?:\.\d+)?|\S")
 _IGNORED = {r"\mathopen", r"\mathclose", r"\mathbin", r"\displaystyle", r"\allowbreak", r"\!", "$"}
 _TEXT = {r"\text": "", r"\textrm": "", r"\textit": ' class="italic"', r"\mathit": ' class="italic"'}
 _SIZES = {"big": 1.2, "Big": 1.8, "bigg": 2.4, "Bigg": 3.0}
@@ -53,17 +53,10 @@ def _fence(token: str, attributes: str = "") -> str:
     return "" if token == "." else f"<mo{attributes}{tight}>{s.FENCES[token]}</mo>"
 
 
-class _Parser:
-    def __init__(self, tex: str) -> None:
-        self.tex, self.tokens, self.at = tex, list(_TOKEN.finditer(tex)), 0
-
-    def peek(self) -> str:
-        return self.tokens[self.at][0] if self.at < len(self.tokens) else ""
-
+class _Parser(Cursor):
     def take(self) -> str:
-        if not (token := self.peek()):
+        if not (token := super().take()):
             raise Unknown(self.tex)
-        self.at += 1
         return token
 
     def row(self, *until: str) -> list[str]:
@@ -76,10 +69,10 @@ class _Parser:
         """The source of the next argument."""
         if (token := self.take()) != "{":
             return token
-        start, depth = self.tokens[self.at - 1].end(), 1
+        start, depth = self.at - 1, 1
         while depth:
             depth += {"{": 1, "}": -1}.get(self.take(), 0)
-        return self.tex[start : self.tokens[self.at - 1].start()]
+        return self.since(start)[1:-1]
 
     def argument(self) -> str:
         return self.atom() or _NOTHING

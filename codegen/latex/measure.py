@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import zip_longest
 
-_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|[\d.]+|\S")
+from codegen.latex.tokens import Cursor
+
 _WIDTHS = {
     token: width
     for width, tokens in {
@@ -75,23 +76,14 @@ def text_width(text: str) -> float:
     return sum(0.34 if c in " .,;:'ijlftr()-" else 0.8 if c.isupper() or c in "mw" else 0.54 for c in text)
 
 
-class _Parser:
-    def __init__(self, tex: str) -> None:
-        self.tex, self.tokens, self.at = tex, list(_TOKEN.finditer(tex)), 0
+def _in_script(box: Box) -> float:
+    """An operator in a script has no space round it."""
+    if box.kind != "operator":
+        return box.width
+    return 0.3 if box.tex == "," else 0.8
 
-    def peek(self) -> str:
-        return self.tokens[self.at][0] if self.at < len(self.tokens) else ""
 
-    def take(self) -> str:
-        token = self.peek()
-        self.at += bool(token)
-        return token
-
-    def since(self, start: int) -> str:
-        return (
-            self.tex[self.tokens[start].start() : self.tokens[self.at - 1].end()] if start < self.at else ""
-        )
-
+class _Parser(Cursor):
     def row(self, until: tuple[str, ...]) -> Row:
         boxes = []
         while (token := self.peek()) and token not in until and not token.startswith(r"\end"):
@@ -112,12 +104,7 @@ class _Parser:
         bare, widths = self.at, [0.0]
         while self.peek() in ("_", "^"):
             self.take()
-            row = self.argument()
-            widths.append(
-                0.05
-                + _SCRIPT
-                * sum((0.3 if b.tex == "," else 0.8) if b.kind == "operator" else b.width for b in row)
-            )
+            widths.append(0.05 + _SCRIPT * sum(map(_in_script, self.argument())))
         return replace(box, tex=self.since(start), width=box.width + max(widths), scripts=self.since(bare))
 
     def box(self) -> Box:
@@ -157,13 +144,8 @@ class _Parser:
             if self.peek() == r"\mathclose":
                 self.box()
         grown = token == r"\left" and re.search(r"\\frac|\\sqrt|\\begin", source(inner))
-        return Box(
-            "",
-            total(inner) + (1.9 if grown else 0.95 if token != "(" else 0.8),
-            "fence",
-            (inner,),
-            (left, right),
-        )
+        brackets = 1.9 if grown else 0.8 if token == "(" else 0.95
+        return Box("", total(inner) + brackets, "fence", (inner,), (left, right))
 
     def array(self) -> Box:
         rows: list[list[float]] = [[]]
