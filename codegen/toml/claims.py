@@ -16,8 +16,8 @@ from symbolic.errors import InputError, NotDerived
 from symbolic.model import Model, exact
 from symbolic.readers.printed import are_rounded
 from symbolic.readers.source import Source
-from symbolic.readers.toml_claims import read_claims
-from symbolic.readers.toml_entry import Entry
+from symbolic.readers.toml.claims import read_claims
+from symbolic.readers.toml.entry import Entry
 
 
 def stated(claim: Claim, model: Model) -> str:

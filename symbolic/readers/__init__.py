@@ -12,7 +12,7 @@ from symbolic.errors import ModelError
 from symbolic.model import Model
 from symbolic.paper import Paper
 from symbolic.readers import limits
-from symbolic.readers.latex.manuscript import read_manuscript
+from symbolic.readers.manuscript import read_manuscript
 from symbolic.readers.python import read_python
 from symbolic.readers.sbml import read_sbml
 from symbolic.readers.source import Source
@@ -20,7 +20,7 @@ from symbolic.readers.toml import read_toml
 
 __all__ = ["read"]
 
-SUFFIXES = (".toml", ".py", ".tex", ".xml", ".sbml")
+_SUFFIXES = (".toml", ".py", ".tex", ".xml", ".sbml")
 
 
 def read(
@@ -35,8 +35,10 @@ def read(
     """
     source = Source.read(Path(path))
     suffix = source.path.suffix.lower()
-    if suffix not in SUFFIXES:
-        raise source.error(f"this kind of file cannot be read. A model file ends in {' or '.join(SUFFIXES)}.")
+    if suffix not in _SUFFIXES:
+        raise source.error(
+            f"this kind of file cannot be read. A model file ends in {' or '.join(_SUFFIXES)}."
+        )
     try:
         if suffix == ".toml":
             paper = Paper.of(read_toml(source, infected))
@@ -45,7 +47,7 @@ def read(
         elif suffix in (".xml", ".sbml"):
             paper = read_sbml(source, infected, needs_infected)
         else:
-            paper = with_infected(read_python(source), infected)
+            paper = _with_infected(read_python(source), infected)
     except ModelError as error:
         raise source.error(str(error)) from None
     except RecursionError:
@@ -57,7 +59,7 @@ def read(
     return paper
 
 
-def with_infected(paper: Paper, infected: Sequence[str] | None) -> Paper:
+def _with_infected(paper: Paper, infected: Sequence[str] | None) -> Paper:
     if infected is None:
         return paper
     return replace(paper, models=tuple(model.changed(infected=infected) for model in paper.models))

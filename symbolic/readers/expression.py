@@ -15,16 +15,16 @@ from typing import Any, NamedTuple
 
 from sympy import Abs, Add, Expr, ImmutableMatrix, Max, Min, Mul, Rel, S, Symbol, cos, exp, log, sin, sqrt
 
-from symbolic.errors import InputError
 from symbolic.model import TIME, Model
-from symbolic.readers import limits, numbers
+from symbolic.readers import arithmetic, limits
+from symbolic.readers.faults import Fault, FormulaError
 from symbolic.readers.pasted import SUPERSCRIPTS, plain_comparisons, plain_signs, spelt
-from symbolic.readers.source import closest, quote
+from symbolic.readers.source import closest
 
 Names = Mapping[str, Expr] | Iterable[Symbol | str]
 
 FUNCTIONS = {"sqrt": sqrt, "exp": exp, "log": log, "sin": sin, "cos": cos, "abs": Abs, "min": Min, "max": Max}
-_COMPARISONS = ("<", "<=", ">", ">=")
+COMPARISONS = ("<", "<=", ">", ">=")
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
     rf"|(?P<raised>[{SUPERSCRIPTS}]+)|(?P<name>[^\W\d](?:[^\W{SUPERSCRIPTS}]|[\u0300-\u036f])*)"
@@ -38,17 +38,6 @@ _MENDS = {
     "=": "give one side of the equation only",
     ",": 'write decimals with ".", and thousands with no separator',
 }
-
-
-class FormulaError(InputError):
-    """A fault at `text[start:end]`. `fault` completes a sentence whose subject is the formula."""
-
-    def __init__(self, fault: str, mend: str, text: str, start: int, end: int) -> None:
-        self.fault, self.mend, self.text, self.start, self.end = fault, mend, text, start, end
-        super().__init__(f"the formula {fault}.\n{quote(text, start, end, mend)}")
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return FormulaError, (self.fault, self.mend, self.text, self.start, self.end)
 
 
 class _Token(NamedTuple):
@@ -86,7 +75,7 @@ def parse_inequalities(text: str, names: Names) -> list[Rel]:
     """Read `a < b`, or a chain such as `a < b <= 1`."""
     parser = _Parser(text, names)
     left, found = parser.sum(), []
-    while comparison := parser.take(*_COMPARISONS):
+    while comparison := parser.take(*COMPARISONS):
         right = parser.sum()
         found.append(parser.build(Rel, left, right, comparison.text, start=0))
         left = right
@@ -147,8 +136,8 @@ class _Parser:
         """`make(*parts)`, with any fault in the arithmetic laid at the text read since `start`."""
         span = self.text, start, self.tokens[self.position - 1].end
         try:
-            return numbers.checked(make, *parts)
-        except numbers.NumberError as error:
+            return arithmetic.checked(make, *parts)
+        except Fault as error:
             raise FormulaError(error.fault, error.mend, *span) from None
 
     def finish(self) -> None:
@@ -187,7 +176,7 @@ class _Parser:
         while sign := self.take("*", "/"):
             factor = self.signed()
             if sign.text == "/":
-                factor = self.build(numbers.power, factor, S.NegativeOne, start=sign.start)
+                factor = self.build(arithmetic.power, factor, S.NegativeOne, start=sign.start)
             value = self.build(Mul, value, factor, start=start)
         return -value if negated else value
 
@@ -200,7 +189,7 @@ class _Parser:
         else:
             start, value = self.next.start, self.atom()
             if self.take("**", "^"):
-                value = self.build(numbers.power, value, self.signed(), start=start)
+                value = self.build(arithmetic.power, value, self.signed(), start=start)
         self.depth -= 1
         return value
 
@@ -211,7 +200,7 @@ class _Parser:
             raise self.error(token, fault, "add a name or a number")
         self.position += 1
         if token.kind == "number":
-            return self.build(numbers.decimal, token.text, start=token.start)
+            return self.build(arithmetic.decimal, token.text, start=token.start)
         if token.kind == "name":
             return self.call(token) if self.next.text == "(" else self.name(token)
         if token.text != "(":

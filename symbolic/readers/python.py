@@ -31,7 +31,7 @@ def read_python(source: Source) -> Paper:
     models = tuple({id(item): item for item in listed if isinstance(item, Model)}.values())
     if not models:
         raise source.error("the file makes no model. Write model = Model(...) at its top level.")
-    return Paper.of(models[0]) if len(models) == 1 else Paper(source.path.stem, source.path.stem, models)
+    return Paper.of(models[0]) if len(models) == 1 else Paper(source.name, source.path.stem, models)
 
 
 def _run(source: Source) -> dict[str, Any]:

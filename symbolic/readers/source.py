@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -77,6 +78,11 @@ class Source:
         if not text.strip():
             raise InputError(f"{path}: the file is empty. A model needs equations and infected states.")
         return cls(path, text.replace("\r\n", "\n").replace("\r", "\n"))
+
+    @property
+    def name(self) -> str:
+        """The name of a model that has none of its own: the file's, in letters, digits, "_" and "-"."""
+        return re.sub(r"[^\w-]+", "_", self.path.stem).strip("_-")[:90] or "model"
 
     def error(self, cause: str, span: tuple[int, int] | None = None, mend: str = "") -> InputError:
         """An error that quotes the line of `span`, where that is known."""

@@ -1,1 +1,1 @@
-"""LaTeX as authors type it, read by a grammar of our own. No text is passed on to TeX."""
+"""One formula in LaTeX. Nothing is passed to TeX, and what could be read in two ways is refused."""

@@ -15,8 +15,9 @@ from typing import Any
 import sympy
 from sympy import Abs, Add, Expr, Mul, S, exp, log
 
-from symbolic.readers import limits, numbers
+from symbolic.readers import arithmetic, limits
 from symbolic.readers.expression import FUNCTIONS
+from symbolic.readers.faults import Fault
 from symbolic.readers.latex.ambiguity import (
     AFTER_PRODUCT,
     BRACKETS,
@@ -58,12 +59,12 @@ class Parser(Cursor):
 
     def build(self, first: Token, make: Callable[..., Any], *parts: Any) -> Any:
         """`make(*parts)`, with any fault in the arithmetic laid at the text read since `first`."""
-        return self.placed(first, numbers.checked, make, *parts)
+        return self.placed(first, arithmetic.checked, make, *parts)
 
     def placed(self, first: Token, work: Callable[..., Any], *parts: Any) -> Any:
         try:
             return work(*parts)
-        except numbers.NumberError as error:
+        except Fault as error:
             raise self.error(first, error.fault, error.mend) from None
 
     def stray(self) -> Exception:
@@ -88,7 +89,7 @@ class Parser(Cursor):
         return parser.whole()
 
     def divided(self, first: Token, top: Expr, bottom: Expr) -> Expr:
-        return self.build(first, Mul, top, self.build(first, numbers.power, bottom, S.NegativeOne))
+        return self.build(first, Mul, top, self.build(first, arithmetic.power, bottom, S.NegativeOne))
 
     def sum(self) -> Expr:
         first, sign = self.peek(), self.take(*SIGNS)
@@ -141,7 +142,7 @@ class Parser(Cursor):
         exponent = self.inner(self.argument())
         if exponent == 0:
             raise self.error(first, "is ambiguous: ^0 may be a power or a label", "put it on each name")
-        return self.build(first, numbers.power, base, exponent)
+        return self.build(first, arithmetic.power, base, exponent)
 
     def run(self, pattern: str, longest: int = 40) -> str:
         """The characters ahead that match `pattern` and have no space between them."""
@@ -195,7 +196,7 @@ class Parser(Cursor):
     def powered(self, first: Token, base: Expr, exponent: Expr) -> Expr:
         if base is S.Exp1:
             return self.build(first, exp, exponent)
-        return self.build(first, numbers.power, base, exponent)
+        return self.build(first, arithmetic.power, base, exponent)
 
     def meaning(self, name: Name) -> Expr:
         if name.identifier == "e" and (name.upright or (name.power and self.scope.find("e") is None)):
@@ -211,7 +212,7 @@ class Parser(Cursor):
             if number[1] and number[1][0] in self.scope.names:
                 fault = f"is ambiguous: {number[1][0]} may be the model's, or mark a power of ten"
                 raise self.error(first, fault, r"write \times 10^{...}, or put a space before the name")
-            return self.build(first, numbers.decimal, number[0])
+            return self.build(first, arithmetic.decimal, number[0])
         if self.take(r"\frac"):
             top, bottom = self.argument(), self.argument()
             if _DERIVATIVE.fullmatch(f"{joined(top)}/{joined(bottom)}"):
@@ -220,7 +221,7 @@ class Parser(Cursor):
         if self.take(r"\sqrt"):
             index = self.option()
             root = self.divided(first, S.One, S(2) if index is None else self.inner(index))
-            return self.build(first, numbers.power, self.inner(self.argument()), root)
+            return self.build(first, arithmetic.power, self.inner(self.argument()), root)
         if first.text == r"\begin{cases}":
             return self.placed(first, cases, self, self.inner)
         if first.text == "{":
@@ -266,4 +267,4 @@ class Parser(Cursor):
         value = self.build(first, _FUNCTIONS[function], *arguments)
         if base is not None:
             value = self.divided(first, value, self.build(first, log, base))
-        return self.build(first, numbers.power, value, exponent)
+        return self.build(first, arithmetic.power, value, exponent)

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from symbolic.readers import limits
-from symbolic.readers.expression import FormulaError
+from symbolic.readers.faults import FormulaError
 from symbolic.readers.latex.tokens import Cursor, Token, joined, tokenize
 from symbolic.readers.latex.typography import bare
 
@@ -76,7 +76,7 @@ def _loose(exact: Key) -> Key:
     return _VARIANTS.get(exact[0], exact[0]), exact[1]
 
 
-def is_letter(text: str) -> bool:
+def _is_letter(text: str) -> bool:
     return (len(text) == 1 and text.isalpha()) or (text[:1] == "\\" and text[1:] in GREEK)
 
 
@@ -94,7 +94,7 @@ def _stem(cursor: Cursor, depth: int) -> Name | None:
     if not cursor.peek().text:
         return None
     token = cursor.pop()
-    if is_letter(token.text):
+    if _is_letter(token.text):
         return Name(token.text.lstrip("\\"))
     if token.text in _ACCENTS:
         inner = _stem(cursor, depth + 1) if depth < limits.NESTING else None
@@ -103,7 +103,8 @@ def _stem(cursor: Cursor, depth: int) -> Name | None:
         cursor.position -= token.text == "{"
         parts = cursor.argument()
         word = "".join(
-            _IN_SCRIPTS.get(t.text, t.text[1:] if is_letter(t.text) and t.text[1:] else t.text) for t in parts
+            _IN_SCRIPTS.get(t.text, t.text[1:] if _is_letter(t.text) and t.text[1:] else t.text)
+            for t in parts
         )
         whole = word.isidentifier() and not any(part.spaced for part in parts[2:])
         return Name(word, upright=True) if whole else None
@@ -138,7 +139,7 @@ def with_scripts(cursor: Cursor, name: Name) -> Name:
 def _subscript(cursor: Cursor, parts: list[Token]) -> str:
     below = ""
     for part in parts:
-        if part.text not in _IN_SCRIPTS and not is_letter(part.text) and not part.text.isdecimal():
+        if part.text not in _IN_SCRIPTS and not _is_letter(part.text) and not part.text.isdecimal():
             mend = "a subscript is a label: use letters, digits and commas"
             raise cursor.error(part, f'has "{part.text}" in a subscript', mend)
         below += _IN_SCRIPTS.get(part.text, part.text.lstrip("\\"))

@@ -12,14 +12,14 @@ from sympy import ImmutableMatrix, Rel, Symbol, Tuple
 from symbolic.claims import Claim, Identity, Inequality, Number, reference
 from symbolic.claims.numeric.digits import DECIMAL
 from symbolic.model import Model
-from symbolic.readers.expression import FormulaError
-from symbolic.readers.latex.arrays import CLOSING, COMPARISONS, OPENING, cells, split, unpunctuated
+from symbolic.readers.expression import COMPARISONS
+from symbolic.readers.faults import Fault, FormulaError
+from symbolic.readers.latex.arrays import cells, split, unpunctuated
 from symbolic.readers.latex.formula import Parser
 from symbolic.readers.latex.names import read_name
 from symbolic.readers.latex.scope import ModelScope
-from symbolic.readers.latex.tokens import Cursor, Token, joined, tokenize
+from symbolic.readers.latex.tokens import CLOSING, OPENING, Cursor, Token, joined, tokenize
 from symbolic.readers.latex.typography import MATRICES, bare
-from symbolic.readers.numbers import NumberError
 from symbolic.readers.printed import are_rounded
 
 _BEGIN_MATRIX = tuple(rf"\begin{{{name}}}" for name in MATRICES)
@@ -84,7 +84,7 @@ def _is_label(cursor: Cursor, scope: ModelScope, quantity: str) -> bool:
         return False
     if cursor.peek().text or (re.fullmatch("[-+0-9./]+", power := joined(name.power)) and power != "0"):
         return False
-    with suppress(NumberError):
+    with suppress(Fault):
         named = scope.find(name._replace(marks=tuple(m for m in name.marks if m != "star")).identifier)
         about = quantity.split(".")
         if isinstance(named, Symbol) and named.name not in about and about != [""]:

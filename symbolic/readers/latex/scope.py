@@ -10,9 +10,9 @@ from sympy import Expr, Symbol, pi
 from symbolic.claims import true
 from symbolic.model import TIME, Model
 from symbolic.readers.expression import printed_names
+from symbolic.readers.faults import Fault
 from symbolic.readers.latex.names import WORDS, Index, Name, key
 from symbolic.readers.latex.tokens import joined
-from symbolic.readers.numbers import NumberError
 from symbolic.readers.source import closest
 
 
@@ -31,7 +31,7 @@ class Scope:
         found = self._index.matches(identifier, loosely=not self.collect)
         if len(found) > 1:
             options = " or ".join(rf"\textit{{{name}}}".replace("_", r"\_") for name in found)
-            raise NumberError(f"is ambiguous: this name may be {' or '.join(found)}", f"write {options}")
+            raise Fault(f"is ambiguous: this name may be {' or '.join(found)}", f"write {options}")
         return self.names[found[0]] if found else None
 
     def varies(self, value: Expr) -> bool:
@@ -55,7 +55,7 @@ class Scope:
             return found
         if not self.collect or not identifier.isidentifier():
             mend = closest(identifier, self.names) or "declare it in the model, or write it out"
-            raise NumberError(f'uses "{identifier}", which is not a state, parameter or definition', mend)
+            raise Fault(f'uses "{identifier}", which is not a state, parameter or definition', mend)
         self._index.add(identifier)
         return self.names.setdefault(identifier, Symbol(identifier))
 
@@ -102,9 +102,9 @@ class ModelScope(Scope):
         if name.marks == ("cal",) and key(plain) == key("R0"):
             if self._own_r0:
                 fault = f"is ambiguous: this may be the model's {self._own_r0[0]} or the derived number"
-                raise NumberError(fault, "write R_0 for the model's, or write the number out")
+                raise Fault(fault, "write R_0 for the model's, or write the number out")
             return self.names["R0"]
         if name.below.endswith("0") and self.find(name.identifier[:-1]) in self._varying:
             fault = "is ambiguous: this may be an initial or a disease-free value"
-            raise NumberError(fault, "write ^0 for the disease-free value, or declare the name")
+            raise Fault(fault, "write ^0 for the disease-free value, or declare the name")
         return super().value(name)

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from symbolic.readers import limits
-from symbolic.readers.expression import FormulaError
+from symbolic.readers.faults import FormulaError
 
+OPENING, CLOSING = ("(", "[", "{", r"\{"), (")", "]", "}", r"\}")
 _TOKEN = re.compile(r"%[^\n]*|\\[A-Za-z]+|\\.|\S", re.DOTALL)
 _DEFINERS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareMathOperator", r"\def")
 _PASTED = {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from sympy import Basic, Eq, Expr, Ne, S, Symbol, oo
@@ -24,8 +25,7 @@ def assemble(source: Source) -> tuple[Model, tuple[str, ...]]:
     sbml = document.getModel()
     kept = annotation.extras(sbml.getAnnotationString())
     assembly = _Assembly(System(sbml), tidy=not kept)
-    arguments = assembly.arguments()
-    arguments |= {"name": re.sub(r"[^\w-]+", "_", source.path.stem).strip("_-")[:100] or "model"}
+    arguments = assembly.arguments() | {"name": source.name}
     names = annotation.restore(arguments, kept) if kept else {}
     if sbml.getElementBySId(TIME.name) is not None and symbol(TIME.name) in assembly.system.starts:
         names[symbol(TIME.name)] = assembly.system.fresh("t_")
@@ -86,6 +86,9 @@ class _Assembly:
         value = self.system.written_out(value)
         return value.xreplace({x: self._expanded(v) for x, v in self.constants.items() if value.has(x)})
 
+    def _is_steady(self, value: Basic) -> bool:
+        return not self._expanded(value).free_symbols & (self.moving | {TIME})
+
     def _settle(self, value: Basic) -> Basic:
         """`value` at the file's values. Its parameters become numbers throughout, so that it stays true."""
         value = self._expanded(value)
@@ -96,34 +99,19 @@ class _Assembly:
         system = self.system
         for value in (*system.rates.values(), *system.rules.values(), *system.starts.values()):
             for test in () if value is None else value.atoms(Eq, Ne):
-                if not self._expanded(test).free_symbols & (self.moving | {TIME}):
+                if self._is_steady(test):
                     self._settle(test)
 
     def arguments(self) -> dict[str, Any]:
-        system, model = self.system, self.system.model
-        if names := ", ".join(sorted(map(str, self.settled))):
-            self.readings.append(
-                f"These time an event or choose a case, and are fixed at their values: {names}."
-            )
+        """Those of `Model`, in the file's ids."""
+        system = self.system
         now = {x: system.fresh(f"{x}_t") for x in self.steps}
-        if names := ", ".join(map(str, now)):
-            self.readings.append(
-                f"Events set {names}. Each name is the starting value; with _t, the current one."
-            )
-        reactions = {symbol(each.getId()) for each in model.getListOfReactions()}
-        declared = {
-            symbol(each.getId()) for each in (*model.getListOfParameters(), *model.getListOfSpecies())
-        }
-        references = [r for each in model.getListOfReactions() for r in (*each.reactants, *each.products)]
-        counts = {symbol(each.getId()) for each in references}
-        plain = {x: v for x, v in self.values.items() if x not in declared and v is not None}
-        sizes = {symbol(each.getId()) for each in model.getListOfCompartments()}
-        put = {x: v for x, v in plain.items() if x in counts or (x in sizes and v == 1)}
-        put |= {x: v for x, v in (self.values | self.constants).items() if self._is_alias(x, v)}
-        put = {x: v for x, v in put.items() if x not in now} | self.settled
+        self._remark("These time an event or choose a case, and are fixed at their values: {}.", self.settled)
+        self._remark("Events set {}. Each name is the starting value; with _t, the current one.", now)
         definitions = self.constants | {x: v.xreplace(now) for x, v in system.rules.items()}
         definitions |= {now[x]: step for x, step in self.steps.items()}
-        put |= {x: definitions[x] for x in reactions}
+        put = {x: v for x, v in self._nameless().items() if x not in now} | self.settled
+        put |= {x: definitions[x] for x in _ids(system.model.getListOfReactions())}
 
         def finished(value: Basic) -> Basic:
             while value.free_symbols & put.keys():
@@ -147,22 +135,41 @@ class _Assembly:
             "constraints": [c for c in map(finished, self._constraints()) if c is not S.true],
         }
 
-    def _is_alias(self, x: Symbol, value: Expr | None) -> bool:
+    def _remark(self, sentence: str, names: Iterable[Symbol]) -> None:
+        if listed := ", ".join(sorted(map(str, names))):
+            self.readings.append(sentence.format(listed))
+
+    def _nameless(self) -> dict[Symbol, Expr]:
+        """The constants that are written out: stoichiometries, compartments of size 1, and aliases."""
+        model = self.system.model
+        counts = _ids(x for each in model.getListOfReactions() for x in (*each.reactants, *each.products))
+        sizes = _ids(model.getListOfCompartments())
+        return {
+            x: v
+            for x, v in (self.values | self.constants).items()
+            if v is not None
+            and ((x in counts and v.is_number) or (x in sizes and v == 1) or self._is_alias(x))
+        }
+
+    def _is_alias(self, x: Symbol) -> bool:
         assigned = self.system.model.getInitialAssignment(x.name) is not None
-        return self.tidy and assigned and value is not None and bool(_ALIAS.fullmatch(x.name))
+        return self.tidy and assigned and bool(_ALIAS.fullmatch(x.name))
 
     def _constraints(self) -> list[Basic]:
         """Inequalities between constants. Other constraints do not bear on the solution."""
         found = []
         for each in self.system.model.getListOfConstraints():
             used = map(symbol, mentioned(each.getMath()))
-            steady = not any(self._expanded(x).free_symbols & (self.moving | {TIME}) for x in used)
-            test = formula(each) if steady else S.true
+            test = formula(each) if all(map(self._is_steady, used)) else S.true
             if isinstance(test, Relational) and not isinstance(test, Eq | Ne) and not test.has(TIME):
                 found.append(test)
             else:
                 self.readings.append(f"The constraint on line {each.getLine()} is not checked.")
         return found
+
+
+def _ids(elements: Iterable[Any]) -> set[Symbol]:
+    return {symbol(each.getId()) for each in elements}
 
 
 def _parameter(value: Expr | None, description: str) -> Parameter:

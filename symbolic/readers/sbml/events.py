@@ -17,7 +17,7 @@ from symbolic.readers.sbml.system import System
 
 
 @dataclass(frozen=True)
-class Firing:
+class _Firing:
     name: str
     time: Expr
     strict: bool  # it takes effect just after `time`
@@ -58,7 +58,7 @@ def steps(system: System, events: list[Any], settle: Callable[[Basic], Basic]) -
             touched = set(second.values).union(*(v.free_symbols for v in second.values.values()))
             if first.time in (second.time, second.evaluated) and touched & first.values.keys():
                 raise unsupported(f"{a.name} and {b.name} act on one value at one time", "Merge them")
-    history: dict[Symbol, list[tuple[Firing, Expr]]] = {x: [] for x in system.starts if x in changed}
+    history: dict[Symbol, list[tuple[_Firing, Expr]]] = {x: [] for x in system.starts if x in changed}
     for firing in found:
         before = {x: v for x, past in history.items() for when, v in past if when.time < firing.evaluated}
         for x, value in firing.values.items():
@@ -71,7 +71,7 @@ def steps(system: System, events: list[Any], settle: Callable[[Basic], Basic]) -
 
 def _firings(
     system: System, event: Any, changed: set[Symbol], settle: Callable[[Basic], Basic]
-) -> Iterator[Firing]:
+) -> Iterator[_Firing]:
     name, trigger = label(event), event.getTrigger()
     if trigger is None:
         return
@@ -98,7 +98,7 @@ def _firings(
     for time, strict in _rises(condition, name):
         if time > 0 or strict or not trigger.getInitialValue():
             evaluated = time if event.getUseValuesFromTriggerTime() else time + delay
-            yield Firing(name, time + delay, strict, evaluated, values)
+            yield _Firing(name, time + delay, strict, evaluated, values)
 
 
 def _rises(condition: Basic, name: str) -> Iterator[tuple[Expr, bool]]:

@@ -6,7 +6,7 @@ from sympy import ImmutableMatrix, Rational, oo, symbols
 
 from symbolic import InputError
 from symbolic.readers import limits, read
-from symbolic.readers.toml_places import places
+from symbolic.readers.toml.places import places
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 SIR = """\
@@ -171,3 +171,7 @@ def test_faults_in_python_files(load, text, words):
     with pytest.raises(InputError) as error:
         load(text, "m.py")
     assert words in str(error.value)
+
+
+def test_a_model_without_a_name_takes_a_plain_one_from_its_file(load):
+    assert load(SIR.replace('name = "sir"', ""), "my sir (1).toml").name == "my_sir_1"

@@ -6,12 +6,12 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from symbolic.readers.expression import FormulaError
-from symbolic.readers.latex.derivatives import differentiated, other_derivative, without_time
-from symbolic.readers.latex.layout import Passage, sequel
+from symbolic.readers.faults import FormulaError
 from symbolic.readers.latex.names import canonical, read_name
-from symbolic.readers.latex.statements import Statement
 from symbolic.readers.latex.tokens import Cursor, Token, joined
+from symbolic.readers.manuscript.derivatives import differentiated, other_derivative, without_time
+from symbolic.readers.manuscript.layout import Passage, sequel
+from symbolic.readers.manuscript.statements import Statement
 
 _ADJACENT = 12  # letters of prose between two displays that are read as one
 _NEAR = 1000  # letters of prose between the equations of a system that is given piece by piece

@@ -1,8 +1,8 @@
-"""Model files in TOML. They run no code, and give the same `Model` as Python does."""
+"""The keys and tables of a model file, as a `Model`."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from sympy import Expr, Symbol
@@ -10,17 +10,16 @@ from sympy import Expr, Symbol
 from symbolic.errors import ModelError
 from symbolic.model import TIME, Model, Parameter
 from symbolic.readers import limits
+from symbolic.readers.arithmetic import nested_exponent
 from symbolic.readers.expression import parse_inequalities
-from symbolic.readers.numbers import nested_exponent
 from symbolic.readers.pasted import spelt
 from symbolic.readers.source import Source
-from symbolic.readers.toml_claims import read_claims
-from symbolic.readers.toml_entry import Entry
+from symbolic.readers.toml.claims import read_claims
+from symbolic.readers.toml.entry import Entry
 
 _HEAD = ("name", "title", "infected", "constraints")
 _FORMULA_TABLES = ("equations", "definitions", "initial", "new_infections", "disease_free")
-_TEXT_TABLES = ("descriptions",)
-_KEYS = (*_HEAD, *_FORMULA_TABLES, *_TEXT_TABLES, "parameters", "parameter_sets", "claims")
+_KEYS = (*_HEAD, *_FORMULA_TABLES, "descriptions", "parameters", "parameter_sets", "claims")
 
 
 def read_toml(source: Source, infected: Sequence[str] | None = None) -> Model:
@@ -29,7 +28,7 @@ def read_toml(source: Source, infected: Sequence[str] | None = None) -> Model:
     _check_head_comes_first(document)
     entries = document.table(_KEYS, needed=["equations"])
     arguments = _arguments(entries)
-    arguments.setdefault("name", source.path.stem)
+    arguments.setdefault("name", source.name)
     try:
         model = Model(**arguments)
     except ModelError as error:
@@ -51,8 +50,8 @@ def _check_head_comes_first(document: Entry) -> None:
 
 
 def _arguments(entries: dict[str, Entry]) -> dict[str, Any]:
-    def table(name: str) -> dict[str, Entry]:
-        return entries[name].table() if name in entries else {}
+    def table(name: str, allowed: Collection[str] | None = None) -> dict[str, Entry]:
+        return entries[name].table(allowed) if name in entries else {}
 
     def items(name: str) -> list[Entry]:
         return entries[name].items() if name in entries else []
@@ -73,10 +72,7 @@ def _arguments(entries: dict[str, Entry]) -> dict[str, Any]:
             label: {name: entry.number() for name, entry in values.table().items()}
             for label, values in table("parameter_sets").items()
         },
-        "descriptions": {
-            name: entry.text()
-            for name, entry in (entries["descriptions"].table(names) if table("descriptions") else {}).items()
-        },
+        "descriptions": {name: entry.text() for name, entry in table("descriptions", names).items()},
     }
 
 

@@ -9,7 +9,7 @@ from sympy import Rational, Symbol, expand, symbols
 
 from symbolic import papers
 from symbolic.errors import InputError
-from symbolic.readers.latex.manuscript import read_manuscript
+from symbolic.readers.manuscript import read_manuscript
 from symbolic.readers.source import Source
 
 S, I, R, beta, gamma, mu, p, q = symbols("S I R beta gamma mu p q")

@@ -11,25 +11,18 @@ from sympy import Abs, Add, Basic, Expr, Rational, S, exp, log
 
 from symbolic.formula import Term
 from symbolic.readers import limits
+from symbolic.readers.faults import Fault
 
 _LARGEST = 10**limits.DIGITS
 _ROOT_BITS = 1_000_000  # sympy takes c^(p/q) through c^p
 
 
-class NumberError(Exception):
-    """`fault` completes a sentence whose subject is the formula."""
-
-    def __init__(self, fault: str, mend: str) -> None:
-        super().__init__(fault)
-        self.fault, self.mend = fault, mend
+def _too_long() -> Fault:
+    return Fault(f"holds a number of more than {limits.DIGITS} digits", "rescale it, or round it")
 
 
-def _too_long() -> NumberError:
-    return NumberError(f"holds a number of more than {limits.DIGITS} digits", "rescale it, or round it")
-
-
-def _not_real() -> NumberError:
-    return NumberError("is not a real number", "check the sign under the root or logarithm")
+def _not_real() -> Fault:
+    return Fault("is not a real number", "check the sign under the root or logarithm")
 
 
 def decimal(text: str) -> Rational:
@@ -55,11 +48,11 @@ def _check_power(base: Expr, exponent: Expr) -> None:
     if not exponent.is_Rational:
         return
     if abs(exponent) > 1 and abs(exponent) * nested_exponent(base) > limits.EXPONENT:
-        raise NumberError(f"has an exponent above {limits.EXPONENT}", "use a smaller one")
+        raise Fault(f"has an exponent above {limits.EXPONENT}", "use a smaller one")
     coefficient = base.as_coeff_Mul(rational=True)[0]
     bits = (max(abs(coefficient.p), coefficient.q).bit_length() - 1) * abs(exponent.p)
     if bits > _ROOT_BITS or (bits and exponent.q > _ROOT_BITS):
-        raise NumberError("raises a number to an exponent with too many digits", "make it a parameter")
+        raise Fault("raises a number to an exponent with too many digits", "make it a parameter")
 
 
 def power(base: Expr, exponent: Expr) -> Expr:
@@ -80,13 +73,13 @@ def checked(make: Callable[..., Any], *parts: Any) -> Any:
     except (TypeError, ValueError):  # sympy refuses to order what is not real
         raise _not_real() from None
     except ArithmeticError:
-        raise NumberError("holds a number that cannot be evaluated", "rescale it, or round it") from None
+        raise Fault("holds a number that cannot be evaluated", "rescale it, or round it") from None
 
 
 def _bounded(value: Any) -> Any:
     factors = [factor for term in Add.make_args(value) for factor in (term, *term.args)]
     if any(factor in (S.NaN, S.ComplexInfinity) for factor in factors):
-        raise NumberError("divides by zero, or takes its logarithm", "this has no value")
+        raise Fault("divides by zero, or takes its logarithm", "this has no value")
     if S.ImaginaryUnit in factors or any(x.is_Pow and x.is_number and x.is_real is False for x in factors):
         raise _not_real()
     if any(factor.is_Rational and max(abs(factor.p), factor.q) > _LARGEST for factor in factors):

@@ -6,16 +6,16 @@ from sympy import Add, Expr, S, Symbol
 
 from symbolic.model import TIME, Parameter
 from symbolic.readers import limits
-from symbolic.readers.expression import FormulaError
-from symbolic.readers.latex.context import Context, Equality
-from symbolic.readers.latex.derivatives import other_derivative, unsupported
+from symbolic.readers.faults import FormulaError
 from symbolic.readers.latex.formula import parse
-from symbolic.readers.latex.layout import line_of
 from symbolic.readers.latex.names import key
 from symbolic.readers.latex.scope import Scope
-from symbolic.readers.latex.statements import Statement
-from symbolic.readers.latex.systems import Equation, mentions
 from symbolic.readers.latex.tokens import Token, joined
+from symbolic.readers.manuscript.context import Context, Equality
+from symbolic.readers.manuscript.derivatives import other_derivative, unsupported
+from symbolic.readers.manuscript.layout import line_of
+from symbolic.readers.manuscript.statements import Statement
+from symbolic.readers.manuscript.systems import Equation, mentions
 from symbolic.readers.source import Source
 
 

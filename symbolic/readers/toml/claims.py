@@ -17,7 +17,7 @@ from symbolic.readers.latex.printed import Printed, read_printed
 from symbolic.readers.pasted import spelt
 from symbolic.readers.printed import are_numbers, are_rounded, is_bound, parse_bound
 from symbolic.readers.source import closest
-from symbolic.readers.toml_entry import Entry
+from symbolic.readers.toml.entry import Entry
 
 _NEEDED = ("id", "quantity")
 _PRINTED = ("printed", "printed_latex")

@@ -11,10 +11,11 @@ from typing import Any
 from sympy import Expr, oo
 
 from symbolic.errors import InputError
-from symbolic.readers.expression import FUNCTIONS, FormulaError, Names, names_in, parse
+from symbolic.readers.expression import FUNCTIONS, Names, names_in, parse
+from symbolic.readers.faults import FormulaError
 from symbolic.readers.pasted import plain_comparisons, plain_toml, spelt
 from symbolic.readers.source import Source, closest
-from symbolic.readers.toml_places import Key, places
+from symbolic.readers.toml.places import Key, places
 
 _SUBJECTS = {
     "equations": "the equation for {}",
@@ -25,7 +26,6 @@ _SUBJECTS = {
     "disease_free": "the disease-free value of {}",
     "parameter_sets": "the parameter set {}",
     "descriptions": "the description of {}",
-    "notation": "the notation for {}",
     "constraints": "constraint {}",
     "claims": "claim {}",
 }

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 from sympy import Expr
 
-from symbolic.readers.expression import FormulaError
+from symbolic.readers.faults import FormulaError
 from symbolic.readers.latex.formula import parse
-from symbolic.readers.latex.layout import Passage, sequel
 from symbolic.readers.latex.names import canonical
 from symbolic.readers.latex.scope import Scope
-from symbolic.readers.latex.statements import Statement
-from symbolic.readers.latex.systems import System, mentions
 from symbolic.readers.latex.tokens import Token, joined
+from symbolic.readers.manuscript.layout import Passage, sequel
+from symbolic.readers.manuscript.statements import Statement
+from symbolic.readers.manuscript.systems import System, mentions
 
 _DEFINES = re.compile(r"\b(where|with|here|let|denot\w+|defin\w+|making|writ\w+|given by)\b", re.I)
 _AT_REST = re.compile(r"equilibri|steady|disease.free|bifurcation|eigenvalue|critical|threshold", re.I)

@@ -8,13 +8,12 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from operator import itemgetter
 
-from symbolic.readers.latex.layout import Passage
-from symbolic.readers.latex.tokens import Cursor, Token, joined
+from symbolic.readers.latex.tokens import CLOSING, OPENING, Cursor, Token, joined
 from symbolic.readers.latex.typography import bare
+from symbolic.readers.manuscript.layout import Passage
 
 _RELATIONS = {"=", "<", ">", "<=", ">=", r"\approx", r"\simeq", r"\in", r"\neq", r"\ne", r"\to", r"\sim"}
 _JOINERS = {*_RELATIONS, "+", "-", r"\cdot", "/"}
-_OPENING, _CLOSING = ("(", "[", "{", r"\{"), (")", "]", "}", r"\}")
 _GAP = "<gap>"
 _GAPS = ("&", r"\quad", r"\qquad", r"\hspace", r"\hfill", r"\cr")
 _IMPLIES = (r"\Rightarrow", r"\implies", r"\Leftrightarrow", r"\iff", r"\Longrightarrow", r"\forall")
@@ -117,7 +116,7 @@ def _pieces(text: str, tokens: list[Token]) -> list[tuple[list[str], list[Token]
             pieces[-1][0].append(mark)
             continue
         token = cursor.pop()
-        depth = max(0, depth + (token.text in _OPENING) - (token.text in _CLOSING))
+        depth = max(0, depth + (token.text in OPENING) - (token.text in CLOSING))
         if token.text not in (_GAP, r"\\"):
             pieces[-1][1].append(token)
     return pieces

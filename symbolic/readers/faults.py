@@ -1,0 +1,27 @@
+"""What is wrong with a formula, before and after its place is known."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from symbolic.errors import InputError
+from symbolic.readers.source import quote
+
+
+class Fault(Exception):
+    """Raised where the place is not known. The parser gives it one, as a `FormulaError`."""
+
+    def __init__(self, fault: str, mend: str) -> None:
+        super().__init__(fault)
+        self.fault, self.mend = fault, mend
+
+
+class FormulaError(InputError):
+    """A fault at `text[start:end]`. `fault` completes a sentence whose subject is the formula."""
+
+    def __init__(self, fault: str, mend: str, text: str, start: int, end: int) -> None:
+        self.fault, self.mend, self.text, self.start, self.end = fault, mend, text, start, end
+        super().__init__(f"the formula {fault}.\n{quote(text, start, end, mend)}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FormulaError, (self.fault, self.mend, self.text, self.start, self.end)
