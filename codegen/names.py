@@ -7,8 +7,10 @@ from collections.abc import Iterable
 
 from sympy import Symbol
 
+from symbolic.readers.pasted import greek_word
 
-def ascii_name(name: str) -> str:
+
+def _ascii_name(name: str) -> str:
     """A name in ASCII letters, digits and inner underscores, with Greek letters spelt out."""
     spelt = "".join(map(_spell, unicodedata.normalize("NFKD", name))).lstrip("_")
     return spelt if spelt[:1].isalpha() else f"x{spelt}"
@@ -19,10 +21,7 @@ def _spell(character: str) -> str:
         return character if character.isalnum() else "_"
     if unicodedata.combining(character):
         return ""
-    words = unicodedata.name(character, "").replace("LAMDA", "LAMBDA").split()
-    if words[:1] == ["GREEK"]:
-        return words[-1].capitalize() if character.isupper() else words[-1].lower()
-    return f"u{ord(character):x}"
+    return greek_word(character) or f"u{ord(character):x}"
 
 
 class Names:
@@ -32,12 +31,12 @@ class Names:
         self._taken = set(reserved)
         self._given: dict[Symbol, str] = {}
         # A name that is legal as it stands is not displaced by another that is renamed to it.
-        for symbol in sorted(first, key=lambda s: s.name in self._taken or s.name != ascii_name(s.name)):
+        for symbol in sorted(first, key=lambda s: s.name in self._taken or s.name != _ascii_name(s.name)):
             self[symbol]
 
     def __getitem__(self, symbol: Symbol) -> str:
         if symbol not in self._given:
-            stem = name = ascii_name(symbol.name)
+            stem = name = _ascii_name(symbol.name)
             attempt = 0
             while name in self._taken:
                 attempt += 1

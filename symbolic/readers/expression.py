@@ -30,7 +30,7 @@ _TOKEN = re.compile(
     rf"|(?P<raised>[{SUPERSCRIPTS}]+)|(?P<name>[^\W\d](?:[^\W{SUPERSCRIPTS}]|[\u0300-\u036f])*)"
     r"|(?P<sign>\*\*|[<>]=?|[-+*/^(),])|(?P<other>\S)"
 )
-_FLATTENED = re.compile(r"(?<=\d)\s*[\u00d7\u00b7\u22c5]\s*10[-\u2212\u2013]\d+(?![\w.])")
+_FLATTENED = re.compile(r"(?<=\d)\s*[\u00d7\u00b7\u22c5]\s*10(?:[-\u2212\u2013]\d+|[1-9]\d?)(?![\w.])")
 _GRAMMAR = f"use + - * / ^, round brackets and {', '.join(FUNCTIONS)}"
 _MENDS = {
     **dict.fromkeys("[]{}", "use round brackets"),
@@ -95,6 +95,11 @@ def names_in(text: str) -> set[str]:
     return {token.text for token in _tokens(text) if token.kind == "name"}
 
 
+def compact(text: str) -> str:
+    """A formula with plain signs and no spaces."""
+    return "".join(token.text for token in _tokens(text))
+
+
 def _tokens(text: str) -> Iterator[_Token]:
     """Pasted signs are read as plain ones, and a superscript as a power."""
     for match in _TOKEN.finditer(plain_signs(text)):
@@ -112,7 +117,7 @@ class _Parser:
             names = {symbol.name: symbol for symbol in symbols}
         if lost := _FLATTENED.search(text):
             fault = "seems to have a power of ten that lost its superscript"
-            raise FormulaError(fault, "write it like 2e-3, or put spaces round a minus", text, *lost.span())
+            raise FormulaError(fault, 'write it like 2e-3, or with "*"', text, *lost.span())
         self.text, self.names = text, names
         self.tokens = list(_tokens(text))
         self.tokens.append(_Token("end", "", len(text.rstrip()), len(text.rstrip()) + 1))

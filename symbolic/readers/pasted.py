@@ -34,13 +34,15 @@ def spelt(name: str) -> str:
     if name.isascii():
         return name
     name = re.sub("_?([\u2080-\u209c\u1d62-\u1d6a]+)", r"_\1", name)
-    return "".join(map(_letter, unicodedata.normalize("NFKC", name.replace("\u2206", "\u0394"))))
+    letters = unicodedata.normalize("NFKC", name.replace("\u2206", "\u0394"))
+    return "".join(greek_word(letter) or letter for letter in letters)
 
 
-def _letter(character: str) -> str:
-    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
+def greek_word(character: str) -> str:
+    """The name of a Greek letter, as LaTeX spells it, or "" for any other character."""
+    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (?:FINAL )?(\w+)", unicodedata.name(character, ""))
     if not greek:
-        return character
+        return ""
     word = greek[2].replace("LAMDA", "LAMBDA")
     return word.lower() if greek[1] == "SMALL" else word.capitalize()
 

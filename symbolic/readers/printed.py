@@ -1,65 +1,90 @@
-"""What a user gives as printed, in a model file or a command: a rounded number, a sign or a formula."""
+"""What a user gives as printed, in a model file or a command: a rounded number, a bound or a formula."""
 
 from __future__ import annotations
 
 import json
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from sympy import Rel, Tuple
 
 from symbolic.claims import Claim, Identity, Inequality, Number, reference
 from symbolic.claims.numeric.digits import DECIMAL
 from symbolic.model import Model
-from symbolic.readers.expression import FormulaError, Names, parse, parse_printed, printed_names
+from symbolic.readers.expression import compact, parse, parse_printed, printed_names
+from symbolic.readers.faults import FormulaError
+from symbolic.readers.pasted import plain_comparisons
 
-_BOUND = re.compile(r"\s*([<>]=?)")
+_BOUND = re.compile(r"\s*([<>]=?|[\u2264\u2265\u2a7d\u2a7e])")
 _EXACT = re.compile(r"[+-]?[0-9]")
+_POWER_OF_TEN = re.compile(r"\*10(?:\^|\*\*)(?:\(([+-]?[0-9]+)\)|([+-]?[0-9]+))")
 
 
-def _leaves(printed: Any) -> list[Any]:
-    return [leaf for item in printed for leaf in _leaves(item)] if isinstance(printed, list) else [printed]
+class Printed(NamedTuple):
+    """`value` is a formula, a list or a matrix, read from `text`. `digits` has the text of each entry."""
+
+    text: str
+    value: Any
+    digits: Any
+    comparison: str = ""
+    approximate: bool = False
+
+    @property
+    def is_rounded(self) -> bool:
+        return self.approximate or are_rounded(self.digits)
+
+    def bound(self, quantity: Any) -> Rel:
+        """The comparison, with the quantity on its left."""
+        if isinstance(quantity, Tuple) or not isinstance(self.digits, str):
+            raise FormulaError("is no bound on one quantity", "name one entry", self.text, 0, len(self.text))
+        return Rel(quantity, self.value, self.comparison, evaluate=False)
+
+    def claim(self, model: Model, quantity: str) -> Claim:
+        meant = reference(model, quantity)
+        if self.comparison:
+            return Inequality(quantity, self.bound(meant))
+        if self.is_rounded:
+            return Number(quantity, quantity, self.digits)
+        return Identity(quantity, quantity, self.value)
 
 
-def are_numbers(printed: Any) -> bool:
-    """Whether the text, or each in lists of them, is a bare number."""
-    return all(isinstance(leaf, str) and DECIMAL.fullmatch(leaf) for leaf in _leaves(printed))
+def claim_from_text(model: Model, quantity: str, text: str) -> Claim:
+    """The claim that `quantity` is, or is bounded by, what the plain `text` says."""
+    return read_text(text, model).claim(model, quantity)
 
 
-def are_rounded(printed: Any) -> bool:
-    """Bare numbers are read at their digits, unless all are whole numbers of one digit, which are exact."""
-    return are_numbers(printed) and not all(map(_EXACT.fullmatch, _leaves(printed)))
-
-
-def is_bound(text: Any) -> bool:
-    return isinstance(text, str) and bool(_BOUND.match(text))
-
-
-def parse_bound(quantity: Any, text: str, names: Names) -> Rel:
-    """Read `> 0` or `<= 1/mu` as a relation with the quantity on its left."""
-    sign = _BOUND.match(text)
-    if sign is None or isinstance(quantity, Tuple):
-        raise FormulaError(
-            "is no bound on one quantity", 'write "> 0", and name one entry', text, 0, len(text)
-        )
+def read_text(text: str, model: Model) -> Printed:
+    """A formula, a bound such as `<= 1/mu`, or a vector or matrix in square brackets."""
+    if not (sign := _BOUND.match(text)):
+        return Printed(text, parse_printed(text, model), digits_of(text))
+    rest = text[sign.end() :]
     try:
-        return Rel(quantity, parse(text[sign.end() :], names), sign[1], evaluate=False)
+        return Printed(text, parse(rest, printed_names(model)), rest, plain_comparisons(sign[1]))
     except FormulaError as error:
         start, end = error.start + sign.end(), error.end + sign.end()
         raise FormulaError(error.fault, error.mend, text, start, end) from None
 
 
-def claim_from_text(model: Model, quantity: str, text: str) -> Claim:
-    """The claim that `quantity` is the `text`, in which a vector or matrix has square brackets."""
-    meant = reference(model, quantity)
-    if is_bound(text):
-        return Inequality(quantity, parse_bound(meant, text, printed_names(model)))
-    formula = parse_printed(text, model)
-    if not DECIMAL.sub("", text).strip("[], "):
-        try:
-            digits = json.loads(DECIMAL.sub(r'"\g<0>"', text))
-        except ValueError:  # numbers side by side, as in 1-2, make a formula
-            digits = None
-        if are_rounded(digits):
-            return Number(quantity, quantity, digits)
-    return Identity(quantity, quantity, formula)
+def digits_of(printed: Any) -> Any:
+    """Each text with its numbers spelt plainly: 2.5e-3 for 2.5*10^-3. `[1, 2]` becomes a list."""
+    if isinstance(printed, list):
+        return list(map(digits_of, printed))
+    text = _POWER_OF_TEN.sub(lambda power: f"e{power[1] or power[2]}", compact(printed))
+    try:
+        return json.loads(DECIMAL.sub(r'"\g<0>"', text)) if text.startswith("[") else text
+    except ValueError:  # some entry is a formula
+        return text
+
+
+def are_numbers(digits: Any) -> bool:
+    """Whether the text, or each in lists of them, is a bare number."""
+    return all(isinstance(leaf, str) and DECIMAL.fullmatch(leaf) for leaf in _leaves(digits))
+
+
+def are_rounded(digits: Any) -> bool:
+    """Bare numbers are read at their digits, unless all are whole numbers of one digit, which are exact."""
+    return are_numbers(digits) and not all(map(_EXACT.fullmatch, _leaves(digits)))
+
+
+def _leaves(digits: Any) -> list[Any]:
+    return [leaf for item in digits for leaf in _leaves(item)] if isinstance(digits, list) else [digits]

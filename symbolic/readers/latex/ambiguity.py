@@ -5,27 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from symbolic.readers.latex.names import read_name
+from symbolic.readers.expression import COMPARISONS
+from symbolic.readers.faults import FormulaError
+from symbolic.readers.latex.names import GREEK, read_name
 from symbolic.readers.latex.tokens import Cursor, Token, joined
 
 BRACKETS = {"(": ")", "[": "]", r"\{": r"\}", "{": "}", r"\lvert": r"\rvert", "|": "|"}
 SIGNS = ("+", "-")
-AFTER_PRODUCT = {
-    *SIGNS,
-    *BRACKETS.values(),
-    "",
-    ",",
-    ".",
-    ";",
-    "=",
-    "<",
-    ">",
-    "<=",
-    ">=",
-    "&",
-    r"\over",
-} - {"|"}
+_CLOSERS = (")", "]", r"\}", "}", r"\rvert")
+AFTER_PRODUCT = {*SIGNS, *_CLOSERS, *COMPARISONS, "", ",", ".", ";", "=", "&", r"\over"}
 NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+EQUATION_NUMBER = re.compile(r"\((?:[A-Z]\.?)?[0-9]+(\.[0-9]+)*[a-z]?\)")
 _NUMERIC_FRACTION = re.compile(r"\\frac(\{[0-9]+\}|[0-9]){2}")
 
 
@@ -38,6 +28,17 @@ def check_side_by_side(cursor: Cursor) -> None:
         raise cursor.error(token, "is ambiguous: this digit may belong to what it follows", mend)
     if after_number and _NUMERIC_FRACTION.match("".join(cursor.peek(i).text for i in range(14))):
         raise cursor.error(token, "is ambiguous: this may be a mixed number", r"write + or \cdot")
+
+
+def check_last_factor(text: str, tokens: Sequence[Token]) -> None:
+    """Refuse a formula that ends in a space and (3), which is likelier its number than its factor."""
+    start = max((i for i, token in enumerate(tokens) if token.text == "("), default=0)
+    if not (start and tokens[start].spaced and EQUATION_NUMBER.fullmatch(joined(tokens[start:]))):
+        return
+    before = tokens[start - 1].text
+    if before in _CLOSERS or before.isalnum() or before[1:] in GREEK:
+        fault = "is ambiguous: this may be the equation's number, or a factor"
+        raise FormulaError(fault, r"remove it, or write \cdot", text, tokens[start].start, tokens[-1].end)
 
 
 def skip_time(cursor: Cursor, first: Token, varies: bool) -> None:
@@ -66,7 +67,8 @@ def braced(cursor: Cursor) -> list[Token]:
     tokens = cursor.argument()
     outer, after = _outermost(Cursor(cursor.text, tokens)), cursor.peek().text
     bound = before not in ("", "+", "(", "[", r"\{", ",") or after not in AFTER_PRODUCT
-    splits = (bound and set(outer) & set(SIGNS)) or ((after == "^" or before == "/") and len(outer) > 1)
+    several = len(outer) > 1 and not NUMBER.fullmatch(joined(tokens))
+    splits = (bound and set(outer) & set(SIGNS)) or ((after == "^" or before == "/") and several)
     if splits and r"\over" not in outer:
         raise cursor.error(first, "is ambiguous: these braces group, but are not drawn", "use round brackets")
     return tokens

@@ -24,6 +24,7 @@ from symbolic.readers.latex.ambiguity import (
     NUMBER,
     SIGNS,
     braced,
+    check_last_factor,
     check_side_by_side,
     skip_time,
     without_breaks,
@@ -37,6 +38,7 @@ from symbolic.readers.latex.typography import bare
 _FUNCTIONS = {**FUNCTIONS, "ln": log, "arctan": sympy.atan, "sgn": sympy.sign}
 _FUNCTIONS |= {name: getattr(sympy, name) for name in ("tan", "sinh", "cosh", "tanh")}
 _DERIVATIVE = re.compile(r"(\\\w+\{d\}|d)[^-+]+/(\\\w+\{d\}|d)t")
+_UPRIGHT_EXPONENT = re.compile(r"\\(mathrm|text|textrm)\{[eE]\}[-+][0-9]")
 _MENDS = {
     "=": "give one side of the equation only",
     ",": 'give one formula; write decimals with "." and thousands with no separator',
@@ -49,7 +51,9 @@ _GRAMMAR = r"use names, numbers, + - \cdot / ^, brackets, \frac, \sqrt, \exp, \l
 
 def parse(text: str, tokens: Sequence[Token], scope: Scope) -> Expr:
     """Read a run of the tokens of `text` as one formula."""
-    return Parser(text, bare(text, tokens), scope).whole()
+    tokens = bare(text, tokens)
+    check_last_factor(text, tokens)
+    return Parser(text, tokens, scope).whole()
 
 
 class Parser(Cursor):
@@ -212,6 +216,9 @@ class Parser(Cursor):
             if number[1] and number[1][0] in self.scope.names:
                 fault = f"is ambiguous: {number[1][0]} may be the model's, or mark a power of ten"
                 raise self.error(first, fault, r"write \times 10^{...}, or put a space before the name")
+            if _UPRIGHT_EXPONENT.match(joined(self.tokens[self.position : self.position + 6])):
+                fault = "is ambiguous: the e after this number may be Euler's, or mark a power of ten"
+                raise self.error(first, fault, r"write \times 10^{...}, or \cdot")
             return self.build(first, arithmetic.decimal, number[0])
         if self.take(r"\frac"):
             top, bottom = self.argument(), self.argument()

@@ -56,6 +56,11 @@ class Name(NamedTuple):
         return "_".join(filter(None, (self.stem, self.below, *self.marks)))
 
     @property
+    def has_label(self) -> bool:
+        r"""Whether the superscript is in a text font, as in N^{\mathrm{h}}, and so is no power."""
+        return bool(self.power) and self.power[0].text in WORDS
+
+    @property
     def labelled(self) -> str:
         """The name if its superscript is a label and no power."""
         label = "".join(_IN_SCRIPTS.get(token.text, token.text) for token in self.power)

@@ -4,96 +4,63 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
-from sympy import ImmutableMatrix, Rel, Symbol, Tuple
+from sympy import ImmutableMatrix
 
-from symbolic.claims import Claim, Identity, Inequality, Number, reference
-from symbolic.claims.numeric.digits import DECIMAL
+from symbolic.claims import Claim, reference
 from symbolic.model import Model
 from symbolic.readers.expression import COMPARISONS
-from symbolic.readers.faults import Fault, FormulaError
+from symbolic.readers.faults import FormulaError
+from symbolic.readers.latex.ambiguity import EQUATION_NUMBER, check_last_factor
 from symbolic.readers.latex.arrays import cells, split, unpunctuated
 from symbolic.readers.latex.formula import Parser
-from symbolic.readers.latex.names import read_name
+from symbolic.readers.latex.labels import is_label
 from symbolic.readers.latex.scope import ModelScope
 from symbolic.readers.latex.tokens import CLOSING, OPENING, Cursor, Token, joined, tokenize
 from symbolic.readers.latex.typography import MATRICES, bare
-from symbolic.readers.printed import are_rounded
+from symbolic.readers.printed import Printed, are_numbers, digits_of
 
 _BEGIN_MATRIX = tuple(rf"\begin{{{name}}}" for name in MATRICES)
-_EQUATION_NUMBER = re.compile(r"(?:\\q?quad\s*)+\([A-Z]?[0-9.]+[a-z]?\)")
+_NUMBERED = re.compile(rf"(?:\\q?quad\s*)+{EQUATION_NUMBER.pattern}")
 _TRANSPOSED = re.compile(r"\^\{?(T|\\top|\\intercal|\\math(rm|sf)\{T\})\}?")
-_POWER_OF_TEN = re.compile(r"\\cdot10\^(?:\{([+-]?[0-9]+)\}|([0-9]))$")
-_COMPOUND_LABEL = re.compile(r"FV\^\{-1\}|\\frac\{\\partial[^-+]*\}\{\\partial[^-+]*\}")
-
-
-class Printed(NamedTuple):
-    """`value` is a formula, a list or a matrix, and `digits` has the text of each of its entries."""
-
-    value: Any
-    digits: Any
-    comparison: str = ""
-
-    def bound(self, meant: Any, text: str, _names: Any = ()) -> Rel:
-        if isinstance(meant, Tuple) or not isinstance(self.digits, str):
-            raise FormulaError("is no bound on one quantity", "name one entry", text, 0, len(text))
-        return Rel(meant, self.value, self.comparison, evaluate=False)
+_APPROXIMATELY = (r"\approx", r"\simeq")
+_AS_TEXT = str.maketrans("{}", "()")
 
 
 def claim_from_latex(model: Model, quantity: str, text: str) -> Claim:
     """The claim that `quantity` is, or is bounded by, what the LaTeX `text` says."""
-    meant, printed = reference(model, quantity), read_printed(text, model, quantity)
-    if printed.comparison:
-        return Inequality(quantity, printed.bound(meant, text))
-    if are_rounded(printed.digits):
-        return Number(quantity, quantity, printed.digits)
-    return Identity(quantity, quantity, printed.value)
+    reference(model, quantity)  # a misspelt quantity is the first thing to say
+    return read_printed(text, model, quantity).claim(model, quantity)
 
 
 def read_printed(text: str, model: Model, quantity: str = "") -> Printed:
     if percent := re.search(r"(?<=[0-9])%", text):
         fault = "is ambiguous: % may mean per cent, or start a comment"
         raise FormulaError(fault, "write a fraction, or a space before a comment", text, *percent.span())
-    blanked = _EQUATION_NUMBER.sub(lambda number: " " * len(number[0]), text)
+    blanked = _NUMBERED.sub(lambda number: " " * len(number[0]), text)
     tokens, scope = unpunctuated(bare(text, tokenize(blanked))), ModelScope(model, quantity)
-    signs = ("=", r"\approx", *COMPARISONS)
-    label, *others = split(tokens, *signs)
-    comparison = ""
-    if others:
-        sign, tokens = tokens[len(label)], tokens[len(label) + 1 :]
-        if label and not _is_label(Cursor(text, label), scope, quantity):
-            fault = f"has a left side that does not name {quantity or 'a quantity'}"
-            raise FormulaError(fault, "give the right side only", text, label[0].start, label[-1].end)
-        if sign.text in COMPARISONS:
-            comparison = sign.text + "=" * (joined(tokens[:1]) == "=")
-            tokens = tokens[len(comparison) - len(sign.text) :]
-        if sign.text == r"\approx" and not DECIMAL.fullmatch(_digits(tokens)):
-            raise FormulaError("is approximate, so cannot be judged", "write =", text, sign.start, sign.end)
-    return Printed(*_value(text, tokens, scope), comparison)
-
-
-def _is_label(cursor: Cursor, scope: ModelScope, quantity: str) -> bool:
-    """R_0 and J(E_0) are labels. R_0^2 is none, nor is a name of the model that the quantity is not about."""
-    if _COMPOUND_LABEL.fullmatch(joined(cursor.tokens)):
-        return True
-    if not (name := read_name(cursor)):
-        return False
-    if cursor.peek().text == "(" and re.search("[-+]", joined(cursor.argument("(", ")"))):
-        return False
-    if cursor.peek().text or (re.fullmatch("[-+0-9./]+", power := joined(name.power)) and power != "0"):
-        return False
-    with suppress(Fault):
-        named = scope.find(name._replace(marks=tuple(m for m in name.marks if m != "star")).identifier)
-        about = quantity.split(".")
-        if isinstance(named, Symbol) and named.name not in about and about != [""]:
-            return named in scope.definitions or (len(about) == 1 and about != ["R0"] and named.name != "R0")
-    return True
+    check_last_factor(text, tokens)
+    label, *others = split(tokens, "=", *_APPROXIMATELY, *COMPARISONS)
+    if not others:
+        return Printed(text, *_value(text, tokens, scope))
+    sign, right = tokens[len(label)], tokens[len(label) + 1 :]
+    if label and not is_label(Cursor(text, label), scope, quantity):
+        fault = f"has a left side that does not name {quantity or 'a quantity'}"
+        raise FormulaError(fault, "give the right side only", text, label[0].start, label[-1].end)
+    if sign.text in COMPARISONS:
+        or_equal = joined(right[:1]) == "="
+        return Printed(text, *_value(text, right[or_equal:], scope), sign.text + "=" * or_equal)
+    value, digits = _value(text, right, scope)
+    if sign.text in _APPROXIMATELY and not are_numbers(digits):
+        raise FormulaError("is approximate, so cannot be judged", "write =", text, sign.start, sign.end)
+    return Printed(text, value, digits, approximate=sign.text in _APPROXIMATELY)
 
 
 def _digits(tokens: Sequence[Token]) -> str:
-    return _POWER_OF_TEN.sub(lambda power: f"e{power[1] or power[2]}", joined(tokens))
+    """The text, as a plain number if it is one. Braces round a number are not drawn."""
+    text = re.sub(r"(?<!\^)\{([-+.0-9]+)\}", r"\1", joined(tokens))
+    return digits_of(text.replace(r"\cdot", "*").translate(_AS_TEXT)) if text[:1] != "[" else text
 
 
 def _value(text: str, tokens: list[Token], scope: ModelScope) -> tuple[Any, Any]:

@@ -11,7 +11,7 @@ from symbolic.claims import true
 from symbolic.model import TIME, Model
 from symbolic.readers.expression import printed_names
 from symbolic.readers.faults import Fault
-from symbolic.readers.latex.names import WORDS, Index, Name, key
+from symbolic.readers.latex.names import Index, Name, key
 from symbolic.readers.latex.tokens import joined
 from symbolic.readers.source import closest
 
@@ -43,7 +43,7 @@ class Scope:
         if (found := self.find(name.labelled)) is not None:
             return found
         is_label = re.fullmatch(r"0|\([0-9]+\)", joined(name.power))
-        if is_label or (name.power[0].text in WORDS and self.collect):
+        if is_label or (name.has_label and self.collect):
             return self.value(Name(name.labelled))
         return None
 

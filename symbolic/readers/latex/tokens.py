@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 from symbolic.readers import limits
 from symbolic.readers.faults import FormulaError
+from symbolic.readers.pasted import greek_word, plain_signs
 
 OPENING, CLOSING = ("(", "[", "{", r"\{"), (")", "]", "}", r"\}")
-_TOKEN = re.compile(r"%[^\n]*|\\[A-Za-z]+|\\.|\S", re.DOTALL)
+_TOKEN = re.compile(r"%[^\n]*|\\[A-Za-z]+|\\.|[^\s\u200b\u2060\ufeff]", re.DOTALL)
 _DEFINERS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareMathOperator", r"\def")
 _PASTED = {
-    **dict.fromkeys("\u2212\u2013\u2010\u2011", "-"),
     **dict.fromkeys("\u00b7\u22c5\u2219", r"\cdot"),
     **dict.fromkeys("\u2032\u2019", "'"),
-    **{"\u00d7": r"\times", "\u2217": "*", "\u2264": r"\le", "\u2265": r"\ge", "\u2248": r"\approx"},
+    **{"\u00d7": r"\times", "\u2264": r"\le", "\u2265": r"\ge", "\u2248": r"\approx"},
     **{"\u00b5": r"\mu", "\u03d5": r"\phi", "\u03f5": r"\epsilon", "\u03d6": r"\varpi", "\u2113": r"\ell"},
     **{"\u03d1": r"\vartheta", "\u03f1": r"\varrho", "\\\n": "\\ "},
 }
@@ -39,13 +39,12 @@ class _Macro(NamedTuple):
 
 
 def _spelt(text: str) -> str:
+    """A pasted character as it would be typed. A letter of a mathematical italic font is the plain one."""
     if text in _PASTED or text.isascii() or len(text) > 1:
         return _PASTED.get(text, text)
-    letter = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(text, ""))
-    if not letter:
-        return text
-    word = letter[2].lower().replace("lamda", "lambda")
-    return "\\" + (word if letter[1] == "SMALL" else word.capitalize())
+    if unicodedata.name(text, "").startswith("MATHEMATICAL ITALIC"):
+        text = unicodedata.normalize("NFKC", text)
+    return rf"\{word}" if (word := greek_word(text)) else plain_signs(text)
 
 
 def tokenize(text: str) -> list[Token]:

@@ -3,51 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass
 
-from sympy import Expr
-
-from symbolic.readers.faults import FormulaError
-from symbolic.readers.latex.formula import parse
-from symbolic.readers.latex.names import canonical
-from symbolic.readers.latex.scope import Scope
-from symbolic.readers.latex.tokens import Token, joined
+from symbolic.readers.latex.tokens import joined
+from symbolic.readers.manuscript.equalities import Equality, equalities
 from symbolic.readers.manuscript.layout import Passage, sequel
 from symbolic.readers.manuscript.statements import Statement
 from symbolic.readers.manuscript.systems import System, mentions
 
 _DEFINES = re.compile(r"\b(where|with|here|let|denot\w+|defin\w+|making|writ\w+|given by)\b", re.I)
-_AT_REST = re.compile(r"equilibri|steady|disease.free|bifurcation|eigenvalue|critical|threshold", re.I)
-_SUPPOSES = re.compile(
-    r"\b(if|when|whenever|case|(suppos|limit|solv|obtain)\w*|implies|hence|therefore)\b", re.I
-)
-_NAMES_IT = re.compile(r"forces? of infection|total( \w+)? population|incidence|defined (as|by)", re.I)
 _CONSTANT = re.compile(r"const(ant)?", re.I)
 _SCALES = re.compile(
-    r"[\s~]*(\\?%|\\pm|--|-\s*[0-9]|(per ?cent|thousand|million|billion|per [0-9]+|to|or)\b)"
+    r"[\s~]*(\\?%|\\pm|\\times|\\cdot|\u00d7|--|([-,/]|[eEx]\s*[-+]?)\s*[0-9]"
+    r"|(per ?cent|thousand|million|billion|per [0-9]+|to|or)\b)"
 )
-
-
-@dataclass(eq=False)
-class Equality:
-    """`name(arguments) = formula`. `number` is its value, if the statement ends in one."""
-
-    name: str
-    arguments: str
-    formula: list[Token]
-    number: Expr | None
-    uses: frozenset[str]
-    statement: Statement
-
-    @property
-    def supposed(self) -> bool:
-        """Whether it holds only in a proof, in a special case or at an equilibrium."""
-        passage = self.statement.passage
-        named = self.number is None and _NAMES_IT.search(passage.sentence)
-        special = _AT_REST.search(passage.sentence) or (_SUPPOSES.search(passage.sentence) and not named)
-        return passage.aside or bool(special)
 
 
 class Context:
@@ -68,32 +36,8 @@ class Context:
         self._next = min((number for number in starts if number > last.number), default=len(passages))
         self._equalities: dict[str, list[Equality]] = {}
         for statement in (s for part in passages.values() for s in part if s.is_equality):
-            for found in self._read(statement):
+            for found in equalities(text, statement):
                 self._equalities.setdefault(found.name, []).append(found)
-
-    def _read(self, statement: Statement) -> Iterator[Equality]:
-        sides, number = statement.sides, None
-        if not any(name != "e" for name, _, _ in mentions(self.text, sides[-1])):
-            with suppress(FormulaError):
-                number = parse(self.text, sides[-1], Scope({}))
-        for place, side in enumerate(sides):
-            texts = [token.text for token in side]
-            cut = texts.index("(") if "(" in texts and texts[-1] == ")" else len(side)
-            if joined(side).endswith("_{(0)}"):
-                name, arguments = canonical(self.text, side[:-6]), "(0)"
-            else:
-                name, arguments = canonical(self.text, side[:cut]), joined(side[cut:])
-            formula = sides[0] if place else sides[1]
-            uses = frozenset(used for used, _, _ in mentions(self.text, formula))
-            is_total = "+" in joined(formula) and not re.search(r"[-/^]|\\frac", joined(formula))
-            if place and not is_total:
-                uses = frozenset()
-            if (
-                name
-                and re.fullmatch(r"(\([^-+()]*\))?", arguments)
-                and (uses or not place or number is not None)
-            ):
-                yield Equality(name, arguments, formula, number, uses, statement)
 
     def about(self, name: str) -> list[Equality]:
         """All that is stated of a name, but for its value at some time."""
@@ -150,5 +94,7 @@ class Context:
         passage = value.statement.passage
         after = self._passages[passage.number + 1 : passage.number + 2]
         rest = after[0].lead if after else self.text[passage.tokens[-1].end :].lstrip("$")
+        if after and not rest.strip("~ "):  # the number may go on between other dollars
+            rest = joined(after[0].tokens)
         scaled = not passage.display and _SCALES.match(rest)
         return value.number is not None and not value.statement.doubt and not scaled

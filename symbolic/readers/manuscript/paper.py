@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from symbolic.errors import InputError
@@ -15,9 +16,10 @@ from symbolic.readers.latex.names import Index, canonical
 from symbolic.readers.latex.tokens import tokenize
 from symbolic.readers.manuscript.account import account
 from symbolic.readers.manuscript.context import Context
-from symbolic.readers.manuscript.layout import Layout, line_of
+from symbolic.readers.manuscript.layout import Layout, Passage, line_of
 from symbolic.readers.manuscript.reading import Reading
-from symbolic.readers.manuscript.statements import statements
+from symbolic.readers.manuscript.statements import Statement, statements
+from symbolic.readers.manuscript.superscripts import group_labels, with_labels
 from symbolic.readers.manuscript.systems import System, equation, find_systems
 from symbolic.readers.source import Source
 
@@ -27,7 +29,7 @@ def read_manuscript(source: Source, infected: Sequence[str] | None, choice: str 
     try:
         layout = Layout(source)
         passages = {passage: statements(source.text, passage) for passage in layout.passages}
-        systems = find_systems(source.text, passages)
+        systems = _systems(source.text, passages)
         name, system = _choose(source, systems, choice)
         reading = Reading(source, Context(source.text, passages, system, systems))
     except FormulaError as error:
@@ -49,6 +51,17 @@ def read_manuscript(source: Source, infected: Sequence[str] | None, choice: str 
             reading.ignored.append((reading.line(statement), "derivatives outside the system"))
     reading.ignored += [(line_of(source, token), "another file") for token in layout.includes]
     return replace(Paper.of(model), account="\n".join(account(source, reading)))
+
+
+def _systems(text: str, passages: dict[Passage, list[Statement]]) -> list[System]:
+    """The systems on offer. If their states show which superscripts are labels, the statements learn it."""
+    systems = find_systems(text, passages)
+    if not (labels := group_labels(systems)):
+        return systems
+    for statement in (each for part in passages.values() for each in part):
+        with suppress(FormulaError):  # an unclosed script is refused later, if the system needs it
+            statement.tokens = with_labels(text, statement.tokens, labels)
+    return find_systems(text, passages)
 
 
 def _choose(source: Source, systems: list[System], choice: str | None) -> tuple[str, System]:

@@ -11,8 +11,9 @@ from symbolic.readers.latex.formula import parse
 from symbolic.readers.latex.names import key
 from symbolic.readers.latex.scope import Scope
 from symbolic.readers.latex.tokens import Token, joined
-from symbolic.readers.manuscript.context import Context, Equality
+from symbolic.readers.manuscript.context import Context
 from symbolic.readers.manuscript.derivatives import other_derivative, unsupported
+from symbolic.readers.manuscript.equalities import Equality
 from symbolic.readers.manuscript.layout import line_of
 from symbolic.readers.manuscript.statements import Statement
 from symbolic.readers.manuscript.systems import Equation, mentions
@@ -37,7 +38,7 @@ class Reading:
             self._scope = Scope({name: Symbol(name) for name in (*self._states, "e")}, collect=True)
         self.equations = dict(zip(self._states, map(self._formula, rights), strict=True))
         self.definitions = {name: self._defined(name) for name in self._defining}
-        self.initial = {x: value for x in self._states if (value := self._value(x, True)) is not None}
+        self.initial = {x: value for x in self._states if (value := self._value(x, initial=True)) is not None}
         self._read_parameters([*self.equations.values(), *self.definitions.values()])
 
     def line(self, statement: Statement) -> int:
@@ -112,6 +113,7 @@ class Reading:
 
     def _value(self, name: str, initial: bool = False) -> Expr | None:
         """The number that the text gives, if it gives just one."""
+        label = f"{name}(0)" if initial else name
         stated = [
             x for x in self._context.values(name, initial) if initial or x.number is not None or not x.uses
         ]
@@ -120,12 +122,10 @@ class Reading:
             numbers = {x.number for x in stated if self._context.is_plain(x)} or numbers
         value = numbers.pop() if len(numbers) == 1 else None
         if value is not None and value.is_nonnegative:
-            self.origins[f"{name}(0)" if initial else name] = next(
-                x for x in stated if x.number == value
-            ).statement
+            self.origins[label] = next(x.statement for x in stated if x.number == value)
             return value
         for found in stated:
-            self._ignore(found, f"{name}{'(0)' * initial} is not given as one plain number, 0 or more")
+            self._ignore(found, f"{label} is not given as one plain number, 0 or more")
         return None
 
     def _read_parameters(self, formulas: list[Expr]) -> None:

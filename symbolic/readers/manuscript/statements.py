@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from operator import itemgetter
 
+from symbolic.readers.latex.ambiguity import EQUATION_NUMBER
 from symbolic.readers.latex.tokens import CLOSING, OPENING, Cursor, Token, joined
 from symbolic.readers.latex.typography import bare
 from symbolic.readers.manuscript.layout import Passage
@@ -20,7 +21,6 @@ _IMPLIES = (r"\Rightarrow", r"\implies", r"\Leftrightarrow", r"\iff", r"\Longrig
 _TEXTS = (r"\text", r"\mbox", r"\textrm", r"\hbox", r"\mathrm", r"\textit")
 _PROSE = re.compile(r"and|with|where|for|if|when|otherwise|days?|years?|[,.;(].*")
 _CONDITION = re.compile(r"\b(if|when|otherwise)\b")
-_EQUATION_NUMBER = re.compile(r"\([0-9]+(\.[0-9]+)*[a-z]?\)")
 _COLUMNS = re.compile(r"(array|alignat|alignedat|IEEEeqnarray|empheq|numcases|subnumcases)\*?")
 
 
@@ -63,7 +63,7 @@ def statements(text: str, passage: Passage) -> list[Statement]:
             if last.tokens[-1].text == piece[0].text == "-":
                 last.doubt = (piece[0], "repeats a minus after a line break", "keep one of the two")
             last.tokens += piece
-        elif piece and not _EQUATION_NUMBER.fullmatch(joined(piece)) and not (words and piece[0].text == "^"):
+        elif piece and not EQUATION_NUMBER.fullmatch(joined(piece)) and not (words and piece[0].text == "^"):
             found.append(Statement(piece, passage))
     for last, loose in pairwise(found):
         if not loose.relations:

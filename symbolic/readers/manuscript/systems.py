@@ -29,7 +29,7 @@ def mentions(text: str, tokens: list[Token]) -> list[tuple[str, int, int]]:
         if name is None:
             cursor.position = start + 1
         else:
-            found.append((name.identifier, start, cursor.position))
+            found.append((name.labelled if name.has_label else name.identifier, start, cursor.position))
     return found
 
 

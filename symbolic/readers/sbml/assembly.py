@@ -25,7 +25,7 @@ def assemble(source: Source) -> tuple[Model, tuple[str, ...]]:
     sbml = document.getModel()
     kept = annotation.extras(sbml.getAnnotationString())
     assembly = _Assembly(System(sbml), tidy=not kept)
-    arguments = assembly.arguments() | {"name": source.name}
+    arguments: dict[str, Any] = assembly.arguments() | {"name": source.name}
     names = annotation.restore(arguments, kept) if kept else {}
     if sbml.getElementBySId(TIME.name) is not None and symbol(TIME.name) in assembly.system.starts:
         names[symbol(TIME.name)] = assembly.system.fresh("t_")

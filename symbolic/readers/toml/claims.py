@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from sympy import Expr, ImmutableMatrix, Rel
+from sympy import Expr, ImmutableMatrix, Rel, Symbol
 
 from symbolic.claims import Claim, Identity, Inequality, Number, Value, reference, true
 from symbolic.errors import InputError
 from symbolic.model import Model
-from symbolic.readers.expression import parse_inequalities, printed_names
-from symbolic.readers.latex.printed import Printed, read_printed
+from symbolic.readers.expression import printed_names
+from symbolic.readers.faults import FormulaError
+from symbolic.readers.latex.printed import read_printed
 from symbolic.readers.pasted import spelt
-from symbolic.readers.printed import are_numbers, are_rounded, is_bound, parse_bound
+from symbolic.readers.printed import Printed, are_numbers, digits_of, read_text
 from symbolic.readers.source import closest
 from symbolic.readers.toml.entry import Entry
 
@@ -23,6 +23,7 @@ _NEEDED = ("id", "quantity")
 _PRINTED = ("printed", "printed_latex")
 _TEXTS = ("where", "what", "note")
 _POINT = ("parameter_set", "values")
+_SWALLOWED = re.compile(r"[\x08\f\r]|\t(?=imes|au|heta|ilde|ext|frac)|\n(?=u\b|u_)")  # \beta, \tau, \nu
 
 
 def read_claims(entries: Entry, model: Model) -> list[Claim]:
@@ -41,48 +42,56 @@ def read_claims(entries: Entry, model: Model) -> list[Claim]:
 
 
 def _claim(label: str, fields: dict[str, Entry], model: Model) -> Claim:
-    names, quantity = printed_names(model), spelt(fields["quantity"].text())
-    printed = fields.get("printed") or fields["printed_latex"]
+    quantity = spelt(fields["quantity"].text())
     try:
         meant = reference(model, quantity)
     except InputError as error:
         raise fields["quantity"].error(str(error)) from None
     texts: dict[str, Any] = {key: fields[key].text() for key in _TEXTS if key in fields}
-    conditions = fields["given"].items() if "given" in fields else []
-    given = tuple(c for entry in conditions for c in entry.formula(names, parse_inequalities))
+    given = tuple(fields["given"].inequalities(printed_names(model))) if "given" in fields else ()
     point = _point(fields, model, quantity)
+    entry = fields.get("printed") or fields["printed_latex"]
+    printed = _plain(entry, model) if "printed" in fields else _latex(entry, model, quantity)
 
-    latex = _latex(printed, model, quantity) if "printed_latex" in fields else None
+    if printed.comparison:
+        try:
+            bound = printed.bound(meant)
+        except FormulaError as error:
+            raise entry.placed(error) from None
+        limit = printed.digits.strip() if "printed" in fields else printed.value
+        texts.setdefault("what", f"{quantity} {printed.comparison} {limit}")
+        return Inequality(label, _at(bound, point, model), given=given, at_defaults=bool(point), **texts)
+    if point and not are_numbers(printed.digits):
+        cause = f"{entry.subject} is a formula, which is judged at all parameter values."
+        raise entry.error(cause, 'give a decimal number or a sign, or remove "parameter_set" and "values"')
+    if given and printed.approximate:
+        raise entry.error(f"{entry.subject} is approximate, so needs values.", 'put "values" for "given"')
+    if point or (printed.is_rounded and not given):
+        return Number(label, point or quantity, printed.digits, **texts)
+    return Identity(label, quantity, printed.value, given=given, **texts)
 
-    if latex.comparison if latex else isinstance(printed.value, str) and is_bound(printed.as_typed()):
-        bound = replace(printed, value=printed.as_typed()).formula(
-            names, partial(latex.bound if latex else parse_bound, meant)
-        )
-        if point:
-            values = model.values(point.parameter_set) | {names[x]: v for x, v in point.values.items()}
-            if changes := {x: v for x, v in values.items() if v != model.defaults.get(x)}:
-                bound = Rel(*(true.at(side, changes) for side in bound.args), bound.rel_op, evaluate=False)
-        said = f"{latex.comparison} {latex.value}" if latex else printed.as_typed()
-        texts.setdefault("what", f"{quantity} {said}")
-        return Inequality(label, bound, given=given, at_defaults=bool(point), **texts)
-    formula, digits = (
-        (latex.value, latex.digits) if latex else (_formulas(printed, names), printed.as_typed())
-    )
-    if point and not are_numbers(digits):
-        cause = f"{printed.subject} is a formula, which is judged at all parameter values."
-        raise printed.error(cause, 'give a decimal number or a sign, or remove "parameter_set" and "values"')
-    if point or (are_rounded(digits) and not given):
-        return Number(label, point or quantity, digits, **texts)
-    return Identity(label, quantity, formula, given=given, **texts)
+
+def _plain(entry: Entry, model: Model) -> Printed:
+    if isinstance(entry.value, list):
+        return Printed("", _formulas(entry, printed_names(model)), digits_of(entry.as_typed()))
+    return entry.parsed(partial(read_text, model=model))
 
 
 def _latex(entry: Entry, model: Model, quantity: str) -> Printed:
-    if escape := re.search(r"[\x08\f\r]|\t(?=imes|au|heta|ilde|ext|frac)|\n(?=u\b|u_)", entry.text()):
-        cause = (
-            f"{entry.subject} holds {escape[0]!r}: in double quotes, TOML takes a backslash for an escape."
-        )
-        raise entry.error(cause, "put LaTeX in 'single quotes'")
-    return entry.formula((), lambda text, _: read_printed(text, model, quantity))
+    if escape := _SWALLOWED.search(entry.text()):
+        cause = f"holds {escape[0]!r}: in double quotes, TOML takes a backslash for an escape."
+        raise entry.error(f"{entry.subject} {cause}", "put LaTeX in 'single quotes'")
+    return entry.parsed(partial(read_printed, model=model, quantity=quantity))
+
+
+def _at(bound: Rel, point: Value | None, model: Model) -> Rel:
+    """The bound at those values of `point` that are not the defaults."""
+    if point is None:
+        return bound
+    values = model.values(point.parameter_set) | {Symbol(x): v for x, v in point.values.items()}
+    if changes := {x: v for x, v in values.items() if v != model.defaults.get(x)}:
+        return Rel(*(true.at(side, changes) for side in bound.args), bound.rel_op, evaluate=False)
+    return bound
 
 
 def _point(fields: dict[str, Entry], model: Model, quantity: str) -> Value | None:
@@ -105,9 +114,7 @@ def _point(fields: dict[str, Entry], model: Model, quantity: str) -> Value | Non
 
 
 def _formulas(entry: Entry, names: dict[str, Expr]) -> Any:
-    """A formula, a list of formulas, or a matrix as a list of rows."""
-    if not isinstance(entry.value, list):
-        return entry.formula(names)
+    """A list of formulas, or a matrix as a list of rows."""
     rows = entry.items()
     if not rows:
         raise entry.error(f"{entry.subject} is empty.", "give a formula for each entry")

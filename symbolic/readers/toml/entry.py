@@ -6,14 +6,15 @@ import re
 import tomllib
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
-from sympy import Expr, oo
+from sympy import Expr, Rel, oo
 
 from symbolic.errors import InputError
-from symbolic.readers.expression import FUNCTIONS, Names, names_in, parse
+from symbolic.readers.expression import FUNCTIONS, Names, names_in, parse, parse_inequalities
 from symbolic.readers.faults import FormulaError
-from symbolic.readers.pasted import plain_comparisons, plain_toml, spelt
+from symbolic.readers.pasted import plain_toml, spelt
 from symbolic.readers.source import Source, closest
 from symbolic.readers.toml.places import Key, places
 
@@ -113,32 +114,36 @@ class Entry:
                 raise self.error(f'{self.subject} has no "{name}".', "add it.", at_key=True)
         return entries
 
-    def formula(self, names: Names, read: Callable[[str, Names], Any] = parse) -> Any:
-        value = self._expect(str | int | _Decimal, "a number or a formula", 'write it like 0.5 or "1/7"')
-        if isinstance(value, _Decimal):
-            value = value.text.replace("_", "")
-            if value.endswith(("inf", "nan")):
-                raise self.error(f"{self.subject} must be finite.", "give a number")
+    def parsed(self, read: Callable[[str], Any]) -> Any:
+        """What `read` makes of a formula or a number, with any fault laid at its place in the file."""
+        self._expect(str | int | _Decimal, "a number or a formula", 'write it like 0.5 or "1/7"')
+        if isinstance(self.value, _Decimal) and self.value.text.endswith(("inf", "nan")):
+            raise self.error(f"{self.subject} must be finite.", "give a number")
         try:
-            return read(str(value), names)
+            return read(self.as_typed())
         except FormulaError as error:
-            raise self._within(error) from None
+            raise self.placed(error) from None
+
+    def formula(self, names: Names) -> Expr:
+        return self.parsed(partial(parse, names=names))
+
+    def inequalities(self, names: Names) -> list[Rel]:
+        """All that a list of inequalities states."""
+        return [x for item in self.items() for x in item.parsed(partial(parse_inequalities, names=names))]
 
     def as_typed(self) -> Any:
         """The text of a number or formula, with all its digits, or lists of such texts."""
         if isinstance(self.value, list):
             return [item.as_typed() for item in self.items()]
-        if isinstance(self.value, _Decimal):
-            return self.value.text.replace("_", "")
-        return plain_comparisons(str(self.value)).strip()
+        return self.value.text.replace("_", "") if isinstance(self.value, _Decimal) else str(self.value)
 
     def number(self, infinite: bool = False) -> Expr:
         text = self.value.text if isinstance(self.value, _Decimal) else self.value
         if infinite and text in ("inf", "+inf", "-inf"):
             return -oo if text == "-inf" else oo
-        return self.formula((), _parse_number)
+        return self.parsed(_parse_number)
 
-    def _within(self, error: FormulaError) -> InputError:
+    def placed(self, error: FormulaError) -> InputError:
         """Point into the formula; at all of it if escapes make it differ from the file's text."""
         start, end = places(self.source.text)[self.key].value
         if (found := self.source.text.find(error.text, start, end)) >= 0:
@@ -146,8 +151,8 @@ class Entry:
         return self.source.error(f"{self.subject} {error.fault}.", (start, end), error.mend)
 
 
-def _parse_number(text: str, names: Names) -> Expr:
+def _parse_number(text: str) -> Expr:
     if names_in(text) - FUNCTIONS.keys():
         mend = "give a number, or move the formula to [definitions]"
         raise FormulaError("must be a number", mend, text, 0, len(text))
-    return parse(text, names)
+    return parse(text, ())

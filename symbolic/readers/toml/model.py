@@ -11,7 +11,6 @@ from symbolic.errors import ModelError
 from symbolic.model import TIME, Model, Parameter
 from symbolic.readers import limits
 from symbolic.readers.arithmetic import nested_exponent
-from symbolic.readers.expression import parse_inequalities
 from symbolic.readers.pasted import spelt
 from symbolic.readers.source import Source
 from symbolic.readers.toml.claims import read_claims
@@ -53,9 +52,6 @@ def _arguments(entries: dict[str, Entry]) -> dict[str, Any]:
     def table(name: str, allowed: Collection[str] | None = None) -> dict[str, Entry]:
         return entries[name].table(allowed) if name in entries else {}
 
-    def items(name: str) -> list[Entry]:
-        return entries[name].items() if name in entries else []
-
     if len(table("equations")) > limits.STATES:
         raise entries["equations"].error(f"the model has more than {limits.STATES} states.", "merge some")
     declared = [*table("equations"), *table("definitions"), *table("parameters"), TIME.name]
@@ -63,10 +59,10 @@ def _arguments(entries: dict[str, Entry]) -> dict[str, Any]:
     return {
         **{key: entries[key].text() for key in ("name", "title") if key in entries},
         **{key: {x: entry.formula(names) for x, entry in table(key).items()} for key in _FORMULA_TABLES},
-        "infected": [spelt(entry.text()) for entry in items("infected")],
-        "constraints": [
-            c for entry in items("constraints") for c in entry.formula(names, parse_inequalities)
-        ],
+        "infected": [spelt(entry.text()) for entry in entries["infected"].items()]
+        if "infected" in entries
+        else [],
+        "constraints": entries["constraints"].inequalities(names) if "constraints" in entries else [],
         "parameters": {name: _parameter(entry) for name, entry in table("parameters").items()},
         "parameter_sets": {
             label: {name: entry.number() for name, entry in values.table().items()}

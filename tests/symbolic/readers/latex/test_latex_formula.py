@@ -57,6 +57,8 @@ READINGS = {
     "\u03bc\u03b3 \u2212 \u039b\u00d7x": "mu*gamma - Lambda*x",
     r"\newcommand{\f}[2][a]{\frac{#1}{#2}}\def\m{\mu} \f{\m} + \f[b]c": "a/mu + b/c",
     r"|a-b| \left|c - x\right| - x^2a": "abs(a-b)*abs(c-x) - x^2*a",
+    "\U0001d6fe\U0001d465 +\u200b a": "gamma*x + a",
+    r"{10}^{-2} a - (2) + b\cdot (3)": "0.01*a - 2 + 3*b",
     r"-a^2 + \mathcal{R}_0": "-(a^2) + R0",
     r"E_0 = \left(\frac{a}{b}, 0\right)^T": "[a/b, 0]",
     r"F = a\left[\begin{array}{cc} 1 & b \\ 0 & c \\ \end{array}\right]": "[[a, a*b], [0, a*c]]",
@@ -77,6 +79,10 @@ REFUSALS = {
     r"a \\ b": "two formulas",
     r"a - \\ - b": "cannot hold",
     r"R_0^2 = a": "left side",
+    r"R_0^{\frac12} = a": "left side",
+    r"\frac{a}{b} (3)": "equation's number",
+    r"a + \mu\;\;(2.1b).": "equation's number",
+    r"2\mathrm{e}-3": "power of ten",
     r"R_0 = a = b": "one side",
     r"R_0 \approx a": "approximate",
     r"(a]": "closed",
@@ -184,13 +190,32 @@ def test_claims_are_judged():
         ("R0", r"\frac{\beta}{\gamma}+\mu", Identity, "fails"),
         ("endemic.I", r"I^* = \frac{\mu(1 - S^*)}{\gamma+\mu}", Identity, "holds"),
         ("R0", r"R_0 \approx 16.7\times10^{-1}", Number, "holds"),
+        ("R0", r"R_0 \approx 2", Number, "holds"),
+        ("R0", r"R_0 \approx 4", Number, "fails"),
+        ("R0", r"{16.7}\times{10}^{-1}", Number, "holds"),
+        ("R0", r"16.7*10^{-1}", Number, "holds"),
+        ("sensitivity.beta", r"\frac{\partial R_0}{\partial\beta} = \frac{1}{\gamma+\mu}", Identity, "holds"),
+        ("elasticity.beta", r"\frac{\partial R_0}{\partial\beta}\frac{\beta}{R_0} = 1", Identity, "holds"),
         ("R0", r"R_0 \leq \beta/\mu", Inequality, "holds"),
     ]:
         claim = claim_from_latex(model, quantity, latex)
         assert (type(claim), judge(claim, derivation).outcome) == (kind, outcome)
-    for quantity, latex in [("R0", r"\mu < \gamma"), ("endemic.S", "I^* = 1")]:
-        with pytest.raises(InputError, match="left side"):
-            claim_from_latex(model, quantity, latex)
+
+
+@pytest.mark.parametrize(
+    ("quantity", "latex"),
+    [
+        ("R0", r"\mu < \gamma"),
+        ("endemic.S", "I^* = 1"),
+        ("endemic.S", "N^* = 1"),
+        ("R0", r"\frac{\partial R_0}{\partial\mu} = 1"),
+        ("sensitivity.gamma", r"\frac{\partial R_0}{\partial\mu} = 1"),
+        ("elasticity.mu", r"\frac{\partial R_0}{\partial\mu} = 1"),
+    ],
+)
+def test_a_formula_for_something_else_gets_no_verdict(quantity, latex):
+    with pytest.raises(InputError, match="left side"):
+        claim_from_latex(MODEL, quantity, latex)
 
 
 def test_model_files_take_printed_latex():

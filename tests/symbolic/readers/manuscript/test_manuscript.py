@@ -131,6 +131,20 @@ def test_a_formula_in_the_states_that_is_set_aside_gives_a_warning():
     )
 
 
+@pytest.mark.parametrize("h", ["h", "{h}", r"{\mathrm{h}}"])
+def test_a_superscript_that_a_state_carries_is_no_power(h):
+    text = aligned(r"\dot S^# &= -b^# S^# I^#/N^#", r"\dot I^# &= (I^#)^p", "where $N^# = S^# + I^#$.")
+    found, (Sh, Ih, bh) = model(text.replace("#", h)), symbols("S_suph I_suph b_suph")
+    assert found.equations == {Sh: -bh * Sh * Ih / (Sh + Ih), Ih: Ih**p}
+
+
+@pytest.mark.parametrize("rest", [r" $\times 10^{-4}$", " x 10$^{-4}$", "e-4", "/7", ",5"])
+def test_a_number_that_goes_on_after_its_dollar_gives_no_value(rest):
+    assert model(aligned("S' &= -p S", after=f"with $p = 3${rest} and $\\beta = 2$ a day.")).defaults == {
+        beta: 2
+    }
+
+
 def test_shares_of_one_whole_are_constrained():
     assert model(aligned("S' &= -(1-p-q) S")).constraints == (p + q <= 1,)
 
@@ -150,6 +164,7 @@ def test_shares_of_one_whole_are_constrained():
         (aligned(r"S' &= -S \quad \text{if } t < 5"), "condition"),
         (aligned(r"S' &= -u S", after=r"where \[u = \begin{cases} I & t<1 \\ 0 & t>1\end{cases}\]"), "cases"),
         (aligned("S' &= -S/N", after="where $N = S + I$ or $N = S$."), "otherwise"),
+        (aligned(r"S' &= -\beta S I \;\; (1a)"), "equation's number"),
         ("Only $x = 1$.", "no system"),
     ],
 )
