@@ -20,9 +20,16 @@ _Part = TypeVar("_Part", Box, Row)
 def contrasted(tex: str, other: str) -> str:
     """`tex` with boxes, unless the two have so little in common that boxes would say nothing."""
     ours, theirs = parse(tex), parse(other)
+    if (cut := _relation(ours)) and ours[:cut] == theirs[:cut]:
+        return f"{source(ours[:cut])} {contrasted(source(ours[cut:]), source(theirs[cut:]))}"
     marked = _sum(ours, theirs)
     boxes = max(each.count(r"\boxed") for each in (marked, _sum(theirs, ours)))
     return marked if 0 < boxes <= _MOST_BOXES and r"\begin" not in tex + other else tex
+
+
+def _relation(row: Row) -> int:
+    """Where the right side of an equation or inequality starts, or 0."""
+    return next((i + 1 for i, box in enumerate(row) if box.tex in ("=", "<", ">", r"\le", r"\ge")), 0)
 
 
 def _sum(row: Row, other: Row) -> str:

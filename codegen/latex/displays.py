@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 from sympy import S
 
@@ -40,7 +41,12 @@ def _equation(row: Equation, printer: Printer, room: float) -> list[str]:
     left, right = mathematics(row.left, printer), lines(mathematics(row.right, printer), room)
     found = [f"{left} &{row.relation} {right[0]}"]
     if width(left) > _WIDEST_LEFT:
-        found = [*(f"&{line}" for line in lines(left, room)), f"&{row.relation} {right[0]}"]
+        found = [f"&{line}" for line in lines(left, room)]
+        if width(lines(left, room)[-1]) + INDENT + _RELATION + width(right[0]) < room and not right[1:]:
+            right = [f"{found.pop()[1:]} {row.relation} {right[0]}"]
+            found.append(f"&{right[0]}")
+        else:
+            found.append(f"&{row.relation} {right[0]}")
     found += [rf"&\qquad {{}}{line}" for line in right[1:]]
     used = width(right[-1]) + INDENT * (len(right) > 1)
     if row.value is not None and (shown := number(row.value)) != right[0]:
@@ -91,12 +97,27 @@ def _in_columns(rows: list[Equation], printer: Printer, line: float) -> str:
     return f"{grid}\nand\n{equations(rest, printer, line)}" if rest else grid
 
 
+def first_lines(block: Table) -> int:
+    """The lines of text that a table takes before a page can end."""
+    return 3 + (len(block.rows) if len(block.rows) <= _UNBROKEN else 3)
+
+
+def _folded(block: Table) -> Table:
+    """A long and narrow table, with its second half beside the first."""
+    half, blank = (len(block.rows) + 1) // 2, ((),) * len(block.header)
+    pairs = zip_longest(block.rows[:half], block.rows[half:], fillvalue=blank)
+    rows = tuple((*left, (), *right) for left, right in pairs)
+    return Table((*block.header, (), *block.header), rows, f"{block.align}l{block.align}")
+
+
 def table(block: Table, printer: Printer, line: float = LINE, plain: bool = False) -> str:
     """Narrow columns keep their width, and the others share the rest and wrap. A `plain` one needs no package."""
     natural = [
         max(prose_width(cell, printer) for cell in column)
         for column in zip(block.header, *block.rows, strict=True)
     ]
+    if len(block.rows) > _UNBROKEN and 2 * (sum(natural) + _GAP * len(natural)) + _GAP < line:
+        block, natural = _folded(block), [*natural, 0, *natural]
     spare, widths = line - 0.2 - 0.6 * plain - _GAP * (len(natural) - 1), {}
     for done, i in enumerate(sorted(range(len(natural)), key=natural.__getitem__)):
         yields = _BESIDE_PROSE if natural[i] < line < max(natural) else line

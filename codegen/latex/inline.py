@@ -10,9 +10,9 @@ from codegen.latex.breaking import lines
 from codegen.latex.contrast import contrasted
 from codegen.latex.escape import escape
 from codegen.latex.measure import text_width, width
-from codegen.latex.names import from_name, stacked
+from codegen.latex.names import stacked
 from codegen.latex.printer import Printer, number
-from codegen.report.document import Badge, Code, Contrast, Inline, Link, Math, Name, Strong, Text
+from codegen.report.document import Badge, Code, Contrast, Inline, Link, Math, Name, Rounded, Strong, Text
 
 LINE = 45  # the width of the text, in ems
 _COLOURS = {"holds": "holds", "fails": "fails", "same-threshold": "fails"}
@@ -28,12 +28,19 @@ def mathematics(formula: Math | Basic, printer: Printer) -> str:
     return stacked("".join(_part(part, printer) for part in parts).strip())
 
 
-def _part(part: str | Basic | float | Contrast, printer: Printer) -> str:
-    if isinstance(part, Contrast):
-        return contrasted(stacked(printer(part.formula)), stacked(printer(part.other)))
-    if isinstance(part, str):
-        return printer.names.restyled(part)
-    return number(part) if isinstance(part, float) else f" {printer(part)}"
+def _part(part: str | Basic | float | Rounded | Name | Contrast, printer: Printer) -> str:
+    match part:
+        case Contrast(formula, other):
+            return contrasted(stacked(printer(formula)), stacked(printer(other)))
+        case Name(text):
+            return f" {printer.names.mentioned(text)}"
+        case Rounded(value, digits):
+            return number(value, digits)
+        case float():
+            return number(part)
+        case str():
+            return printer.names.restyled(part)
+    return f" {printer(part)}"
 
 
 def prose(text: Text, printer: Printer, room: float = LINE / 2) -> str:
@@ -46,8 +53,6 @@ def _inline(part: Inline, printer: Printer, room: float) -> str:
         case Math():
             first, *rest = lines(mathematics(part, printer), room)
             return " ".join([f"${first}$", *(f"${{}}{line}$" for line in rest)])
-        case Name(text):
-            return f"${from_name(text)}$"
         case Code(text):
             return rf"\texttt{{{escape(text)}}}".replace(r"\_", r"\char95{}")
         case Strong(text):

@@ -91,6 +91,12 @@ class Names:
     def __call__(self, name: Symbol) -> str:
         return self._given.get(name) or self._give(name, self._wanted(name))
 
+    def mentioned(self, name: str) -> str:
+        """The notation that a name asks for, whether or not another has it."""
+        if name not in self._own and (plain := self._own.get(name.removesuffix("_star"))):
+            return stacked(f"{{{plain}}}^{{*}}")
+        return self._own.get(name) or from_name(name)
+
     def _give(self, name: Symbol, tex: str) -> str:
         base, marks = f"{{{tex}}}" if has_superscript(tex) else tex, count(1)
         while _look(tex) in self._taken:
@@ -101,14 +107,12 @@ class Names:
 
     def _wanted(self, name: Symbol) -> str:
         if not (isinstance(name, Term) and name.notation):
-            if name.name not in self._own and (plain := self._own.get(name.name.removesuffix("_star"))):
-                return stacked(f"{{{plain}}}^{{*}}")
-            return self._own.get(name.name) or from_name(name.name)
+            return self.mentioned(name.name)
         return stacked("".join(self._part(part) for part in name.notation))
 
     def _part(self, part: str | Symbol) -> str:
-        if isinstance(part, Symbol):
-            return self(part)
+        if isinstance(part, Symbol):  # a term that is never shown itself takes no name from others
+            return self._given.get(part) or self._wanted(part)
         return self.restyled(from_name(part) if part.isidentifier() else part)
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Sequence
 
 from codegen.latex import displays
 from codegen.latex.escape import escape
@@ -24,6 +25,7 @@ def render(document: d.Document) -> dict[str, str]:
         line=LINE,
         indent=displays.MARGIN,
         document=document,
+        title=_bookmark(document.title),
         sections=[_blocks([section], Printer()) for section in document.sections],
         appendices=[_blocks([section], Printer()) for section in document.appendices],
         summary=_blocks(document.summary, Printer()),
@@ -36,10 +38,12 @@ def render(document: d.Document) -> dict[str, str]:
     return files
 
 
-def _blocks(blocks: Iterable[d.Block], printer: Printer, level: int = 0, plain: bool = False) -> str:
+def _blocks(blocks: Sequence[d.Block], printer: Printer, level: int = 0, plain: bool = False) -> str:
     """`plain` text is for another document than ours, with a narrower page and none of our layout."""
     text, open_paragraph = "", False
-    for block in blocks:
+    for block, following in zip(blocks, [*blocks[1:], None], strict=False):
+        if isinstance(block, d.Paragraph) and isinstance(following, d.Table) and not plain:
+            text += f"\n\n\\keeplines{{{displays.first_lines(following) + 2}}}"
         display = isinstance(block, d.Equations | d.Matrix) and not isinstance(block, d.Definitions)
         joined = isinstance(block, d.Definitions) or (display and open_paragraph)
         if display and not open_paragraph and not plain:  # or TeX would set an empty line above it
@@ -86,7 +90,7 @@ def _section(section: d.Section, printer: Printer, level: int) -> str:
         printer = Printer(section.model)
     if not section.title:
         return _blocks(section.blocks, printer, level)
-    plain = "".join(c if c.isascii() and (c.isalnum() or c in ",.:-") else " " for c in section.title)
+    plain = _bookmark(section.title)
     title = escape(section.title).replace("R0", f"${printer.names.r0}$")
     if title != plain:
         title = rf"\texorpdfstring{{{title}}}{{{plain}}}"
@@ -96,6 +100,12 @@ def _section(section: d.Section, printer: Printer, level: int) -> str:
     if keep == _PAGE:
         body = f"{{\\small\\setlength{{\\jot}}{{1pt}}\n{body}\n\\par}}"
     return f"\\keeplines{{{keep}}}{target}\n\\{_HEADINGS[min(level, 2)]}{{{title}}}\n\n{body}"
+
+
+def _bookmark(title: str) -> str:
+    """A title for a PDF viewer's own panes, which take no TeX."""
+    letters = (c for c in unicodedata.normalize("NFKD", title) if not unicodedata.combining(c))
+    return "".join(c if c.isascii() and (c.isalnum() or c in ",.:-") else " " for c in letters)
 
 
 def _height(body: str) -> int:

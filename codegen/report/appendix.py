@@ -14,7 +14,7 @@ from symbolic.model import Model
 
 
 def generated_r0(model: Model, source: str) -> Section:
-    return Section(f"The generated r0 of {model.name}", tuple(_blocks(model, source)), model=model)
+    return Section(f"R0 in the generated code of {model.name}", tuple(_blocks(model, source)), model=model)
 
 
 def _blocks(model: Model, source: str) -> Iterator[Block]:

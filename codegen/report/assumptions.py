@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import get_args
 
-from sympy import S
-
-from codegen.report.document import Block, Equation, Equations, Items, Strong
-from codegen.report.posedness import argued, example
-from codegen.report.writing import R0, listed, marked, math, say, text
+from codegen.report.displays import positive
+from codegen.report.document import Block, Items, Strong
+from codegen.report.points import argued, example
+from codegen.report.prose import marked
+from codegen.report.writing import ABOVE, BELOW, R0, listed, say, text
 from symbolic.derivation import Derivation
 from symbolic.theory import assumptions as theory
 from symbolic.theory.monotonicity import Direction, monotonicity
@@ -37,28 +38,25 @@ def assumptions(derivation: Derivation) -> Iterator[Block]:
         "The assumptions of van den Driessche and Watmough (2002) stand as follows. ",
         "A5 and the threshold are stated for the interior of the parameter domain.",
     )
-    yield Items(
-        tuple(text(f"({name}) ", argued(_STATEMENTS[name], c, model)) for name, c in statuses.items())
-    )
-    found, below, above = theory.threshold(derivation), math(R0, " < 1"), math(R0, " > 1")
+    # The reason for one of the first four, if it holds, only says it again.
+    told = {name: replace(c, reason="") if c.proved and name != "A5" else c for name, c in statuses.items()}
+    yield Items(tuple(text(f"({name}) ", argued(_STATEMENTS[name], c, model)) for name, c in told.items()))
+    found = theory.threshold(derivation)
     if found.provided:
         yield say("Both assume that the disease-free state is feasible: ", listed(found.provided), ".")
     if found.stability.status == "refuted":
         yield say(
-            Strong("Warning."),
-            " ",
-            R0,
-            " is no threshold for the stability of this model's disease-free state.",
+            Strong("Warning."), " ", R0, " is no threshold for the stability of the disease-free state."
         )
     claim = (
-        ("the disease-free state is locally asymptotically stable for ", below, " and unstable for ", above),
+        ("the disease-free state is locally asymptotically stable for ", BELOW, " and unstable for ", ABOVE),
         ", among states with the same conserved totals" if derivation.totals else "",
     )
     yield say(argued(claim, found.stability, model))
     if found.invasion.proved and not found.stability.proved:
         invasion = (
             (R0, " is the threshold for invasion. In the linearised system a few infections die out for "),
-            (below, "; for ", above, " they grow, and the state is unstable"),
+            (BELOW, "; for ", ABOVE, " they grow, and the state is unstable"),
         )
         yield say(argued(invasion, found.invasion, model))
     if found.mend:
@@ -80,10 +78,7 @@ def trends(derivation: Derivation) -> Iterator[Block]:
     for p, trend in found.items():
         if trend.condition is not None:
             yield say(R0, " rises with ", p, " exactly where")
-            margin = trend.condition.gts - trend.condition.lts
-            value = derivation.point.float(margin)
-            note = () if value is None else text(value, " at the default values")
-            yield Equations((Equation(math(margin), S.Zero, note=note, relation=">"),))
+            yield positive([trend.condition.gts - trend.condition.lts], derivation.point)
         if trend.rising and trend.falling and (room := room - 2 * len(trend.rising.parameters)) >= 0:
             yield say(example(trend.rising, model), " ", example(trend.falling, model))
     if room < 0:

@@ -2,50 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
-from sympy import Basic, Expr, Symbol
+from sympy import Expr, Symbol
 
-from codegen.report.document import Block, Equation, Equations, Text
-from codegen.report.writing import R0, defined, listed, math, say, stated, text
+from codegen.report.displays import defined, relations, stated
+from codegen.report.document import Block, Equations
+from codegen.report.points import point
+from codegen.report.writing import R0, math, say
 from symbolic.derivation import Derivation
 from symbolic.formula import Term
+from symbolic.model import Model
 from symbolic.theory.bifurcation import Bifurcation, bifurcations
+
+_A, _B = math(r"\mathsf{a}"), math(r"\mathsf{b}")
+_METHOD = say(
+    (
+        "At ",
+        math(R0, " = 1"),
+        " the Jacobian of the right-hand side ",
+        math("f"),
+        " at the disease-free state ",
+    ),
+    (
+        "has a zero eigenvalue, with null vectors ",
+        math("w"),
+        " on the right and ",
+        math("v"),
+        " on the left. ",
+    ),
+    "If its other eigenvalues have negative real parts, then by Theorem 4.1 of Castillo-Chavez and Song ",
+    ("(2004) the sign of ", math(_A, r" = \sum v_k w_i w_j\, \partial_i \partial_j f_k")),
+    " decides what happens. Where it is negative the bifurcation is forward: a stable equilibrium with ",
+    ("little infection exists for ", R0, " just above 1. Where it is positive the bifurcation is "),
+    ("backward: an unstable one exists for ", R0, " just below 1. The coefficient ", _B),
+    " is the speed at which the parameter moves the eigenvalue through zero.",
+)
 
 
 def bifurcation(derivation: Derivation) -> Iterator[Block]:
     found, several = bifurcations(derivation), len(derivation.next_generation.blocks) > 1
-    yield say(
-        (
-            "At ",
-            R0,
-            " = 1 the Jacobian of the right-hand side ",
-            math("f"),
-            " at the disease-free state has ",
-        ),
-        (
-            "a zero eigenvalue, with null vectors ",
-            math("w"),
-            " on the right and ",
-            math("v"),
-            " on the left. ",
-        ),
-        "If its other eigenvalues have negative real parts, then by Theorem 4.1 of Castillo-Chavez and Song ",
-        ("(2004) the sign of ", math(r"\mathsf{a} = \sum v_k w_i w_j\, \partial_i \partial_j f_k")),
-        (
-            " decides what happens. Where it is negative the bifurcation is forward: a stable equilibrium with "
-        ),
-        (
-            "little infection exists for ",
-            R0,
-            " just above 1. Where it is positive the bifurcation is backward: ",
-        ),
-        ("an unstable one exists for ", R0, " just below 1. The coefficient ", math(r"\mathsf{b}")),
-        " is the speed at which the parameter moves the eigenvalue through zero.",
-    )
+    yield _METHOD
     for each in found:
         yield from _formulas(each, derivation, several)
-        yield from _direction(each)
+        yield from _direction(each, derivation.model)
     if len(found) < len(derivation.next_generation.blocks):
         yield say("The other blocks of the next-generation matrix are not studied.")
 
@@ -74,21 +74,19 @@ def _formulas(found: Bifurcation, derivation: Derivation, several: bool) -> Iter
         else stated(math(f"{letter}_{{", x, "}"), value, at)
         for letter, x, value in vectors
     ]
-    yield Equations(
-        (*rows, stated(math(r"\mathsf{a}"), local.a, at), stated(math(r"\mathsf{b}"), found.b, at))
-    )
+    yield Equations((*rows, stated(_A, local.a, at), stated(_B, found.b, at)))
 
 
 def _is_named(value: Expr, letter: str, x: Symbol) -> bool:
     return isinstance(value, Term) and value.notation == (f"{letter}_{{", x, "}")
 
 
-def _direction(found: Bifurcation) -> Iterator[Block]:
+def _direction(found: Bifurcation, model: Model) -> Iterator[Block]:
     claims = {"forward": found.forward, "backward": found.backward}
     for (name, claim), side in zip(claims.items(), ("negative", "positive"), strict=True):
         if claim.proved:
             yield say(
-                (f"The bifurcation is always {name}: ", math(r"\mathsf{a}"), f" is proved to be {side} "),
+                (f"The bifurcation is always {name}: ", _A, f" is proved to be {side} "),
                 "wherever it takes place in the interior of the domain.",
             )
             return
@@ -101,20 +99,6 @@ def _direction(found: Bifurcation) -> Iterator[Block]:
         if found.direction == other:
             continue
         if witness := claims[name].witness:
-            yield say(f"It is {other} at ", values(witness.parameters), ".")
+            yield say(f"It is {other} at ", point(witness.parameters, model), ".")
         else:
             yield say(f"Whether it is ever {other} is undecided: neither a proof nor an example was found.")
-
-
-def relations(*inequalities: Basic) -> Equations:
-    return Equations(tuple(Equation(math(r.lhs), r.rhs, relation=r.rel_op) for r in inequalities))
-
-
-def values(parameters: Mapping[Symbol, Expr]) -> Text:
-    """Exact values. One with a long fraction is rounded, and marked so."""
-    return text(
-        listed(
-            math(x, "=", value) if len(str(value)) < 16 else math(x, r"\approx", float(value))
-            for x, value in parameters.items()
-        )
-    )

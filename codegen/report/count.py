@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from codegen.report.bifurcation import relations, values
+from codegen.report.displays import relations
 from codegen.report.document import Block
-from codegen.report.writing import R0, counted, marked, math, say
+from codegen.report.points import point
+from codegen.report.prose import marked
+from codegen.report.writing import ABOVE, BELOW, counted, say
 from symbolic.derivation import Derivation
 from symbolic.theory.count import Count, counts
 
 _WHERE = {
-    "above": ("When ", math(R0, " > 1")),
-    "below": ("When ", math(R0, " < 1")),
+    "above": ("When ", ABOVE),
+    "below": ("When ", BELOW),
     "always": ("Throughout the domain",),
 }
 _METHODS = {
@@ -41,7 +43,11 @@ def endemic_count(derivation: Derivation) -> Iterator[Block]:
             yield relations(*count.two)
         for number, witness in count.examples:
             verb = "is" if number == 1 else "are"
-            yield say(f"There {verb} {counted(number, 'endemic state')} at ", values(witness.parameters), ".")
+            yield say(
+                f"There {verb} {counted(number, 'endemic state')} at ",
+                point(witness.parameters, derivation.model),
+                ".",
+            )
     if any(count.most is not None for count in found.values()):
         yield say(
             "These bounds are proved for the interior of the domain, where the disease-free state is not negative",

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from codegen.report.displays import rate_of, state_rows
 from codegen.report.document import Block, Equation, Equations
-from codegen.report.writing import R0, listed, math, rate_of, say, state_rows
+from codegen.report.writing import R0, listed, math, say
 from symbolic.derivation import Derivation
 
 

@@ -19,10 +19,18 @@ class Contrast:
 
 
 @dataclass(frozen=True)
+class Rounded:
+    """A number that needs other than the usual six digits."""
+
+    value: float
+    digits: int
+
+
+@dataclass(frozen=True)
 class Math:
     """Mathematics in a line. Strings are LaTeX of our own, never a user's; a float is shown rounded."""
 
-    parts: tuple[str | Basic | float | Contrast, ...]
+    parts: tuple[str | Basic | float | Rounded | Name | Contrast, ...]
 
 
 @dataclass(frozen=True)
@@ -55,7 +63,7 @@ class Badge:
     verdict: str
 
 
-Inline = str | Math | Name | Code | Strong | Link | Badge
+Inline = str | Math | Code | Strong | Link | Badge
 Text = tuple[Inline, ...]
 """A run of prose. Its strings are plain text, which the renderer escapes."""
 

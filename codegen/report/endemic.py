@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator
 
 from sympy import Expr, S, Symbol
 
+from codegen.report.attempts import attempt
+from codegen.report.displays import polynomial, state_rows, table
 from codegen.report.document import Block, Equation, Equations
-from codegen.report.writing import attempt, counted, listed, math, polynomial, say, state_rows, table
+from codegen.report.writing import counted, listed, math, say
 from symbolic.analysis.family import Family
 from symbolic.derivation import Derivation, Equilibria
 

@@ -7,15 +7,18 @@ from itertools import groupby
 
 from sympy import Basic, MatrixBase
 
-from codegen.report.document import Block, Heading, Items, Section, Strong, Text
-from codegen.report.evidence import about, compared, link, links, spaced
-from codegen.report.writing import counted, length, listed, opened, say, sentence, text
+from codegen.report.displays import length
+from codegen.report.document import Block, Heading, Items, Link, Section, Strong, Text
+from codegen.report.evidence import about, compared, given, link, links, place
+from codegen.report.prose import sentence
+from codegen.report.writing import counted, say, spaced, text
 from symbolic.claims import Identity, Verdict
 from symbolic.claims.errata import Errata, Erratum, Weight, table_of
 from symbolic.claims.words import diagnosis, mend, size_of_error
-from symbolic.formula import terms
+from symbolic.formula import bare, terms
 from symbolic.model import Model
 
+FURTHER = Link("Further findings", "further findings")
 _HEADINGS: dict[Weight, str] = {
     "conclusion": "Findings that change the conclusions",
     "inherited": "Errors that those findings inherit",
@@ -23,15 +26,40 @@ _HEADINGS: dict[Weight, str] = {
 }
 _OPEN = {"undecided": "Undecided", "unreadable": "Unreadable in the source", "uncheckable": "Inputs missing"}
 _ROWS = 4  # of a table's wrong numbers that are quoted
-_NAMED = 3  # of a long list of claims
+_LINES = 6  # errors of one item that are each given a line
 _EDITS = 4  # in a repair that is quoted
 _SHORT = 60  # symbols and operations in a repair or a right formula that is quoted
 
 
-def corrections(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
-    found = sorted(errata.grouped(), key=lambda erratum: [*_HEADINGS].index(erratum.weight))
-    for weight, items in groupby(enumerate(found, 1), lambda item: item[1].weight):
-        yield Heading("Errors" if found[0].weight == "slip" else _HEADINGS[weight])
+def leading(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
+    """For the first page: the errors that change a conclusion, or all that was found if none does."""
+    found = _numbered(errata)
+    if weighty := {n: erratum for n, erratum in found.items() if erratum.weight == "conclusion"}:
+        yield from _corrections(weighty, errata, models)
+    else:
+        yield from _corrections(found, errata, models, "Errors")
+        yield from _unchecked(errata, models)
+
+
+def further(errata: Errata, models: Mapping[str, Model]) -> Iterator[Section]:
+    """What the first page leaves out."""
+    found = _numbered(errata)
+    rest = {n: erratum for n, erratum in found.items() if erratum.weight != "conclusion"}
+    if len(rest) < len(found) and (
+        blocks := (*_corrections(rest, errata, models), *_unchecked(errata, models))
+    ):
+        yield Section(FURTHER.text, blocks, FURTHER.target)
+
+
+def _numbered(errata: Errata) -> dict[int, Erratum]:
+    return dict(enumerate(sorted(errata.grouped(), key=lambda each: [*_HEADINGS].index(each.weight)), 1))
+
+
+def _corrections(
+    found: Mapping[int, Erratum], errata: Errata, models: Mapping[str, Model], title: str = ""
+) -> Iterator[Block]:
+    for weight, items in groupby(found.items(), lambda item: item[1].weight):
+        yield Heading(title or _HEADINGS[weight])
         for number, erratum in items:
             model = models[erratum.errors[0].model]
             opening, lines = _errors(erratum, errata, model)
@@ -41,7 +69,7 @@ def corrections(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
             yield Section("", (head, Items(tuple(lines))) if lines else (head,), model=model)
 
 
-def unchecked(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
+def _unchecked(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
     """Claims that were stopped by the same thing share an item."""
     stopped: dict[tuple[str, str, str], list[Verdict]] = {}
     for outcome in _OPEN:
@@ -53,7 +81,7 @@ def unchecked(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
     for (outcome, name, reason), group in stopped.items():
         model = models[name]
         what = (about(group[0], model), " ") if len(group) == 1 else ""
-        item = (what, "(", _some(group), f"). {_OPEN[outcome]}. ", sentence(reason, model))
+        item = (what, "(", links(group), f"). {_OPEN[outcome]}. ", sentence(reason, model))
         yield Section("", (say(_places(group), item),), model=model)
 
 
@@ -64,17 +92,15 @@ def upheld(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
         yield Heading("Conclusions that stand")
     for name, group in groupby(true, lambda verdict: verdict.model):
         lines = (
-            spaced((_places([v]), _named(v, models[name]), "."), _other_reading(v, errata)) for v in group
+            spaced((_places([v]), _named(v, models[name]), "."), given(v), _other_reading(v, errata))
+            for v in group
         )
         yield Section("", (Items(tuple(lines)),), model=models[name])
 
 
 def _places(verdicts: Sequence[Verdict]) -> Text:
     places = dict.fromkeys(table_of(v) or v.claim.where for v in verdicts if v.claim.where)
-    named = "; ".join(
-        f"Equation{'s' * (place.count('(') > 1)} {place}" if place.startswith("(") else place
-        for place in places
-    )
+    named = "; ".join(map(place, places))
     return text(Strong(f"{named}."), " ") if places else ()
 
 
@@ -83,23 +109,25 @@ def _errors(erratum: Erratum, errata: Errata, model: Model) -> tuple[Text, list[
     errors = erratum.errors
     if erratum.alike == "table" and all(error.numbers for error in errors):
         return _rows(errors, errata, model)
-    if erratum.alike == "repair":
-        opening = spaced(f"One repair mends {len(errors)} formulas (proved):", (mend(errors[0]), "."))
-        shared = len(notes := _notes(errors, model)) == 1
-        return spaced(opening, notes[0] if shared else ""), [
-            spaced(
-                (_named(e, model), "."),
-                size_of_error(e),
-                "" if shared else sentence(e.claim.note, model),
-                _other_reading(e, errata),
-            )
-            for e in errors
-        ]
+    repaired, notes = erratum.alike == "repair", _notes(errors, model)
+    shared = len(errors) > 1 and len(notes) == 1
     lines = [
-        spaced((_named(e, model), "."), _remedy(e, model), *_notes([e], model), _other_reading(e, errata))
-        for e in errors
+        spaced(
+            (_named(error, model), "."),
+            size_of_error(error) if repaired else _remedy(error, model),
+            "" if shared else sentence(error.claim.note, model),
+            _other_reading(error, errata),
+        )
+        for error in errors[: _ROWS if len(errors) > _LINES else None]
     ]
-    return (lines[0], []) if len(lines) == 1 else (text(f"There are {len(lines)} errors here."), lines)
+    if len(errors) == 1:
+        return lines[0], []
+    if len(lines) < len(errors):
+        lines.append(text("The others are ", links(errors[len(lines) :]), "."))
+    one_repair = (f"One repair mends {len(errors)} formulas (proved): ", mend(errors[0]), ".")
+    return spaced(
+        one_repair if repaired else f"There are {len(errors)} errors here.", shared and notes[0]
+    ), lines
 
 
 def _notes(errors: Sequence[Verdict], model: Model) -> list[Text]:
@@ -112,13 +140,6 @@ def _other_reading(verdict: Verdict, errata: Errata) -> Text:
     opposite = "holds" if verdict.is_error else "fails"
     turned = [other for other in errata.readings(verdict) if other.outcome == opposite]
     return text(f"It {opposite} on another reading (", links(turned), ").") if turned else ()
-
-
-def _some(verdicts: Sequence[Verdict]) -> Text:
-    """The list of claims names them all."""
-    if len(verdicts) <= _NAMED + 1:
-        return links(verdicts)
-    return listed([*map(link, verdicts[:_NAMED]), f"{len(verdicts) - _NAMED} more"])
 
 
 def _named(verdict: Verdict, model: Model) -> Text:
@@ -155,13 +176,14 @@ def _remedy(verdict: Verdict, model: Model) -> Text:
     if verdict.repair is None:
         return spaced(_right_form(verdict, model), *diagnosis(verdict))
     quoted = [piece for piece in mend(verdict) if isinstance(piece, Basic)]
-    if len(verdict.repair.edits) > _EDITS or length(*quoted, known=terms(*quoted)) > _SHORT:
+    foreign = set(terms(*quoted)) - set(terms(verdict.printed, *model.definitions.values()))
+    if foreign or len(verdict.repair.edits) > _EDITS or length(*quoted, known=terms(*quoted)) > _SHORT:
         return spaced("A repair is given with the claim.", size_of_error(verdict))
     return spaced(*diagnosis(verdict))
 
 
 def _right_form(verdict: Verdict, model: Model) -> Text:
-    right = opened(verdict.derived)
+    right = bare(verdict.derived)
     if right is None or isinstance(right, MatrixBase) or "root" in verdict.reason:
         return sentence(verdict.reason, model)
     if not terms(right) and length(right) <= _SHORT:
@@ -173,13 +195,14 @@ def _reach(erratum: Erratum, errata: Errata) -> Text:
     """The errors that come down to these, and the results to which they pass."""
     own = {error.id for error in erratum.errors}
     causes = {c.id: c for error in erratum.errors for c in errata.causes(error) if c.id not in own}
-    fates = {
-        "false as printed": [heir for heir in erratum.heirs if heir.is_error],
-        "right in other respects": [heir for heir in erratum.heirs if heir.outcome == "holds"],
-        "not checked": [heir for heir in erratum.heirs if heir.outcome in _OPEN],
-    }
-    heirs = [(_some(group), f" ({fate})") for fate, group in fates.items() if group]
+    wrong = [heir for heir in erratum.heirs if heir.is_error]
+    spared = len(erratum.heirs) - len(wrong)
     return spaced(
-        causes and ("It inherits the error of ", _some([*causes.values()]), "."),
-        heirs and ("The error passes to ", listed(heirs, "; and to ", "; to "), "."),
+        causes and ("It inherits the error of ", links([*causes.values()]), "."),
+        wrong and ("The error passes to ", links(wrong), ", which as printed ", _fail(len(wrong)), "."),
+        spared and f"It reaches {counted(spared, 'claim')} in which no further error was found.",
     )
+
+
+def _fail(count: int) -> str:
+    return "fails" if count == 1 else "fail"

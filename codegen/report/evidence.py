@@ -2,32 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Sequence
 
-from sympy import Expr, Float, Symbol
+from sympy import Basic, Expr, Float
 
-from codegen.report.document import Link, Math, Text
-from codegen.report.posedness import example
-from codegen.report.writing import listed, marked, math, text
+from codegen.report.document import Link, Math, Rounded, Text
+from codegen.report.points import example, point, rounded
+from codegen.report.prose import marked
+from codegen.report.writing import listed, math, text
 from symbolic.claims import Counterexample, Verdict
 from symbolic.model import Model
-from symbolic.proof.conclusion import Witness
 
-_LONGEST_FRACTION = 10**12
+_NAMED = 3  # of a long list of claims
+_DIGITS = (6, 9, 12, 15)
 
 
 def link(verdict: Verdict) -> Link:
     return Link(verdict.id, f"claim {verdict.model} {verdict.id}")
 
 
-def links(verdicts: Iterable[Verdict]) -> Text:
-    return listed(map(link, verdicts))
-
-
-def spaced(*sentences: Any) -> Text:
-    """Those of the sentences that say something, one after another."""
-    return text(*(piece for each in sentences if each for piece in (" ", each)))[1:]
+def links(verdicts: Sequence[Verdict]) -> Text:
+    """Of a long list, only the first few."""
+    if len(verdicts) <= _NAMED + 1:
+        return listed(map(link, verdicts))
+    return listed([*map(link, verdicts[:_NAMED]), f"{len(verdicts) - _NAMED} more"])
 
 
 def about(verdict: Verdict, model: Model) -> Text:
@@ -37,10 +35,21 @@ def about(verdict: Verdict, model: Model) -> Text:
     return marked(what.rstrip("."), model)
 
 
+def place(where: str) -> str:
+    """Where a claim is printed. A bare number in brackets is an equation's."""
+    return f"Equation{'s' * (where.count('(') > 1)} {where}" if where.startswith("(") else where
+
+
 def subject(verdict: Verdict, model: Model) -> Text:
-    """What a claim is about, and where it is printed."""
-    what, where = about(verdict, model), verdict.claim.where
-    return text(what, ", " if what and where else "", where)
+    """Where a claim is printed, and what it is about."""
+    where, what = place(verdict.claim.where), about(verdict, model)
+    return text(where, ": " if what and where else "", what)
+
+
+def given(verdict: Verdict) -> Text:
+    """The conditions under which a claim is made."""
+    conditions = [c for c in getattr(verdict.claim, "given", ()) if isinstance(c, Basic)]
+    return text("Stated for ", listed(conditions), ".") if conditions else ()
 
 
 def compared(verdict: Verdict) -> Text:
@@ -51,47 +60,44 @@ def compared(verdict: Verdict) -> Text:
     relative = printed / derived - 1 if derived and verdict.is_error else 0
     size = f" ({100 * relative:+.2g}%)" if abs(relative) < 0.1 else f" ({100 * relative:+.0f}%)"
     shown = size.replace("-", "\u2212") if 1e-5 < abs(relative) < 10 else ""
-    return text("printed as ", math(Float(printed)), " and computed as ", derived, shown)
+    digits = next((n for n in range(6, 13) if float(f"{printed:.{n}g}") == printed), 12)
+    return text(
+        "printed as ", math(Float(printed)), " and computed as ", Math((Rounded(derived, digits),)), shown
+    )
 
 
 def refutation(verdict: Verdict, model: Model) -> Text:
     """The point at which a reader can recompute the failure."""
     found, witness = verdict.counterexample, verdict.witness
-    if witness is not None and (witness.parameters or witness.state or witness.shows):
-        shown = text("Counterexample. ", example(witness, model))
-        return shown if witness.shows else text("Counterexample: ", _assignments(_point(witness)), ".")
+    if witness is not None and (witness.parameters or witness.state):
+        return text("Counterexample. ", example(witness, model))
     if found is None or (verdict.numbers and (found.at_defaults or not found.point)):
         return ()
     return _counterexample(found, model)
 
 
-def _point(witness: Witness) -> dict[Symbol, Expr]:
-    return {**witness.parameters, **witness.state}
-
-
-def _counterexample(example: Counterexample, model: Model) -> Text:
-    derived = "does not exist" if example.derived is None else ("is ", _number(example.derived))
-    usual = model.defaults if example.at_defaults else {}
-    given = {x: value for x, value in example.point.items() if usual.get(x) != value}
+def _counterexample(found: Counterexample, model: Model) -> Text:
+    at_defaults = found.at_defaults and found.point.items() <= model.defaults.items()
+    where = "the default values" if at_defaults else point(found.point, model)
+    printed, derived = _told_apart(found.printed, found.derived)
     return text(
         "Counterexample: ",
-        "at the default values, " if len(given) < len(example.point) else "",
-        ("at ", _assignments(given), ", ") if given else "",
-        ("with the equilibrium ", _assignments(example.state, exact=False), ", ") if example.state else "",
-        ("the printed side is ", _number(example.printed), " and the derived side ", derived, "."),
+        ("at ", where, ", ") if found.point else "",
+        ("with the equilibrium ", rounded(found.state), ", ") if found.state else "",
+        ("the printed side is ", printed, " and the derived side "),
+        "does not exist." if found.derived is None else ("is ", derived, "."),
     )
 
 
-def _assignments(values: Mapping[Symbol, Expr], exact: bool = True) -> Text:
-    """A point is given exactly, however long, so that a reader can recompute both sides."""
-    return listed(
-        math(x, "=", v) if (exact and v.is_Rational) or not v.is_number else math(x, r"\approx ", float(v))
-        for x, v in values.items()
-    )
+def _told_apart(first: Expr, second: Expr | None) -> tuple[Math, Math]:
+    """Two numbers, with enough digits to show that they differ."""
+    if second is None:
+        return _number(first, _DIGITS[0]), math()
+    for digits in _DIGITS:
+        if str(first.evalf(digits)) != str(second.evalf(digits)):
+            return _number(first, digits), _number(second, digits)
+    return math(first), math(second)
 
 
-def _number(value: Expr) -> Math:
-    """A short fraction that has no exact decimal is given both ways."""
-    if value.is_Rational and abs(value.p) * value.q < _LONGEST_FRACTION and _LONGEST_FRACTION % value.q:
-        return math(value, r"\approx ", float(value))
-    return math(value.evalf(12))
+def _number(value: Expr, digits: int) -> Math:
+    return Math((Rounded(float(value), digits) if value.is_real else value.evalf(digits),))

@@ -6,62 +6,69 @@ from collections.abc import Iterator, Sequence, Set
 
 from sympy import Basic, MatrixBase
 
-from codegen.report.document import Badge, Block, Finding, Section, Strong, Text
-from codegen.report.evidence import about, compared, link, links, refutation, spaced, subject
+from codegen.report.displays import length
+from codegen.report.document import Badge, Block, Finding, Paragraph, Section, Strong, Text
+from codegen.report.evidence import about, compared, given, link, links, refutation, subject
+from codegen.report.prose import sentence
 from codegen.report.sides import is_arithmetic, sides
-from codegen.report.writing import length, listed, opened, say, sentence, text
+from codegen.report.writing import say, spaced, text
 from symbolic.claims import Equilibrium, Identity, Verdict
 from symbolic.claims.errata import Errata
 from symbolic.claims.words import diagnosis
 from symbolic.exact.point import Point
-from symbolic.formula import Term, terms
+from symbolic.formula import Term, bare, terms
 from symbolic.model import Model
 
 _BASES = {"proved": "Proved", "sampled": "Sampled, not proved", "computed": "Computed"}
-_MOST_LINKS = 12
 _IN_LINE = 40  # symbols and operations in a true formula that is quoted
+_REPEATED = 80  # characters in a note that is given again for each claim that has it
+_METHOD = say(
+    "Each claim is judged against the equations above. One that names an earlier quantity is judged with "
+    "that quantity's true value, so an error counts once. A prime is added to a name that already "
+    "means something else. Boxes mark where a wrong formula and the right one are written "
+    "differently, unless they have little in common. A repaired formula is the printed one after the "
+    "smallest change found that makes it right. The result file has both sides of each formula."
+)
 
 
 def findings(
     model: Model, point: Point, verdicts: Sequence[Verdict], errata: Errata, known: Set[Term]
 ) -> Section:
-    method = say(
-        "Each claim is judged against the equations above. One that names an earlier quantity is judged with "
-        "that quantity's true value, so an error counts once. A prime is added to a name that already "
-        "means something else. Boxes mark where a wrong formula and the right one are written "
-        "differently, unless they have little in common. A repaired formula is the printed one after the "
-        "smallest change found that makes it right. The result file has both sides of each formula."
-    )
+    """`known` are the terms that the report has defined already."""
+    firsts = (verdict for verdict in verdicts if errata.first_reading(verdict) is None)
+    ordered = [each for verdict in firsts for each in (verdict, *errata.readings(verdict))]
+    noted = {verdict.claim.note: verdict for verdict in reversed(ordered)}
     claims = (
-        _finding(each, model, point, errata, known)
-        for verdict in verdicts
-        if errata.first_reading(verdict) is None
-        for each in (verdict, *errata.readings(verdict))
+        _finding(verdict, model, point, known, _remarks(verdict, model, errata, noted[verdict.claim.note]))
+        for verdict in ordered
     )
-    return Section("Claims", (method, *claims))
+    return Section("Claims", (_METHOD, *claims))
 
 
-def _finding(verdict: Verdict, model: Model, point: Point, errata: Errata, known: Set[Term]) -> Finding:
+def _remarks(verdict: Verdict, model: Model, errata: Errata, first_noted: Verdict) -> Text:
+    """A claim's note, and its ties to other claims. `first_noted` is the first claim with the same note."""
     first, causes, heirs = errata.first_reading(verdict), errata.causes(verdict), errata.heirs(verdict)
-    few = len(heirs) <= _MOST_LINKS
-    remarks = spaced(
+    said_before = first_noted is not verdict and len(verdict.claim.note) > _REPEATED
+    return spaced(
+        ("See the note on ", link(first_noted), ".") if said_before else sentence(verdict.claim.note, model),
         causes and ("As printed, it inherits the error of ", links(causes), "."),
-        heirs
-        and ("Its error passes to ", links(heirs) if few else f"{len(heirs)} claims, which each say so", "."),
+        heirs and ("Its error passes to ", links(heirs), "."),
         first and ("This is another reading of ", link(first), ", and is not counted."),
-        sentence(verdict.claim.note, model),
     )
-    brief = verdict.outcome == "holds"
-    blocks = (
-        [say(spaced(_upheld(verdict, model), remarks))]
-        if brief
-        else _blocks(verdict, model, point, known, remarks)
-    )
+
+
+def _finding(verdict: Verdict, model: Model, point: Point, known: Set[Term], remarks: Text) -> Finding:
+    if verdict.outcome == "holds":
+        blocks: list[Block] = [say(spaced(_upheld(verdict, model), remarks))]
+    else:
+        blocks = [*_doubted(verdict, model, point, known), *([say(remarks)] if remarks else [])]
+    paragraphs = [block.text for block in blocks if isinstance(block, Paragraph)]
+    brief = verdict.outcome == "holds" or (verdict.numbers is not None and len(paragraphs) == len(blocks))
     return Finding(
         verdict.id,
         verdict.outcome,
         subject(verdict, model) or text("Claim"),
-        tuple(blocks),
+        (say(spaced(*paragraphs)),) if brief else tuple(blocks),
         link(verdict).target,
         brief,
     )
@@ -69,45 +76,45 @@ def _finding(verdict: Verdict, model: Model, point: Point, errata: Errata, known
 
 def _upheld(verdict: Verdict, model: Model) -> Text:
     """The proof of an identity is always exact algebra, so only other kinds give their reason."""
-    side, basis = opened(verdict.printed), _BASES.get(verdict.basis or "")
+    side, basis = bare(verdict.printed), _BASES.get(verdict.basis or "")
     if verdict.numbers and verdict.basis == "computed":
         return text("The value is ", compared(verdict), ".")
     short = isinstance(side, Basic) and not isinstance(side, MatrixBase) and not terms(side)
     routine = isinstance(verdict.claim, Identity | Equilibrium) and verdict.basis == "proved"
+    reason = "" if verdict.parts else verdict.reason.partition(". ")[2] if routine else verdict.reason
     return spaced(
         ("Printed: ", side, ".") if short and not is_arithmetic(side) and length(side) <= _IN_LINE else "",
-        _given(verdict),
-        f"{basis}." if basis and not verdict.reason.startswith(basis) else "",
-        sentence(verdict.reason.partition(". ")[2] if routine else verdict.reason, model),
-        *(_part(part, model) for part in verdict.parts),
+        given(verdict),
+        f"{basis}." if basis and not reason.startswith(basis) else "",
+        sentence(reason, model),
+        *(_part(k, part, model) for k, part in enumerate(verdict.parts, 1)),
     )
 
 
-def _part(part: Verdict, model: Model) -> Text:
-    return text(about(part, model) or part.id, " (", Badge(part.outcome), "). ", sentence(part.reason, model))
+def _part(k: int, part: Verdict, model: Model) -> Text:
+    what = about(part, model)
+    return spaced((f"({k})", (" ", what, ".") if what else ""), sentence(part.reason, model))
 
 
-def _given(verdict: Verdict) -> Text:
-    given = [c for c in getattr(verdict.claim, "given", ()) if isinstance(c, Basic)]
-    return text("Stated for ", listed(given), ".") if given else ()
-
-
-def _blocks(verdict: Verdict, model: Model, point: Point, known: Set[Term], remarks: Text) -> Iterator[Block]:
-    yield from sides(verdict, model, point, known)
-    related = verdict.relation is not None and verdict.repair is None
-    shown_below = any(part.outcome == verdict.outcome for part in verdict.parts)
-    if said := spaced(
-        _given(verdict),
-        "" if shown_below else sentence(verdict.reason, model),
-        ("The printed formula equals ", verdict.relation, ".") if related else "",
-        "" if shown_below else refutation(verdict, model),
-        remarks,
-    ):
-        yield say(said)
-    if not shown_below and (said := spaced(*diagnosis(verdict))):
+def _doubted(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> Iterator[Block]:
+    """A claim that does not hold. Where one of its parts decides it, that part has the evidence."""
+    if any(part.outcome == verdict.outcome for part in verdict.parts):
+        said = given(verdict)
+    else:
+        yield from sides(verdict, model, point, known)
+        related = verdict.relation is not None and verdict.repair is None
+        said = spaced(
+            given(verdict),
+            sentence(verdict.reason, model),
+            ("The printed formula equals ", verdict.relation, ".") if related else "",
+            *diagnosis(verdict),
+            refutation(verdict, model),
+        )
+    if said:
         yield say(said)
     for k, part in enumerate(verdict.parts, 1):
-        head = (Strong(f"Part {k}"), " ", Badge(part.outcome), ". ", sentence(part.claim.what, model))
-        yield say(spaced(head, _upheld(part, model) if part.outcome == "holds" else ""))
+        head = (Strong(f"Part {k}"), " ", Badge(part.outcome), ".")
+        told = (sentence(part.claim.what, model), sentence(part.claim.note, model))
+        yield say(spaced(head, *told, _upheld(part, model) if part.outcome == "holds" else ""))
         if part.outcome != "holds":
-            yield from _blocks(part, model, point, known, sentence(part.claim.note, model))
+            yield from _doubted(part, model, point, known)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
+from codegen.report.attempts import attempt
 from codegen.report.document import Block, Equation, Equations, Figure, Text
-from codegen.report.writing import attempt, listed, math, say, text
+from codegen.report.writing import listed, math, say, text
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.flowchart import Flowchart, diagram_name, flowchart

@@ -6,17 +6,20 @@ from collections.abc import Iterator, Sequence
 
 from sympy import Expr
 
+from codegen.report.attempts import attempt
+from codegen.report.displays import length
 from codegen.report.document import Block, Equation, Equations, Items, Math, Strong, Text
-from codegen.report.posedness import argued
-from codegen.report.writing import R0, attempt, length, listed, marked, math, say, text
+from codegen.report.points import argued, point, rounded
+from codegen.report.prose import marked
+from codegen.report.writing import BELOW, R0, listed, math, say, text
 from symbolic.derivation import Derivation
 from symbolic.exact.shorten import gathered
+from symbolic.model import Model
 from symbolic.proof.conclusion import Witness
 from symbolic.theory import global_stability as theory
 from symbolic.theory.ceilings import Ceiling
 
-MAX_LENGTH = 1500  # of formulas that are written out
-_BELOW = math(R0, " < 1")
+_LONGEST = 1500  # of formulas that are written out
 _G = math(r"\hat{G}")
 
 
@@ -28,53 +31,29 @@ def global_stability(derivation: Derivation) -> Iterator[Block]:
 
 
 def _verdict(found: theory.GlobalStability) -> Iterator[Block]:
-    model, extinction, stability = found.derivation.model, found.extinction, found.stability
+    model, extinction = found.derivation.model, found.extinction
+    reason = (" the disease-free state globally stable: ", marked(extinction.reason, model), ".")
     if extinction.witness is not None:
-        yield say(
-            (
-                Strong("Counterexample."),
-                " ",
-                _BELOW,
-                " does not make the disease-free state globally stable: ",
-            ),
-            (marked(extinction.reason, model), ". "),
-        )
-        yield from _equilibrium(extinction.witness)
-        return
-    if not extinction.proved:
-        yield say(
-            (
-                "It is ",
-                Strong("undecided"),
-                " whether ",
-                _BELOW,
-                " makes the disease-free state globally stable: ",
-            ),
-            (marked(extinction.reason, model), "."),
-        )
-        return
-    claim = (
-        "the disease-free state is globally asymptotically stable"
-        if stability.proved
-        else "infection dies out"
+        yield say(Strong("Counterexample."), " ", BELOW, " does not make", reason)
+        yield from _equilibrium(extinction.witness, model)
+    elif extinction.proved:
+        yield from _theorem(found)
+    else:
+        yield say("It is ", Strong("undecided"), " whether ", BELOW, " makes", reason)
+
+
+def _theorem(found: theory.GlobalStability) -> Iterator[Block]:
+    stability = found.stability
+    stable = "the disease-free state is globally asymptotically stable"
+    yield say(
+        (Strong("Theorem."), " Let the parameters lie in the interior of their domain. "),
+        ("If ", BELOW, ", then ", stable if stability.proved else "infection dies out", _scope(found), "."),
     )
     yield say(
-        (
-            Strong("Theorem."),
-            " Let the parameters lie in the interior of their domain. If ",
-            _BELOW,
-            ", then ",
-        ),
-        (claim, _scope(found), "."),
-    )
-    yield say(
-        (
-            Strong("Proof."),
-            " Solutions are bounded, and their limit sets lie in the region given below. There ",
-        ),
-        math(r"\hat{G} \ge 0"),
+        (Strong("Proof."), " Solutions are bounded, and their limit sets lie in the region given below. "),
+        ("There ", math(r"\hat{G} \ge 0")),
         "" if found.h2.proved else " for each group of infected states once those before it have died out",
-        (", so that ", math(r"x' \le (F - V)\,x"), ". This system is cooperative, and stable for ", _BELOW),
+        (", so that ", math(r"x' \le (F - V)\,x"), ". This system is cooperative, and stable for ", BELOW),
         (", so the infected states ", math("x"), " tend to zero."),
         " The other states then settle, by (H1)." if stability.proved else "",
     )
@@ -98,12 +77,11 @@ def _scope(found: theory.GlobalStability) -> Text:
     )
 
 
-def _equilibrium(witness: Witness) -> Iterator[Block]:
-    exact = (math(p, " = ", value) for p, value in witness.parameters.items())
-    state = (math(x, " = ", float(value)) for x, value in witness.state.items())
-    yield say("Take ", listed(exact), ". Then ", math(R0, " = ", float(witness.shows["R0"])), ".")
+def _equilibrium(witness: Witness, model: Model) -> Iterator[Block]:
+    r0 = math(R0, r" \approx ", float(witness.shows["R0"]))
+    yield say("Take ", point(witness.parameters, model), ". Then ", r0, ".")
     yield say(
-        ("Yet there is an equilibrium at ", listed(state), " (rounded). "),
+        ("Yet there is an equilibrium at ", rounded(witness.state), ". "),
         "Its existence is proved by Krawczyk's test, and its stability examined by Routh's, in ball arithmetic. ",
         "The values show that the statement fails on the domain; they need not be realistic.",
     )
@@ -119,17 +97,13 @@ def _region(ceilings: Sequence[Ceiling]) -> Text:
 
 def _conditions(found: theory.GlobalStability) -> Iterator[Block]:
     model, gaps = found.derivation.model, {x: gap for x, gap in found.gaps.items() if gap != 0}
+    shown = bool(gaps) and length(*gaps.values()) <= _LONGEST
     yield say(
-        (
-            Strong("The conditions of Castillo-Chavez, Feng and Huang (2002)."),
-            " Write the infected equations as ",
-        ),
-        (math(r"x' = (F - V)\,x - \hat{G}"), "."),
-        ""
-        if length(*gaps.values()) > MAX_LENGTH or not gaps
-        else (" The entries of ", _G, " that are not zero are"),
+        Strong("The conditions of Castillo-Chavez, Feng and Huang (2002)."),
+        (" Write the infected equations as ", math(r"x' = (F - V)\,x - \hat{G}"), "."),
+        (" The entries of ", _G, " that are not zero are") if shown else "",
     )
-    if gaps and length(*gaps.values()) <= MAX_LENGTH:
+    if shown:
         yield Equations(
             tuple(Equation(math(r"\hat{G}_{", x, "}"), gathered([gap])) for x, gap in gaps.items())
         )
@@ -140,18 +114,9 @@ def _conditions(found: theory.GlobalStability) -> Iterator[Block]:
         argued(("(H2) ", positive, " ", _region(whole)), found.h2_feasible, model),
     ]
     if rest:
-        smaller = (
-            "(H2) on the smaller region ",
-            _region(rest),
-            " too, as comparison with the equations without ",
-        )
-        items.append(
-            text(
-                smaller,
-                "infection shows that solutions keep to it in the end. ",
-                argued("(H2) there", found.h2, model),
-            )
-        )
+        kept = " too, as comparison with the equations without infection shows that solutions keep to it"
+        smaller = ("(H2) on the smaller region ", _region(rest), kept, " in the end. ")
+        items.append(text(smaller, argued("(H2) there", found.h2, model)))
     yield Items(tuple(items))
     if not found.h2.proved:
         yield say(
@@ -165,12 +130,12 @@ def _lyapunov(found: theory.GlobalStability) -> Iterator[Block]:
     heading = (Strong("A linear Lyapunov function"), " (Shuai and van den Driessche 2013). ")
     general = ("With ", math("u"), " a left Perron vector of ", math("K = F V^{-1}"), ", take ")
     yield say(heading, general, math(name, r" = u F V^{-1} x"), ".")
-    if length(function.function, function.linear) <= MAX_LENGTH:
+    if length(function.function, function.linear) <= _LONGEST:
         used = (x for x in function.weights if found.gaps[x] != 0)
         lost = (math(" - ", *_factor(function.weights[x]), r"\hat{G}_{", x, "}") for x in used)
         change = Equation(math(r"\frac{\mathrm{d}\mathcal{L}}{\mathrm{d}t}"), math(function.linear, *lost))
         yield Equations((Equation(name, function.function), change))
-    yield say(argued(("for ", _BELOW, " it does not rise in that region"), found.descent, model))
+    yield say(argued(("for ", BELOW, " it does not rise in that region"), found.descent, model))
 
 
 def _factor(weight: Expr) -> tuple[str | Expr, ...]:

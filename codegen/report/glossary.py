@@ -8,8 +8,8 @@ from typing import Any
 
 from sympy import Basic
 
-from codegen.report.document import Block, Definitions, Equations, Finding, Section
-from codegen.report.writing import defined
+from codegen.report.displays import defined
+from codegen.report.document import Block, Definitions, Equation, Equations, Finding, Section
 from symbolic.exact.point import Point
 from symbolic.formula import Term, terms
 from symbolic.model import Model
@@ -33,8 +33,16 @@ class Glossary:
             explained.append(block)
             if new := [term for term in terms(*_formulas(block)) if term not in self.known]:
                 self.known.update(new)
-                explained.append(Definitions(tuple(defined(term, self._model, self._point) for term in new)))
+                explained.append(Definitions(tuple(self._definitions(new))))
         return tuple(explained)
+
+    def _definitions(self, new: list[Term]) -> Iterator[Equation]:
+        """A description that several terms share is given once."""
+        described = set()
+        for term in new:
+            row = defined(term, self._model, self._point)
+            yield replace(row, note=()) if term.description in described else row
+            described.add(term.description)
 
 
 def _formulas(part: Any) -> Iterator[Basic]:

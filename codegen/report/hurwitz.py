@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from decimal import Decimal
+from collections.abc import Iterator
 
-from sympy import Expr, Symbol
-
-from codegen.report.document import Block, Math, Strong, Text
-from codegen.report.writing import R0, listed, math, say, sentence, text
+from codegen.report.document import Block, Strong, Text
+from codegen.report.points import exactly, point
+from codegen.report.prose import sentence
+from codegen.report.writing import ABOVE, BELOW, R0, listed, math, say, text
 from symbolic.model import Model
 from symbolic.proof.conclusion import Conclusion, Witness
 from symbolic.theory.hurwitz import EndemicStability
@@ -19,13 +18,12 @@ _DETERMINANT = r"\det(-\mathbf{J}^{*})"
 
 
 def disease_free(found: Conclusion, model: Model) -> Iterator[Block]:
-    below, above = math(R0, " < 1"), math(R0, " > 1")
     if found.proved:
-        claim = ("the disease-free state, where it exists, is locally asymptotically stable if ", below)
-        yield say(Strong("Theorem."), " ", _INSIDE, claim, " and unstable if ", above, ".")
+        claim = ("the disease-free state, where it exists, is locally asymptotically stable if ", BELOW)
+        yield say(Strong("Theorem."), " ", _INSIDE, claim, " and unstable if ", ABOVE, ".")
         yield _proof(found, model)
         return
-    statement = text("the Routh-Hurwitz conditions hold exactly when ", below)
+    statement = text("the Routh-Hurwitz conditions hold exactly when ", BELOW)
     yield from _unproved(found, statement, model)
 
 
@@ -38,7 +36,7 @@ def endemic(found: EndemicStability, model: Model) -> Iterator[Block]:
         return
     yield from _unproved(found.stable, text(f"{every} is stable"), model)
     if found.hopf:
-        yield _hopf(found.hopf)
+        yield _hopf(found.hopf, model)
     if found.unless_saddle and found.unless_saddle.proved:
         yield say(
             (Strong("Theorem."), " ", _INSIDE, "an endemic equilibrium is locally asymptotically stable if "),
@@ -59,34 +57,23 @@ def _unproved(found: Conclusion, statement: Text, model: Model) -> Iterator[Bloc
         yield say("It is ", Strong("undecided"), " whether ", statement, ". ", sentence(found.reason, model))
         return
     yield say("It is ", Strong("false"), " that ", statement, ". ", sentence(found.reason, model))
-    yield _counterexample(found.witness)
+    yield _counterexample(found.witness, model)
 
 
-def _counterexample(witness: Witness) -> Block:
-    shown = [math(R0, " = ", float(value)) for value in witness.shows.values()]
-    state = (" The equilibrium is ", _values(witness.state), ".") if witness.state else ()
-    return say("Take ", _values(witness.parameters), *((", where ", s) for s in shown), ".", state)
+def _counterexample(witness: Witness, model: Model) -> Block:
+    shown = [math(R0, r" \approx ", float(value)) for value in witness.shows.values()]
+    state = (" The equilibrium is ", point(witness.state, model), ".") if witness.state else ()
+    return say("Take ", point(witness.parameters, model), *((", where ", s) for s in shown), ".", state)
 
 
-def _hopf(hopf: Hopf) -> Block:
+def _hopf(hopf: Hopf, model: Model) -> Block:
     brackets = (
-        math(_decimal(low), r" \le ", p, r" \le ", _decimal(high)) for p, (low, high) in hopf.brackets.items()
+        math(exactly(low), r" \le ", p, r" \le ", exactly(high)) for p, (low, high) in hopf.brackets.items()
     )
-    fixed = (" with ", _values(hopf.fixed), ", and") if hopf.fixed else ()
+    fixed = (" with ", point(hopf.fixed, model), ", and") if hopf.fixed else ()
     return say(
         (Strong("Hopf point."), " At a point", fixed, " with ", listed(brackets)),
         ", the last Hurwitz determinant changes sign while the other conditions hold. ",
         ("A pair of eigenvalues crosses the imaginary axis there with frequency ", hopf.frequency),
         (", so that small oscillations have the period ", hopf.period, "."),
     )
-
-
-def _values(values: Mapping[Symbol, Expr]) -> Text:
-    return listed(math(x, " = ", _decimal(value)) for x, value in values.items())
-
-
-def _decimal(value: Expr) -> Math:
-    """As a decimal where that is exact."""
-    if value.is_Rational and 10**12 % value.q == 0 and abs(value) < 10**12:
-        return math(f"{Decimal(value.p) / value.q:f}")
-    return math(value)

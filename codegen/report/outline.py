@@ -8,21 +8,24 @@ from dataclasses import replace
 from codegen.report import reproduction, sensitivity, stability
 from codegen.report.appendix import generated_r0
 from codegen.report.assumptions import assumptions, trends
+from codegen.report.attempts import NOT_DERIVED, stage
 from codegen.report.bifurcation import bifurcation
 from codegen.report.boundary import boundary
 from codegen.report.count import endemic_count
 from codegen.report.disease_free import disease_free
 from codegen.report.document import Document, Excerpt, Items, Paragraph, Section, Text
 from codegen.report.endemic import endemic
+from codegen.report.errata import further
 from codegen.report.excerpts import excerpts
 from codegen.report.findings import findings
 from codegen.report.global_stability import global_stability
 from codegen.report.glossary import Glossary
 from codegen.report.posedness import well_posedness
+from codegen.report.prose import marked
 from codegen.report.studies import studies
 from codegen.report.summary import summary
 from codegen.report.system import system
-from codegen.report.writing import NOT_DERIVED, listed, marked, stage, text
+from codegen.report.writing import listed, text
 from symbolic.claims import Verdict
 from symbolic.claims.errata import Errata
 from symbolic.derivation import Derivation
@@ -73,13 +76,14 @@ def describe(
     if paper.readings:
         readings = Items(tuple(marked(reading, *paper.models) for reading in paper.readings))
         sections.insert(0, Section("How the source was read", (readings,), model=first))
+    sections[:0] = further(errata, {model.name: model for model in paper.models})
     return Document(
         paper.name,
         paper.title,
         paper.citation,
         tuple(summary(paper, derivations, errata)),
         tuple(sections),
-        tuple(generated_r0(model, sources[model.name]) for model in paper.models if model.name in sources),
+        tuple(generated_r0(m, sources[m.name]) for m in paper.models if m.name in sources and m.infected),
         tuple(excerpt for _, found in described for excerpt in found),
     )
 

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 
 from codegen.report.count import in_words
+from codegen.report.displays import table
 from codegen.report.document import Block, Strong, Text
-from codegen.report.writing import R0, counted, listed, math, say, sentence, table, text
+from codegen.report.writing import ABOVE, BELOW, R0, counted, listed, say, text
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.paper import Topic
@@ -22,7 +23,6 @@ from symbolic.theory.monotonicity import monotonicity
 from symbolic.theory.populations import balance
 from symbolic.theory.region import region
 
-BELOW, ABOVE = math(R0, " < 1"), math(R0, " > 1")
 _UNDECIDED = "Undecided."
 
 
@@ -48,9 +48,10 @@ def _by(conclusion: Conclusion, proved: object, refuted: object) -> Text:
 
 def _well_posed(derivation: Derivation) -> Text:
     found = region(derivation)
-    bounded = ", and bounded" if found.invariant.proved and not found.unbounded else ""
+    provided = (" if ", listed(found.conditions)) if found.conditions else ""
+    bounded = (", and bounded", provided) if found.invariant.proved and not found.unbounded else ""
     unbounded = (" No bound was found for ", listed(found.unbounded), ".") if found.unbounded else ""
-    proved = (f"Solutions stay non-negative{bounded}.", unbounded)
+    proved = ("Solutions stay non-negative", bounded, ".", unbounded)
     return _by(found.nonnegative, proved, "A state can become negative.")
 
 
@@ -59,7 +60,7 @@ def _threshold(derivation: Derivation) -> Text:
     if found.invasion.proved and not found.stability.proved:
         return text("Infection can invade for ", ABOVE, " and not for ", BELOW, ".")
     proved = ("The disease-free state is stable for ", BELOW, " and unstable for ", ABOVE, ".")
-    return _by(found.stability, proved, (R0, " is no threshold. ", sentence(found.mend, derivation.model)))
+    return _by(found.stability, proved, (R0, " is no threshold."))
 
 
 def _global(derivation: Derivation) -> Text:

@@ -7,47 +7,18 @@ from dataclasses import replace
 
 from sympy import Expr
 
+from codegen.report.displays import rate_of, stated
 from codegen.report.document import Block, Equations, Strong, Text
-from codegen.report.writing import listed, marked, math, rate_of, say, sentence, stated, text
-from codegen.text.printer import is_symbolic
+from codegen.report.points import argued
+from codegen.report.writing import listed, math, say, text
 from symbolic.derivation import Derivation
 from symbolic.model import Model
-from symbolic.proof.conclusion import Conclusion, Witness
 from symbolic.theory.invariance import existence
 from symbolic.theory.populations import Source, balance
 from symbolic.theory.region import Bound, region
 
 _OMEGA = math(r"\Omega")
 _EXPLAINED = 6  # bounds whose reasons are spelt out
-
-
-def example(found: Witness, model: Model) -> Text:
-    """The values of a witness, and what they show."""
-    values = [math(x, " = ", value) for x, value in {**found.parameters, **found.state}.items()]
-    shown = [
-        text(
-            marked(name, model), " is ", value if len(str(value)) < 10 or is_symbolic(value) else float(value)
-        )
-        for name, value in found.shows.items()
-    ]
-    return text(("At ", listed(values), ", ") if values else "Here ", listed(shown), ".")
-
-
-def argued(statement: object, conclusion: Conclusion, model: Model) -> Text:
-    """A statement under its status, with its reason, its counterexample and its conditions."""
-    return text(
-        (
-            Strong(f"{conclusion.status.capitalize()}:"),
-            " ",
-            statement,
-            ". ",
-            sentence(conclusion.reason, model),
-        ),
-        (" ", example(conclusion.witness, model)) if conclusion.witness else "",
-        (" It holds where ", listed(conclusion.conditions), ".")
-        if 0 < len(conclusion.conditions) < 5
-        else "",
-    )
 
 
 def well_posedness(derivation: Derivation) -> Iterator[Block]:

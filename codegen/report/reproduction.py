@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from codegen.report.displays import defined, matrix, table
 from codegen.report.document import Block, Equation, Equations, Section
-from codegen.report.writing import R0, defined, listed, marked, math, matrix, say, table
+from codegen.report.prose import marked
+from codegen.report.writing import R0, listed, math, say
 from symbolic.analysis.next_generation import NextGeneration
 from symbolic.derivation import Derivation
 from symbolic.exact.point import Point
@@ -47,14 +49,8 @@ def split(derivation: Derivation) -> Iterator[Block]:
 def reproduction_number(derivation: Derivation) -> Iterator[Block]:
     generation = derivation.next_generation
     yield say(
-        (
-            "The Jacobians of ",
-            math(r"\mathcal{F}"),
-            " and ",
-            math(r"\mathcal{V}"),
-            " at the disease-free state, ",
-        ),
-        ("in the order ", listed(generation.infected, ", "), ", are"),
+        ("The Jacobians of ", math(r"\mathcal{F}"), " and ", math(r"\mathcal{V}")),
+        (" at the disease-free state, in the order ", listed(generation.infected, ", "), ", are"),
     )
     yield matrix(F, generation.F, generation.infected)
     yield matrix(V, generation.V, generation.infected)
@@ -79,14 +75,8 @@ def _radius(derivation: Derivation) -> Iterator[Block]:
             for b in generation.blocks
             if len(b.states) > 1
         )
-        yield say(
-            K,
-            " is reducible, and ",
-            R0,
-            " is the largest radius among its blocks",
-            *(("; ", b) for b in blocks),
-            ":",
-        )
+        forms = [("; ", block) for block in blocks]
+        yield say(K, " is reducible, and ", R0, " is the largest radius among its blocks", *forms, ":")
     else:
         yield say("The spectral radius of ", math(K, "=", F, V, "^{-1}"), " is")
     note = ("formal: there is no disease-free equilibrium",) if generation.formal else ()
@@ -95,12 +85,8 @@ def _radius(derivation: Derivation) -> Iterator[Block]:
 
 def _routes(generation: NextGeneration, point: Point) -> Iterator[Block]:
     yield say(
-        (
-            "Each entry of ",
-            K,
-            " is a sum over routes of infection. A route counts the new infections that one ",
-        ),
-        "case causes during its time in one state.",
+        ("Each entry of ", K, " is a sum over routes of infection. "),
+        "A route counts the new infections that one case causes during its time in one state.",
     )
     rows = [(r.entering, r.by, r.into, r.value, point.float(r.value)) for r in generation.routes]
     yield table(("Case began in", "Infects from", "Into", "New infections", "Value"), rows, "llllr")

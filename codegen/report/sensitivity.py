@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
-from codegen.report.document import Block, Code, Equation, Equations, Text
-from codegen.report.writing import R0, length, listed, marked, math, say, stated, table, text
+from sympy import Expr, Symbol
+
+from codegen.report.displays import length, stated, table
+from codegen.report.document import Block, Code, Equations
+from codegen.report.prose import marked
+from codegen.report.writing import R0, listed, math, say
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.formula import terms
 
-_LONGEST = 120  # symbols and operations in the closed forms of one threshold
+_SLOPES, _THRESHOLDS = 1100, 450  # symbols and operations in all the formulas that are printed
+_ONE_THRESHOLD = 120
+_AT_ONE = math(R0, " = 1")
 _ELASTICITY = r"\mathcal{E}_{"
 
 
@@ -29,58 +35,70 @@ def sensitivities(derivation: Derivation) -> Iterator[Block]:
         ranked = sorted(slopes, key=lambda p: -abs(values[p] or 0))
         rows = [(p, point.float(p), point.float(slopes[p]), values[p]) for p in ranked]
         yield table(("Parameter", "Value", "Sensitivity", "Elasticity"), rows, "lrrr")
-    if not slopes:
-        return
-    yield say("The sensitivities are")
-    yield Equations(
-        tuple(stated(math(r"\frac{\partial", R0, r"}{\partial", p, "}"), s) for p, s in slopes.items())
-    )
     r0 = derivation.next_generation.r0
-    if simpler := [p for p, slope in slopes.items() if found.elasticities[p] != p * slope / r0]:
+    shown = _shortest({p: (slope,) for p, slope in slopes.items()}, r0, _SLOPES)
+    if shown:
+        yield say("The sensitivities are" if len(shown) == len(slopes) else "The shorter sensitivities are")
+        yield Equations(
+            tuple(stated(math(r"\frac{\partial", R0, r"}{\partial", p, "}"), slopes[p]) for p in shown)
+        )
+    if simpler := [p for p in shown if found.elasticities[p] != p * slopes[p] / r0]:
         yield say("The elasticities " if len(simpler) == len(slopes) else "Some elasticities ", "simplify to")
         yield Equations(tuple(stated(math(_ELASTICITY, p, "}"), found.elasticities[p]) for p in simpler))
+    yield from _left_out([p for p in slopes if p not in shown], "sensitivity")
 
 
 def thresholds(derivation: Derivation) -> Iterator[Block]:
     model, point, r0 = derivation.model, derivation.point, derivation.next_generation.r0
-    rows: list[tuple[object, ...]] = []
-    formulas: list[Equation] = []
-    long = []
-    for p in (p for p in model.parameters if p in r0.inputs):
-        try:
-            found = derivation.threshold(p)
-        except NotDerived as reason:
-            rows.append((p, point.float(p), None, marked(f"not derived: {reason}", model)))
-            continue
-        values: Text = listed(found.values, ", ") if found.values else text(None)
-        rows.append((p, point.float(p), values, marked(found.note, model)))
-        if length(*found.formulas, known=terms(r0)) > _LONGEST:
-            long.append(p)
-        else:
-            formulas += [stated(math("{", p, r"}^{\dagger}"), formula) for formula in found.formulas]
-    if not rows:
+    if not (moving := [p for p in model.parameters if p in r0.inputs]):
         yield say(R0, " depends on no parameter.")
         return
-    yield say(
-        "A threshold is the value of one parameter at which ",
-        math(R0, "= 1"),
-        ", with the others held fixed.",
-    )
-    if len((values_table := table(("Parameter", "Value", "Threshold", "Remark"), rows, "lrrl")).header) > 1:
-        yield values_table
-    if formulas:
+    yield say("A threshold is the value of one parameter at which ", _AT_ONE, ", with the others held fixed.")
+    found, refused = {}, dict[str, list[Symbol]]()
+    for p in moving:
+        try:
+            found[p] = derivation.threshold(p)
+        except NotDerived as reason:
+            refused.setdefault(str(reason).rstrip("."), []).append(p)
+    rows = [
+        (p, point.float(p), listed(each.values, ", "), marked(each.note, model))
+        for p, each in found.items()
+        if each.values
+    ]
+    if rows:
+        yield table(("Parameter", "Value", "Threshold", "Remark"), rows, "lrrl")
+    for exhaustive, verb in ((True, "there is none"), (False, "a search found none")):
+        if lacking := [p for p, each in found.items() if each.values == () and each.exhaustive is exhaustive]:
+            yield say(f"At the default values {verb} in the domain of ", listed(lacking, " or "), ".")
+    for words, names in refused.items():
+        yield say("Not derived for ", listed(names), ": ", marked(words, model), ".")
+    if implicit := [p for p, each in found.items() if not each.complete]:
+        yield say("For ", listed(implicit), ", the equation ", _AT_ONE, " is not solved in closed form.")
+    yield from _closed_forms({p: each.formulas for p, each in found.items() if each.formulas}, r0)
+
+
+def _closed_forms(formulas: Mapping[Symbol, Sequence[Expr]], r0: Expr) -> Iterator[Block]:
+    short = {p: each for p, each in formulas.items() if length(*each, known=terms(r0)) <= _ONE_THRESHOLD}
+    if shown := _shortest(short, r0, _THRESHOLDS):
+        yield say("Each of these is a threshold where it lies in the domain and gives ", _AT_ONE, ":")
+        yield Equations(tuple(stated(math("{", p, r"}^{\dagger}"), f) for p in shown for f in formulas[p]))
+    yield from _left_out([p for p in formulas if p not in shown], "threshold")
+
+
+def _shortest(formulas: Mapping[Symbol, Sequence[Expr]], r0: Expr, room: int) -> list[Symbol]:
+    """The parameters whose formulas fit the room, with the definitions that they need beyond those of R0."""
+    known, chosen = set(terms(r0)), set()
+    for p in sorted(formulas, key=lambda p: length(*formulas[p], known=known)):
+        if (size := length(*formulas[p], known=known)) <= room:
+            room -= size
+            known.update(terms(*formulas[p]))
+            chosen.add(p)
+    return [p for p in formulas if p in chosen]
+
+
+def _left_out(parameters: Sequence[Symbol], quantity: str) -> Iterator[Block]:
+    if parameters:
+        command = Code(f"epiderive show MODEL {quantity}.{parameters[0]}")
         yield say(
-            "Each of these closed forms is a threshold where it lies in the domain and gives ",
-            math(R0, "= 1"),
-            ":",
-        )
-        yield Equations(tuple(formulas))
-    if long:
-        command = Code(f"epiderive show MODEL threshold.{long[0]}")
-        yield say(
-            "The closed forms for ",
-            listed(long),
-            " are long, and are left to commands such as ",
-            command,
-            ".",
+            "The formulas for ", listed(parameters), " are long. Commands such as ", command, " give them."
         )

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from sympy import Expr, S, Symbol
+from sympy import Symbol
 
 from codegen.report import hurwitz
+from codegen.report.attempts import attempt
+from codegen.report.displays import length, matrix, polynomial, positive
 from codegen.report.document import Block, Equation, Equations, Math
 from codegen.report.endemic import STABILITY
-from codegen.report.writing import attempt, length, listed, math, matrix, polynomial, say, text
+from codegen.report.writing import listed, math, say, text
 from symbolic.analysis.characteristic import Factor
 from symbolic.analysis.stability import Linearisation, Spectrum
 from symbolic.derivation import Derivation
@@ -18,7 +20,8 @@ from symbolic.errors import NotDerived
 from symbolic.proof.conclusion import Conclusion
 from symbolic.theory.hurwitz import disease_free_stability, endemic_stability
 
-_LONGEST = 3000  # symbols and operations: about four pages
+_LONGEST = 3000  # symbols and operations in a Jacobian from which conditions are printed
+_AGAIN = 500  # the same, in one that gives no such conditions and only repeats the general one
 
 
 def jacobian(derivation: Derivation) -> Iterator[Block]:
@@ -74,11 +77,12 @@ def _conditions(factors: Sequence[Factor], found: Conclusion, derivation: Deriva
             "all eigenvalues have" if len(brief) == len(factors) else "the roots of the factors above have",
             " negative real parts exactly when",
         )
-        yield Equations(tuple(_positive(c, derivation.point.float(c)) for c in conditions))
+        yield positive(conditions, derivation.point)
 
 
 def _is_printed(found: Linearisation) -> bool:
-    return length(*(slope for row in found.slopes.values() for slope in row.values())) <= _LONGEST
+    size = length(*(slope for row in found.slopes.values() for slope in row.values()))
+    return size <= _AGAIN or (size <= _LONGEST and all(factor.brief for factor in found.factors))
 
 
 def _verdict(spectrum: Spectrum) -> tuple[object, ...]:
@@ -100,9 +104,8 @@ def _linearised(found: Linearisation, mark: str, derivation: Derivation) -> Iter
         yield say("Left out, as accumulating or as fixed by a conserved total: ", listed(aside), ".")
     if not _is_printed(found):
         yield say(
-            "The Jacobian at this equilibrium is too long to print: it is ",
-            math(r"\mathbf{J}"),
-            " at that state.",
+            ("The Jacobian here is ", math(r"\mathbf{J}"), " at this equilibrium. "),
+            "Its entries and Routh-Hurwitz conditions are too long to print.",
         )
         return
     yield say("In the order ", listed(found.states, ", "), ", the Jacobian at this equilibrium is")
@@ -128,8 +131,3 @@ def _linearised(found: Linearisation, mark: str, derivation: Derivation) -> Iter
 
 def _factor_name(index: int, factors: int, z: Symbol) -> Math:
     return math(r"\chi" + (f"_{{{index + 1}}}" if factors > 1 else ""), "(", z, ")")
-
-
-def _positive(condition: Expr, value: float | None) -> Equation:
-    note = () if value is None else text(value, " at the default values")
-    return Equation(math(condition), S.Zero, note=note, relation=">")

@@ -7,8 +7,10 @@ from typing import Any
 
 from sympy import Symbol
 
+from codegen.report.displays import table
 from codegen.report.document import Block, Figure, Section, Strong, Table, Text
-from codegen.report.writing import R0, listed, marked, math, say, sentence, table, text
+from codegen.report.prose import marked, sentence
+from codegen.report.writing import R0, listed, math, say, text
 from symbolic.model import Model
 from symbolic.studies import Elasticities, Study
 from symbolic.studies.results import Result, figure_name
@@ -44,7 +46,7 @@ def _study(model: Model, result: Result) -> Iterator[Block]:
 
 
 def _changes(study: Study) -> Text:
-    changes: list[Any] = [f'the parameter set "{study.parameter_set}"'] if study.parameter_set else []
+    changes: list[Any] = [f"the parameter set “{study.parameter_set}”"] if study.parameter_set else []
     changes += [math(Symbol(str(name)), " = ", float(value)) for name, value in study.values]
     return text(" It uses ", listed(changes), ".") if changes else ()
 

@@ -6,12 +6,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
+from codegen.report.attempts import stage
 from codegen.report.document import Block, Heading, Link, Section, Strong, Text
-from codegen.report.errata import corrections, unchecked, upheld
-from codegen.report.evidence import link, spaced
+from codegen.report.errata import FURTHER, leading, upheld
+from codegen.report.evidence import link
 from codegen.report.headlines import headline
 from codegen.report.overview import overview
-from codegen.report.writing import counted, listed, say, sentence, stage, text
+from codegen.report.prose import sentence
+from codegen.report.writing import counted, listed, say, spaced, text
 from symbolic.claims import Monotone
 from symbolic.claims.errata import Errata
 from symbolic.derivation import Derivation
@@ -37,19 +39,14 @@ def summary(paper: Paper, derivations: Mapping[str, Derivation], errata: Errata)
     models = {model.name: model for model in paper.models}
     yield from _tally(errata)
     for name, model in models.items():
-        yield Section(
-            "",
-            (
-                say(
-                    Link(name, f"model {name}"),
-                    ": ",
-                    spaced(headline(derivations[name]), *_effects(errata, model)),
-                ),
-            ),
-            model=model,
+        link_to = Link(name, f"model {name}")
+        titled = len(models) > 1 and model.title
+        opening = (
+            (link_to, f". {model.title.rstrip('.')}. It has ") if titled else ("The model ", link_to, " has ")
         )
-    yield from corrections(errata, models)
-    yield from unchecked(errata, models)
+        said = say(opening, spaced(headline(derivations[name]), *_effects(errata, model)))
+        yield Section("", (said,), model=model)
+    yield from leading(errata, models)
     yield from upheld(errata, models)
     for name, model in models.items():
         derivation = derivations[name]
@@ -78,7 +75,8 @@ def _tally(errata: Errata) -> Iterator[Block]:
     how = [f"{n} {'is' if n == 1 else 'are'} {basis}" for basis, n in sorted(bases.items()) if basis]
     yield say(
         Strong(f"Of {counted(len(verdicts), 'claim')}, {''.join(map(str, listed(counts)))}."),
-        (" Of those that hold, ", listed(how), ".") if how else "",
+        (" Of those that hold, ", listed(how), ".") if len(how) > 1 else "",
+        f" What holds is {next(iter(bases))}." if len(how) == len(bases) == 1 else "",
         " A sampled claim agreed at every point tried, which is not a proof." if bases["sampled"] else "",
         _weights(errata),
     )
@@ -89,6 +87,7 @@ def _weights(errata: Errata) -> Text:
     if not (found := errata.grouped()):
         return ()
     conclusions = [verdict for verdict in errata.counted if verdict.claim.conclusion]
+    parted = len({erratum.weight == "conclusion" for erratum in found}) > 1
     upheld, wrong = sum(v.outcome == "holds" for v in conclusions), sum(v.is_error for v in conclusions)
     return text(
         f" Of the {counted(len(conclusions), 'claim')} that the source puts forward as results, "
@@ -96,6 +95,8 @@ def _weights(errata: Errata) -> Text:
         f"{wrong} {'does' if wrong < 2 else 'do'} not hold as printed."
         if wrong
         else " No claim that is put forward as a result is refuted." * bool(conclusions),
-        f" The errors are gathered below in {counted(len(found), 'item')}. ",
+        f" The errors are gathered in {counted(len(found), 'item')}",
+        (". Those that change the results are below, and the rest under ", FURTHER) if parted else " below",
+        ". ",
         "Each name leads to its claim, with the printed form, the right one and the evidence.",
     )

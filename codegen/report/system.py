@@ -6,9 +6,11 @@ from collections.abc import Collection, Iterator
 
 from sympy import S, Symbol, oo
 
+from codegen.report.displays import defined, rate_of, table
 from codegen.report.document import Block, Equation, Equations, Math, Section, Table
 from codegen.report.flows import flow_diagram
-from codegen.report.writing import counted, defined, listed, marked, math, rate_of, say, table
+from codegen.report.prose import marked
+from codegen.report.writing import counted, listed, math, say
 from symbolic.derivation import Derivation
 from symbolic.exact.point import Point
 from symbolic.formula import terms
@@ -77,10 +79,8 @@ def _values(model: Model, point: Point) -> Iterator[Block]:
         )
         for name, p in model.parameters.items()
     ]
-    if (
-        len((parameters := table(("Parameter", "Meaning", "Value", "Domain", "Range"), rows, "llrll")).header)
-        > 1
-    ):
+    parameters = table(("Parameter", "Meaning", "Value", "Domain", "Range"), rows, "llrll")
+    if len(parameters.header) > 1:
         yield parameters
     if model.parameter_sets:
         yield say("The named parameter sets change these values.")

@@ -8,8 +8,9 @@ from codegen.latex import render
 from codegen.latex.breaking import lines
 from codegen.latex.escape import escape
 from codegen.latex.printer import Printer
+from codegen.report.displays import table
 from codegen.report.document import Document, Equation, Equations, Items, Matrix, Section
-from codegen.report.writing import math, say, table
+from codegen.report.writing import math, say
 from epiderive.pdf import find_engine, typeset
 
 X = symbols("beta_1:41")

@@ -8,7 +8,6 @@ from codegen.latex import render
 from codegen.python import module
 from codegen.report import describe
 from codegen.report.document import Equations, Finding, Math, Section
-from codegen.report.writing import marked
 from epiderive.pdf import find_engine, typeset
 from symbolic.claims import Counterexample, Difference, Identity, Unreadable, Verdict
 from symbolic.derivation import Derivation
@@ -79,7 +78,7 @@ def test_failed_claims_are_in_the_summary_and_shown_with_their_evidence():
     assert r"\text{printed} &= \frac{\beta}{d} \\ &= \frac{\beta}{\gamma + \boxed{2} \mu}" in body
     assert r"\text{derived} &= \frac{\beta}{\gamma + \mu}" in body
     assert r"d &= \gamma + 2 \mu" in body
-    assert r"Counterexample: at $\beta= \frac{1}{3}$" in body
+    assert r"Counterexample: at $\beta = \frac{1}{3}$ and $\gamma = \mu = 1$" in body
     assert r"\text{derived}[1] &= \boxed{\gamma}" in body
     assert "inherits the error of" in body
     assert "Sampled, not proved." in body
@@ -104,12 +103,6 @@ def test_a_report_writes_r0_in_the_models_notation():
     assert r"\mathcal{R}" not in text
 
 
-def test_symbols_in_prose_are_told_from_words():
-    model = Model("m", {A: -a * A})
-    text = marked("A rate of leaving A, in a day, times a.", model)
-    assert text == ("A rate of leaving ", Math((A,)), ", in a day, times ", Math((a,)), ".")
-
-
 @pytest.mark.skipif(not find_engine(), reason="needs a TeX engine")
 def test_a_large_model_stays_within_the_margins_with_its_r0_on_one_page(derivation_of):
     derivation = derivation_of("africa")
@@ -131,3 +124,9 @@ def test_wrong_numbers_are_tabled_to_six_digits():
         Identity("t", "V", [mu]), "fails", printed=Matrix([wrong.printed]), differences=(wrong,)
     )
     assert "$[1]$ & $0.03$ & $0.0211909$" in words(report(Derivation(SIR), [verdict]))
+
+
+def test_a_bound_that_needs_a_condition_says_so_in_the_summary():
+    growing = Model("g", {S: a + gamma * I - beta * S * I - mu * S, I: beta * S * I - mu * I}, [I])
+    summary, _ = words(report(Derivation(growing))).split(r"\tableofcontents")
+    assert re.search(r"and bounded if \$\\mu - \\gamma > 0\$", summary)

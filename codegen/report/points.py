@@ -1,0 +1,81 @@
+"""The values at which a reader can recompute a result, and the conclusions that rest on them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from sympy import Expr, Symbol
+
+from codegen.report.document import Math, Strong, Text
+from codegen.report.prose import marked, sentence
+from codegen.report.writing import listed, math, text
+from symbolic.model import Model
+from symbolic.proof.conclusion import Conclusion, Witness
+
+_PLACES = 10**12  # a decimal with more digits is given as a fraction
+_CHAIN = 6  # names that share one value in a chain, a = b = 1
+_CONDITIONS = 4  # the most that are quoted
+
+
+def exactly(value: Expr) -> Math:
+    """As a decimal where that is exact."""
+    if value.is_Rational and _PLACES % value.q == 0 and abs(value) < _PLACES:
+        return math(f"{Decimal(value.p) / value.q:f}")
+    return math(value)
+
+
+def point(values: Mapping[Symbol, Expr], model: Model) -> Text:
+    """Rational values are exact, however long. Where most are the defaults, only the others are listed."""
+    usual = {x for x, value in values.items() if model.defaults.get(x) == value}
+    if len(usual) < 3 or 2 * len(usual) <= len(values.keys() & model.parameters.keys()):
+        return _assigned(values)
+    others = {x: value for x, value in values.items() if x not in usual}
+    return text("the default values", (" with ", _assigned(others)) if others else "")
+
+
+def rounded(values: Mapping[Symbol, Expr]) -> Text:
+    return listed(
+        math(x, r" \approx ", float(v)) if v.is_number and v else math(x, " = ", v) for x, v in values.items()
+    )
+
+
+def _assigned(values: Mapping[Symbol, Expr]) -> Text:
+    sharing: dict[Expr, list[Symbol]] = {}
+    for x, value in values.items():
+        sharing.setdefault(value, []).append(x)
+    return listed(
+        _equated(names[i : i + _CHAIN], value)
+        for value, names in sharing.items()
+        for i in range(0, len(names), _CHAIN)
+    )
+
+
+def _equated(names: list[Symbol], value: Expr) -> Math:
+    chain = [part for name in names for part in (" = ", name)][1:]
+    if value.is_number and not value.is_Rational:
+        return math(*chain, r" \approx ", float(value))
+    return math(*chain, " = ", exactly(value))
+
+
+def example(found: Witness, model: Model) -> Text:
+    """The values of a witness, and what they show."""
+    values = {**found.parameters, **found.state}
+    shown = [
+        text(marked(name, model), " is ", float(value) if value.is_number else value)
+        for name, value in found.shows.items()
+    ]
+    if not shown:
+        return text("Take ", point(values, model), ".") if values else ()
+    return text(("At ", point(values, model), ", ") if values else "Here ", listed(shown), ".")
+
+
+def argued(statement: object, conclusion: Conclusion, model: Model) -> Text:
+    """A statement under its status, with its reason, its counterexample and its conditions."""
+    witness, conditions = conclusion.witness, conclusion.conditions
+    return text(
+        (Strong(f"{conclusion.status.capitalize()}:"), " ", statement, "."),
+        (" ", sentence(conclusion.reason, model)) if conclusion.reason else "",
+        (" ", example(witness, model)) if witness else "",
+        (" It holds where ", listed(conditions), ".") if 0 < len(conditions) <= _CONDITIONS else "",
+    )
