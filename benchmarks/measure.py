@@ -21,6 +21,12 @@ from symbolic.papers import load_model
 
 MODELS = ("sliar_symptoms", "africa")
 EPIDERIVE = str(Path(sys.executable).with_name("epiderive"))
+_USAGE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
+"""
 _folder = TemporaryDirectory()
 
 
@@ -64,6 +70,13 @@ def best_times(
             job()
             best[i] = min(best[i], clock() - start)
     return best
+
+
+def seconds_and_megabytes(command: list[str]) -> tuple[float, float]:
+    """A command's CPU time, and the memory of its largest process. A fresh parent keeps earlier peaks out."""
+    run = subprocess.run([sys.executable, "-c", _USAGE, *command], capture_output=True, text=True, check=True)
+    seconds, megabytes = map(float, run.stdout.split())
+    return seconds, megabytes
 
 
 def cpu_seconds(command: list[str], given: str = "") -> tuple[float, bool]:

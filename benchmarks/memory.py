@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import subprocess
 import sys
 from collections.abc import Iterator
 
-from benchmarks.measure import MODELS, Comparison
-from benchmarks.scaling import PEAK
+from benchmarks.measure import MODELS, Comparison, seconds_and_megabytes
 
 MEMBERS = 1_000_000
 LIMIT = 1000  # megabytes
@@ -28,7 +26,4 @@ def compare() -> Iterator[Comparison]:
 
 
 def _run(name: str, members: int) -> tuple[float, float]:
-    """CPU seconds, and megabytes."""
-    command = [sys.executable, "-c", PEAK, sys.executable, "-c", WORK, name, str(members)]
-    seconds, memory = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
-    return float(seconds), float(memory)
+    return seconds_and_megabytes([sys.executable, "-c", WORK, name, str(members)])

@@ -2,20 +2,11 @@
 
 from __future__ import annotations
 
-import subprocess
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.measure import EPIDERIVE, Comparison, cpu_seconds
-
-PEAK = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, capture_output=True)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
-"""
+from benchmarks.measure import EPIDERIVE, Comparison, cpu_seconds, seconds_and_megabytes
 
 
 def compare() -> Iterator[Comparison]:
@@ -36,6 +27,4 @@ def _derive(family: str) -> tuple[float, float]:
         source = Path(__file__).parents[1] / "tests" / "families.py"
         path = Path(folder, "model.py")
         path.write_text(f"{source.read_text(encoding='utf-8')}\nmodel = {family}\n", encoding="utf-8")
-        command = [sys.executable, "-c", PEAK, EPIDERIVE, "derive", str(path), "--no-pdf", "--out", folder]
-        seconds, memory = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
-    return float(seconds), float(memory)
+        return seconds_and_megabytes([EPIDERIVE, "derive", str(path), "--no-pdf", "--out", folder])
