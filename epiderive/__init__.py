@@ -1,13 +1,15 @@
 """Derive, check and compile compartmental epidemic models.
 
-Names load on first use, so that the command line starts quickly and `simulate` never loads sympy.
+The names in `__all__` are the public interface, and every module of the package is internal. Names load on first
+use, so that the command line starts quickly and `simulate` never loads sympy.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from epiderive.answers import check, read, show
+    from epiderive.answers import check, show
+    from epiderive.reading import InputError, Model, Parameter, read
     from epiderive.studies.arguments.loading import load
     from epiderive.studies.diagram import bifurcation
     from epiderive.studies.ensembles import ensemble
@@ -17,16 +19,14 @@ if TYPE_CHECKING:
     from epiderive.studies.phase import phase_portrait
     from epiderive.studies.ranking.study import sensitivity
     from epiderive.studies.simulation import simulate
-    from epiderive.studies.solution import Solution, SolveError, SolveWarning
+    from epiderive.studies.solver.problem import SolveError, SolveWarning
     from epiderive.studies.sweeps import sweep
-    from symbolic import InputError, Model, Parameter
 
 __all__ = [
     "FitWarning",
     "InputError",
     "Model",
     "Parameter",
-    "Solution",
     "SolveError",
     "SolveWarning",
     "bifurcation",
@@ -43,31 +43,29 @@ __all__ = [
     "sweep",
 ]
 
-_HOMES = {
-    **dict.fromkeys(("Model", "read", "show", "check"), "epiderive.answers"),
-    **dict.fromkeys(("InputError", "Parameter"), "symbolic"),
-    "sweep": "epiderive.studies.sweeps",
-    "phase_portrait": "epiderive.studies.phase",
-    "forward_sensitivity": "epiderive.studies.forward",
-    "bifurcation": "epiderive.studies.diagram",
-    "fit": "epiderive.studies.fit.driver",
-    "FitWarning": "epiderive.studies.fit.result",
-    "ensemble": "epiderive.studies.ensembles",
-    "load": "epiderive.studies.arguments.loading",
-    "sensitivity": "epiderive.studies.ranking.study",
-    "simulate": "epiderive.studies.simulation",
-    "Solution": "epiderive.studies.solution",
-    "SolveError": "epiderive.studies.solver.problem",
-    "SolveWarning": "epiderive.studies.solver.problem",
+_HOMES = {  # the imports above, for run time
+    "answers": ("check", "show"),
+    "reading": ("InputError", "Model", "Parameter", "read"),
+    "studies.arguments.loading": ("load",),
+    "studies.diagram": ("bifurcation",),
+    "studies.ensembles": ("ensemble",),
+    "studies.fit.driver": ("fit",),
+    "studies.fit.result": ("FitWarning",),
+    "studies.forward": ("forward_sensitivity",),
+    "studies.phase": ("phase_portrait",),
+    "studies.ranking.study": ("sensitivity",),
+    "studies.simulation": ("simulate",),
+    "studies.solver.problem": ("SolveError", "SolveWarning"),
+    "studies.sweeps": ("sweep",),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    globals()[name] = getattr(import_module(_HOMES[name]), name)
-    return globals()[name]
+    for home, names in _HOMES.items():
+        if name in names:
+            return globals().setdefault(name, getattr(import_module(f"epiderive.{home}"), name))
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return [*__all__, *(name for name in globals() if name.startswith("__"))]

@@ -1,23 +1,21 @@
-"""Read a model, show a quantity, check a formula. Answers are text in a terminal and mathematics in Jupyter."""
+"""Show a quantity, or check a formula. Answers are text in a terminal and mathematics in Jupyter."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from math import isfinite
-from pathlib import Path
 from typing import Any
 
-from sympy import Expr, MatrixBase
+from sympy import Expr, MatrixBase, S
 
 from codegen import markdown
 from codegen.text.listing import Evaluate, each_entry, listing, unnamed
 from codegen.text.notes import notes
 from codegen.text.printer import Printer
 from codegen.text.verdict import explain
-from epiderive.inputs import Input
 from symbolic import claims
 from symbolic.claims import Verdict, judge
 from symbolic.derivation import Derivation
@@ -26,43 +24,60 @@ from symbolic.exact.point import Point, sign
 from symbolic.formula import inline
 from symbolic.model import Model, exact
 from symbolic.readers.printed import claim_from_text
-from symbolic.readers.source import Source
-from symbolic.readers.toml import read_toml
-
-Model.typeset = markdown.model
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Shown:
+@dataclass(frozen=True, eq=False)
+class Answer:
     """A quantity's formulas by label, with their named terms. `notes` say why, if there are none."""
 
     model: Model
     quantity: str
     formulas: Mapping[str, Any]
-    notes: Sequence[str]
+    notes: tuple[str, ...]
     over_budget: bool
     evaluate: Evaluate
+
+    def each(self, convert: Callable[[Any], Any]) -> Any:
+        """The converted formulas by label. A quantity with one member stands for it, and one with none is None."""
+        by_label = {label: convert(formula) for label, formula in self.formulas.items()}
+        return by_label[self.quantity] if list(by_label) == [self.quantity] else by_label or None
+
+    @property
+    def value(self) -> Any:
+        return self.each(partial(each_entry, self.evaluate))
+
+    def __str__(self) -> str:
+        formulas = [listing(self.formulas, Printer(self.model), self.evaluate)] if self.formulas else []
+        return "\n".join([*formulas, *(f"# {note}" for note in self.notes)])
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Shown:
+    """One quantity of a model. For one with several members, `formula` and `value` are dicts by their names."""
+
+    _answer: Answer
 
     @property
     def formula(self) -> Any:
         """As sympy, with the named terms written out."""
-        return self.shaped({label: inline(formula) for label, formula in self.formulas.items()})
+        return self._answer.each(inline)
 
     @property
     def value(self) -> Any:
         """At the defaults. A matrix is a list of rows, and a missing value is None."""
-        return self.shaped({label: each_entry(self.evaluate, x) for label, x in self.formulas.items()})
+        return self._answer.value
 
-    def shaped(self, by_label: dict[str, Any]) -> Any:
-        """A quantity with one member stands for it, and one with none is None."""
-        return by_label[self.quantity] if list(by_label) == [self.quantity] else by_label or None
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Where the result is only formal, or why there is none."""
+        return self._answer.notes
 
     def __repr__(self) -> str:
-        formulas = [listing(self.formulas, Printer(self.model), self.evaluate)] if self.formulas else []
-        return "\n".join([*formulas, *(f"# {note}" for note in self.notes)])
+        return str(self._answer)
 
     def _repr_markdown_(self) -> str:
-        return markdown.quantity(self.model, self.formulas, self.notes, self.evaluate)
+        found = self._answer
+        return markdown.quantity(found.model, found.formulas, found.notes, found.evaluate)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -76,10 +91,12 @@ class Checked:
 
     @property
     def verdict(self) -> str:
+        """One of holds, fails, same-threshold and undecided."""
         return self._verdict.outcome
 
     @property
     def basis(self) -> str | None:
+        """On what it holds: proved, sampled or computed."""
         return self._verdict.basis
 
     def __bool__(self) -> bool:
@@ -92,20 +109,13 @@ class Checked:
         return markdown.verdict(self._model, self._verdict, self._quantity, self._evaluate)
 
 
-def read(
-    source: str | os.PathLike[str], infected: Sequence[str] | None = None, model: str | None = None
-) -> Model:
-    """The model of a file, a built-in name, or the lines of a TOML file. `model` picks one of several."""
-    states = infected.replace(",", " ").split() if isinstance(infected, str) else infected
-    named = None if states is None else tuple(map(str, states))
-    if isinstance(source, str) and "\n" in source:
-        return read_toml(Source(Path("model.toml"), source), named)
-    return Input(os.fspath(source), named, needs_infected=False, tell=print).model(model)
-
-
 def show(model: Any, quantity: str, frozen_at: float = 0) -> Shown:
     """Derive one quantity, such as "R0" or "endemic.I". Rates that vary in time are taken at `frozen_at`."""
-    derivation = Derivation(_infectious(model), exact(frozen_at))
+    return Shown(answer(_infectious(model), quantity, frozen_at))
+
+
+def answer(model: Model, quantity: str, frozen_at: float) -> Answer:
+    derivation = Derivation(model, exact(frozen_at))
     try:
         found, remarks, over_budget = claims.quantity(derivation, quantity), [], False
     except NotDerived as error:
@@ -113,7 +123,8 @@ def show(model: Any, quantity: str, frozen_at: float = 0) -> Shown:
         over_budget = isinstance(error, OverBudget)
     remarks += notes(derivation, quantity)
     formulas = {label: unnamed(formula) for label, formula in found.items()}
-    return Shown(derivation.model, quantity, formulas, remarks, over_budget, _evaluator(derivation, quantity))
+    evaluate = _evaluator(derivation, quantity)
+    return Answer(derivation.model, quantity, formulas, tuple(remarks), over_budget, evaluate)
 
 
 def check(model: Any, quantity: str, formula: Any, latex: bool = False) -> Checked:
@@ -133,6 +144,7 @@ def check(model: Any, quantity: str, formula: Any, latex: bool = False) -> Check
 
 
 def _infectious(model: Any) -> Model:
+    """The `Model` behind a name, a path or a module, provided that it marks its infected states."""
     if not isinstance(model, Model):
         from epiderive.studies.arguments.loading import model_of
 
@@ -150,6 +162,12 @@ def _as_text(model: Model, formula: Any) -> str:
         raise InputError(
             'give the formula as text or as sympy, and a number as text, like "2.04", so that its digits are known.'
         )
+    for constant in (S.Exp1, S.ImaginaryUnit):  # these print as E and I, and would be read as the model's
+        if inline(formula).has(constant):
+            raise InputError(
+                f"the formula has sympy's constant {constant}. For the model's {constant}, use Symbol(\"{constant}\"). "
+                "For Euler's number, give the formula as text, with exp(1)."
+            )
     entries = each_entry(lambda entry: Printer(model)(exact(inline(entry))), formula)
     if isinstance(entries, str):
         return entries

@@ -1,10 +1,11 @@
-"""What MODEL means on the command line: a built-in paper, a built-in model, or a file."""
+"""What MODEL means: a built-in paper, a built-in model, or a file."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from symbolic import papers, readers
 from symbolic.errors import InputError, ModelError
@@ -24,12 +25,12 @@ class Input:
     tell: Callable[[str], None] | None = None
 
     @property
-    def is_manuscript(self) -> bool:
+    def _is_manuscript(self) -> bool:
         return Path(self.name).suffix.lower() == ".tex"
 
-    def told(self) -> Paper:
+    def announced(self) -> Paper:
         """The paper, after `tell` has had its account."""
-        if self.system is not None and not self.is_manuscript:
+        if self.system is not None and not self._is_manuscript:
             raise InputError(f"{self.name} is not a manuscript, so it is derived whole. Leave --model out.")
         paper = self.paper()
         if paper.account and self.tell:
@@ -56,11 +57,13 @@ class Input:
 
     def models(self, only: str | None = None) -> tuple[Model, ...]:
         """The models, or the one named `only`. A built-in paper's claims are not loaded."""
-        if self.is_manuscript:
-            return replace(self, system=only).told().models
+        if self._is_manuscript:
+            return replace(self, system=only).announced().models
         built_in = [model for model, paper in papers.MODELS.items() if self.name in (model, paper)]
         paper = (
-            self._infect(Paper("", "", tuple(map(papers.load_model, built_in)))) if built_in else self.told()
+            self._infect(Paper("", "", tuple(map(papers.load_model, built_in))))
+            if built_in
+            else self.announced()
         )
         models = tuple(model for model in paper.models if only in (None, model.name))
         if not models:
@@ -70,7 +73,10 @@ class Input:
     def model(self, only: str | None = None) -> Model:
         models = self.models(only)
         if len(models) > 1:
-            raise InputError(f"{self.name} has several models: {_names(models)}. Pick one with --model.")
+            raise InputError(
+                f"{self.name} has several models: {_names(models)}. "
+                "Pick one with --model, or in Python with read(..., model=...)."
+            )
         return models[0]
 
     def _infect(self, paper: Paper) -> Paper:
@@ -80,13 +86,18 @@ class Input:
             raise InputError(f"{self.name}: {error}") from None
 
 
+def name_list(given: str | Iterable[Any]) -> tuple[str, ...]:
+    """Names from text like "E, I", or from several names or symbols."""
+    return tuple(given.replace(",", " ").split() if isinstance(given, str) else map(str, given))
+
+
 def _names(models: Sequence[Model]) -> str:
     return ", ".join(model.name for model in models)
 
 
 def load_all(inputs: Sequence[Input]) -> list[Paper]:
     """The papers, unless two would share a file of output. Some file systems ignore letter case."""
-    loaded = [given.told() for given in inputs]
+    loaded = [given.announced() for given in inputs]
     owners: dict[tuple[str, str], str] = {}
     for given, paper in zip(inputs, loaded, strict=True):
         for kind, name in (*(("model", model.name) for model in paper.models), ("report", paper.name)):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 import signal
 import threading
@@ -41,7 +40,7 @@ def _is_generated(path: Path) -> bool:
 
 
 def write(root: Path, files: Mapping[str, bytes], swept: Iterable[str] = ()) -> list[str]:
-    """Write the files that differ from those in place, and return their names.
+    """Write the files that differ from those in place, and return the names of those written or removed.
 
     Each is first written beside its target. Only when all are there do they replace the old ones.
     Generated files in the folders `swept` that are not among `files` are removed.
@@ -111,19 +110,3 @@ def _uninterrupted() -> Iterator[None]:
             signal.signal(stop, handler)
         if arrived:
             signal.raise_signal(arrived[0])
-
-
-def _stamp(sources: Mapping[str, bytes]) -> bytes:
-    digest = hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()
-    return f"% {BANNER} Sources: {digest}\n".encode()
-
-
-def stamped(pdf: bytes, sources: Mapping[str, bytes]) -> bytes:
-    """The PDF with a comment that records what it was built from. No object of the PDF moves."""
-    body, keyword, offset = pdf.rpartition(b"startxref")
-    return body + _stamp(sources) + keyword + offset
-
-
-def is_current(pdf: Path, sources: Mapping[str, bytes]) -> bool:
-    """Whether this PDF was built from these sources. File dates cannot tell, after a checkout."""
-    return pdf.is_file() and _stamp(sources) in pdf.read_bytes()

@@ -1,13 +1,16 @@
-"""Build a PDF from LaTeX, with the same bytes each time."""
+"""Build a PDF from LaTeX, with the same bytes each time, and tell later whether it is up to date."""
 
 from __future__ import annotations
 
+import hashlib
 import os
 import shutil
 import subprocess
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
+
+from codegen.banner import BANNER
 
 NO_ENGINE = (
     "No TeX engine was found, so reports are HTML and LaTeX. For PDFs, install TeX Live, MacTeX or MiKTeX "
@@ -80,3 +83,19 @@ def _run(engine: str, job: Path, main: str) -> str:
         mend = "Install the packages of texlive-latex-recommended, or use" if "not found" in said else "Use"
         raise PdfError(f"{name} failed on {main}:\n{said}\n{mend} --no-pdf to skip PDFs.")
     return log
+
+
+def _stamp(sources: Mapping[str, bytes]) -> bytes:
+    digest = hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()
+    return f"% {BANNER} Sources: {digest}\n".encode()
+
+
+def stamped(pdf: bytes, sources: Mapping[str, bytes]) -> bytes:
+    """The PDF with a comment that records what it was built from. No object of the PDF moves."""
+    body, keyword, offset = pdf.rpartition(b"startxref")
+    return body + _stamp(sources) + keyword + offset
+
+
+def is_current(pdf: Path, sources: Mapping[str, bytes]) -> bool:
+    """Whether this PDF was built from these sources. File dates cannot tell, after a checkout."""
+    return pdf.is_file() and _stamp(sources) in pdf.read_bytes()

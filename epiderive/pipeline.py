@@ -13,7 +13,6 @@ from epiderive import output, pdf
 from epiderive.inputs import Input, load_all
 from epiderive.workers import in_parallel, meanwhile
 from symbolic.claims import judge
-from symbolic.claims.verdict import Outcome
 from symbolic.derivation import Derivation
 from symbolic.paper import Paper
 from symbolic.studies.defaults import default_studies
@@ -27,11 +26,10 @@ PdfState = Literal["built", "current", "stale", "absent"]
 
 @dataclass(frozen=True)
 class Built:
-    """All that one paper gives: contents by path in the output folder, and outcomes by model and claim."""
+    """All that one paper gives: contents by path in the output folder, and the state of its PDF."""
 
     name: str
     files: dict[str, bytes]
-    outcomes: dict[str, dict[str, Outcome]]
     pdf: PdfState
     pdf_error: str = ""
 
@@ -76,8 +74,7 @@ def build(given: Input, out: Path, engine: str | None, progress: Progress) -> Bu
 
     progress(paper.name, "writing the report")
     document = report.describe(paper, derivations, verdicts, modules, studied, figures)
-    rendered = latex.render(document)
-    pages = {path: text.encode() for path, text in rendered.items()} | figures
+    pages = {path: text.encode() for path, text in latex.render(document).items()} | figures
     typeset, state, error = _typeset(paper, pages, out, engine, progress)
     result = {f"{paper.name}.json": results.result_file(paper, derivations, verdicts, studied).encode()}
     result[f"{paper.name}.html"] = html.render(document, pages).encode()
@@ -85,15 +82,12 @@ def build(given: Input, out: Path, engine: str | None, progress: Progress) -> Bu
     files = {f"generated/{name}.py": text.encode() for name, text in modules.items()}
     files |= {f"generated/{name}.c": text.encode() for name, text in sources.items()}
     files |= {f"reports/{paper.name}/{path}": content for path, content in (pages | typeset | result).items()}
-    outcomes = {name: {v.id: v.outcome for v in verdicts if v.model == name} for name in derivations}
-    return Built(paper.name, files, outcomes, state, error)
+    return Built(paper.name, files, state, error)
 
 
 def _study(given: Input, modules: dict[str, str]) -> tuple[dict[str, tuple[Result, ...]], dict[str, bytes]]:
     """The results of each model's studies, and the files of all their figures."""
-    from epiderive.figures import (
-        run,  # here, so that only this process waits for SciPy and matplotlib to load
-    )
+    from epiderive.figures import run  # here, so that only this process loads SciPy and matplotlib
 
     paper, studied, figures = given.paper(), {}, dict[str, bytes]()
     for model in paper.models:
@@ -108,20 +102,17 @@ def _typeset(
 ) -> tuple[dict[str, bytes], PdfState, str]:
     """A new PDF if one is needed and can be built. A failure of TeX does not cost the other output."""
     path = out / report_path(paper.name, "pdf")
-    if output.is_current(path, pages):
+    if pdf.is_current(path, pages):
         return {}, "current", ""
     left: PdfState = "stale" if path.exists() else "absent"
     if engine is None:
         return {}, left, ""
     progress(paper.name, "typesetting")
     try:
-        return (
-            {path.name: output.stamped(pdf.build_pdf(pages, f"{paper.name}.tex", engine), pages)},
-            "built",
-            "",
-        )
+        built = pdf.build_pdf(pages, f"{paper.name}.tex", engine)
     except pdf.PdfError as error:
         return {}, left, str(error)
+    return {path.name: pdf.stamped(built, pages)}, "built", ""
 
 
 def report_path(name: str, suffix: str) -> str:

@@ -38,7 +38,7 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def stage_seconds() -> float:
+def _stage_seconds() -> float:
     given = os.environ.get("EPIDERIVE_STAGE_SECONDS")
     try:
         if (seconds := _SECONDS if given is None else float(given)) > 0:
@@ -50,7 +50,7 @@ def stage_seconds() -> float:
 
 def in_parallel(work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
     """`work` on each task, in order. The first failure stops the rest."""
-    workers = [_Worker(work, task, stage_seconds()) for task in tasks]
+    workers = [_Worker(work, task) for task in tasks]
     waiting, running = list(workers), list[_Worker]()
     try:
         while waiting or running:
@@ -65,10 +65,15 @@ def in_parallel(work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[R
     return [worker.result for worker in workers]
 
 
+def apart(work: Callable[[Task], Result], task: Task) -> Result:
+    """`work` on one task, in a process of its own, so that a stage that overruns can be stopped."""
+    return in_parallel(work, [task])[0]
+
+
 @contextmanager
 def meanwhile(work: Callable[[Task], Result], task: Task) -> Iterator[Callable[[], Result]]:
     """Start `work` in a process of its own, and give a function that waits for its result."""
-    worker = _Worker(work, task, stage_seconds())
+    worker = _Worker(work, task)
 
     @cache
     def result() -> Result:
@@ -89,8 +94,8 @@ class _Worker:
     pipe: Connection
     process: multiprocessing.Process | None = None
 
-    def __init__(self, work: Callable[[Any], Any], task: Any, seconds: float) -> None:
-        self.work, self.task, self.seconds = work, task, seconds
+    def __init__(self, work: Callable[[Any], Any], task: Any) -> None:
+        self.work, self.task, self.seconds = work, task, _stage_seconds()
         self.lost: dict[str, str] = {}  # the stages to leave out, with the reason
         self.result: Any = None
 

@@ -7,43 +7,23 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Callable
-from functools import partial
-from pathlib import Path
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
-from epiderive.cli import studies
-from epiderive.cli.export import export
-from epiderive.cli.fit import fit
-from epiderive.cli.models import built_in, new
-from epiderive.cli.options import MODEL_HELP, Infected, ModelName, Only, given, number
-from epiderive.cli.sensitivity import sensitivity
+from epiderive.cli import analysis, export, fit, models, sensitivity, studies
 from epiderive.cli.terminal import Status, warn
 
 __all__ = ["main"]
 
 app = typer.Typer(
     help="Derive, check and compile compartmental epidemic models.",
+    epilog="To begin, run `epiderive new flu`, and then `epiderive show flu.toml R0`. Every command takes --help.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-_QUANTITY = (
-    "R0, F, V, K, dfe.X, endemic.X, jacobian.X.Y, sensitivity.p, elasticity.p, threshold.p, hurwitz.dfe or "
-    "hurwitz.endemic. Without its suffix, a quantity means all of them."
-)
-Quantity = Annotated[str, typer.Argument(metavar="QUANTITY", help=_QUANTITY)]
-
-
-def _guarded(command: Callable[[Any], int], subject: Any) -> NoReturn:
-    """Run in a process of its own, so that a stage that overruns can be stopped."""
-    from epiderive.workers import in_parallel
-
-    raise typer.Exit(in_parallel(command, [subject])[0])
 
 
 def _version(asked: bool) -> None:
@@ -61,73 +41,20 @@ def _options(
     pass
 
 
-@app.command()
-def derive(
-    models: Annotated[list[str] | None, typer.Argument(metavar="[MODEL...]", help=MODEL_HELP)] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where generated/ and reports/ go.")] = Path(),
-    no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Write LaTeX, but build no PDF.")] = False,
-    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 unless every claim holds.")] = False,
-    infected: Infected = None,
-    system: Annotated[
-        str | None, typer.Option("--model", metavar="N", help="One of a manuscript's systems.")
-    ] = None,
-) -> None:
-    """Write code and reports (by default, for the built-in papers)."""
-    from epiderive.cli.derive import run
-    from symbolic.papers import PAPERS
-
-    raise typer.Exit(
-        run([given(name, infected, system=system) for name in models or PAPERS], out, not no_pdf, strict)
-    )
-
-
-@app.command()
-def show(
-    model: ModelName,
-    quantity: Quantity,
-    latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
-    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
-    infected: Infected = None,
-    only: Only = None,
-    frozen_at: Annotated[str, typer.Option(metavar="T", help="The time for rates that vary in time.")] = "0",
-) -> None:
-    """Print one quantity's formula, and its value at the defaults."""
-    if latex and json:
-        raise typer.BadParameter("give --latex or --json, not both.")
-    from epiderive.cli.show import run
-
-    source = given(model, infected)
-    models = (source.model(only),) if json else source.models(only)
-    time = number(frozen_at, "--frozen-at")
-    _guarded(
-        partial(run, name=quantity, time=time, form="json" if json else "latex" if latex else "text"), models
-    )
-
-
-@app.command(context_settings={"ignore_unknown_options": True})  # a formula may start with a minus
-def check(
-    model: ModelName,
-    quantity: Quantity,
-    formula: Annotated[
-        str, typer.Argument(metavar="FORMULA", help="Like 'beta/gamma' or '[[a, 0], [b, c]]'.")
-    ],
-    latex: Annotated[bool, typer.Option("--latex", help="FORMULA is LaTeX, as pasted from a paper.")] = False,
-    infected: Infected = None,
-    only: Only = None,
-) -> None:
-    """Prove that FORMULA equals a quantity, or refute it."""
-    from epiderive.cli.check import run
-
-    _guarded(
-        partial(run, quantity=quantity, formula=formula, latex=latex), given(model, infected).model(only)
-    )
-
-
-app.command()(new)
-app.command("list")(built_in)
-app.command()(export)
-for _study in (studies.simulate, sensitivity, fit, studies.sweep, studies.phase, studies.bifurcation):
-    app.command()(_study)
+app.command()(models.new)
+app.command("list")(models.built_in)
+app.command()(analysis.show)
+app.command(context_settings={"ignore_unknown_options": True})(
+    analysis.check
+)  # a formula may start with a minus
+app.command()(analysis.derive)
+app.command()(export.export)
+app.command()(studies.simulate)
+app.command()(studies.sweep)
+app.command()(studies.phase)
+app.command()(studies.bifurcation)
+app.command()(sensitivity.sensitivity)
+app.command()(fit.fit)
 
 
 def main() -> NoReturn:

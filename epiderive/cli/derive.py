@@ -39,7 +39,7 @@ def run(inputs: Sequence[Input], out: Path, pdfs: bool, strict: bool) -> Status:
         say(f"Report: {out / report_path(each.name, 'pdf' if each.pdf in ('built', 'current') else 'tex')}")
         say(f"In a browser: {out / report_path(each.name, 'html')}")
     say(f"Code: {out / 'generated'}")
-    say(f"Files written: {len(changed)}." if changed else "Every file was up to date.")
+    say(f"Files changed: {len(changed)}." if changed else "Every file was up to date.")
 
     for each in built:
         if each.pdf_error:
@@ -58,30 +58,33 @@ def _progress(start: float, name: str, stage: str) -> None:
     warn(f"{time.time() - start:5.1f} s  {name}: {stage}")
 
 
+def _results(built: Built) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """The models of the result file, and the claims that count. As in the report, a second reading does not."""
+    results = json.loads(built.files[report_path(built.name, "json")])
+    return results["models"], [claim for claim in results["claims"] if not claim["reading_of"]]
+
+
 def _not_holding(built: Sequence[Built]) -> list[str]:
     return [
-        f"{model}, claim {claim}: {outcome}"
-        for each in built
-        for model, outcomes in each.outcomes.items()
-        for claim, outcome in outcomes.items()
-        if outcome != "holds"
+        f"{claim['model']}, claim {claim['id']}: {claim['verdict']}"
+        for _, claims in map(_results, built)
+        for claim in claims
+        if claim["verdict"] != "holds"
     ]
 
 
 def _table(built: Sequence[Built]) -> Table:
-    """One row a model, from the result files. As in the reports, a second reading of a claim is not counted."""
+    """One row a model."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for heading in ("Model", "R0", "Endemic states", "Claims"):
         table.add_column(heading, overflow="fold")
-    for each in built:
-        results = json.loads(each.files[report_path(each.name, "json")])
-        counted = [claim for claim in results["claims"] if not claim["reading_of"]]
-        for name, result in results["models"].items():
-            counts = Counter(claim["verdict"] for claim in counted if claim["model"] == name)
-            claims = ", ".join(
+    for models, claims in map(_results, built):
+        for name, result in models.items():
+            counts = Counter(claim["verdict"] for claim in claims if claim["model"] == name)
+            tally = ", ".join(
                 f"{counts[outcome]} {outcome}" for outcome in get_args(Outcome) if counts[outcome]
             )
-            table.add_row(name, _r0(result["R0"]), _endemic(result["endemic"]), claims or "none")
+            table.add_row(name, _r0(result["R0"]), _endemic(result["endemic"]), tally or "none")
     return table
 
 

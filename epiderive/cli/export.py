@@ -37,13 +37,16 @@ def export(
     infected: Infected = None,
     only: Only = None,
 ) -> None:
-    """Write a model as SBML or TOML, or as code with its Jacobian and R0."""
-    from epiderive.workers import in_parallel
+    """Write a model as SBML, TOML, R, Julia, MATLAB or C.
+
+    Code has the right-hand side, the Jacobian and R0.
+    """
+    from epiderive.workers import apart
 
     if out:
         _check(out, model, to)
     chosen = given(model, infected, needs_infected=False).model(only)
-    raise typer.Exit(in_parallel(partial(_run, to=to, out=out), [chosen])[0])
+    raise typer.Exit(apart(partial(_run, to=to, out=out), chosen))
 
 
 def _check(out: Path, model: str, to: Target) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from enum import StrEnum
 from json import dumps
 from math import isfinite
 from pathlib import Path
@@ -12,73 +13,85 @@ import typer
 
 import epiderive
 from epiderive.cli import options
-from epiderive.cli.options import Csv, Infected, ModelName, Only, ParameterSet, Plot, Set, number, refusal
-from epiderive.cli.terminal import say, warn
+from epiderive.cli.options import refusal
+from epiderive.cli.request import Request, study
+from epiderive.cli.terminal import aligned, say, warn
 
-_OBSERVE = "A column and its formula, which may use total(FLOW), new(FLOW) and ahead(FLOW). May repeat."
+_OBSERVE = (
+    "A column and what it measures: a formula like 'ill=I', or a flow counted since the row before, like "
+    "'cases=new(sigma*E)'. total() counts from time 0, and ahead() to the next row. May repeat."
+)
 
 
+class Method(StrEnum):
+    LEAST_SQUARES = "least-squares"
+    POISSON = "poisson"
+    NEGATIVE_BINOMIAL = "negative-binomial"
+
+
+def _option(metavar: str, help: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=help)
+
+
+@study
 def fit(
-    model: ModelName,
-    data: Annotated[Path, typer.Argument(metavar="DATA", help="A CSV, TSV or xlsx table.")],
-    observe: Annotated[list[str], typer.Option(metavar="COLUMN=EXPRESSION", help=_OBSERVE)],
-    free: Annotated[list[str], typer.Option(metavar="a,b", help="Parameters, or states' initial values.")],
-    since: Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first row to use.")] = None,
-    until: Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last row to use.")] = None,
-    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
-    method: Annotated[str, typer.Option(help="Or poisson, or negative-binomial.")] = "least-squares",
-    values: Set = None,
-    parameter_set: ParameterSet = None,
-    table: options.Values = None,
-    decimal: options.Decimal = None,
-    sheet: options.Sheet = None,
-    place: Annotated[str | None, typer.Option(metavar="NAME", help="One of several places in DATA.")] = None,
-    dates: Annotated[
-        str | None, typer.Option(metavar="dmy|mdy|ymd", help="Their order, if in doubt.")
+    request: Request,
+    data: Annotated[
+        Path, typer.Argument(metavar="DATA", help="A CSV, TSV or xlsx table, with times or dates.")
+    ],
+    observe: Annotated[list[str], _option("COLUMN=EXPRESSION", _OBSERVE)],
+    free: Annotated[list[str], _option("a,b", "What to estimate: parameters, or states' initial values.")],
+    method: Annotated[
+        Method, typer.Option(help="How the data scatter about the model.")
+    ] = Method.LEAST_SQUARES,
+    bound: Annotated[list[str] | None, _option("NAME=LOW:HIGH", "Limits on an estimate. May repeat.")] = None,
+    weight: Annotated[
+        list[str] | None, _option("COLUMN=W", "Multiplies a column's squares. May repeat.")
     ] = None,
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="A code page, like cp1250.")] = None,
-    bound: Annotated[list[str] | None, typer.Option(metavar="NAME=LOW:HIGH", help="May repeat.")] = None,
-    weight: Annotated[list[str] | None, typer.Option(metavar="COLUMN=W", help="May repeat.")] = None,
-    time: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of times.")] = None,
-    period: Annotated[float | None, typer.Option(help="The time over which a row counts.")] = None,
-    starts: Annotated[int, typer.Option(help="How many starts.")] = 8,
-    seed: Annotated[int, typer.Option(help="Of the starts.")] = 0,
-    level: Annotated[float, typer.Option(help="Of the intervals.")] = 0.95,
-    workers: Annotated[int, typer.Option(metavar="N", help="The number of threads.")] = 1,
-    csv: Csv = None,
-    plot: Plot = None,
-    infected: Infected = None,
-    only: Only = None,
+    since: Annotated[
+        str | None, _option("DATE", "The first date or time to use. It is time 0.", "--from")
+    ] = None,
+    until: Annotated[str | None, _option("DATE", "The last date or time to use.", "--to")] = None,
+    time: Annotated[str | None, _option("COLUMN", "The column of times, if in doubt.")] = None,
+    place: Annotated[str | None, _option("NAME", "One of several places in DATA, such as a country.")] = None,
+    dates: Annotated[
+        str | None, _option("dmy|mdy|ymd", "The order of day, month and year, if in doubt.")
+    ] = None,
+    encoding: Annotated[str | None, _option("NAME", "A table's encoding, like cp1250, if in doubt.")] = None,
+    period: Annotated[float | None, _option("T", "The time over which new() and ahead() count.")] = None,
+    starts: Annotated[int, _option("N", "From how many points the search starts.")] = 8,
+    seed: Annotated[int, _option("N", "The seed for drawing those points.")] = 0,
+    level: Annotated[float, _option("P", "The confidence level of the intervals.")] = 0.95,
+    workers: options.Workers = 1,
+    json: options.Json = False,
 ) -> None:
-    """Estimate parameters and initial values from data, with intervals."""
-    from epiderive.studies.arguments.settings import baseline
+    """Estimate parameters and initial values from data.
 
-    options.keep(data, (csv, plot))
-    module = options.loaded(model, infected, only, csv, plot)
-    values, parameter_set = options.tabled(
-        module, table, values, parameter_set, (csv, plot), decimal=decimal, encoding=encoding
-    )
-    parameters, initial = baseline(module, parameter_set)
-    settings = _pairs([part for text in values or () for part in text.split(",")], "--set", "beta=0.3")
+    It prints each estimate with its confidence interval, and warns of any that the data cannot determine.
+    """
+    from epiderive.tables import Form
+
+    request.protect(data)
+    preset = request.preset(Form(decimal=request.decimal, encoding=encoding))  # --sheet is for the data
+    assigned = options.numbers(request.assignments or (), "--set")  # may name what only --observe uses
+    weights = _pairs(weight, "--weight", "deaths=100")
     with warnings.catch_warnings(action="ignore", category=epiderive.FitWarning):
         found = epiderive.fit(
-            module,
+            request.module,
             data,
             _pairs(observe, "--observe", "cases=new(sigma*E)"),
             ",".join(free),
-            parameters=parameters | initial | {x: number(text, f"--set {x}") for x, text in settings.items()},
-            bounds={x: _ends(x, text) for x, text in _pairs(bound, "--bound", "beta=0.1:2").items()},
-            method=method,
-            weights={
-                x: number(text, "--weight") for x, text in _pairs(weight, "--weight", "deaths=100").items()
-            },
+            parameters=preset | assigned,
+            bounds=dict(options.limits(text, "--bound") for text in bound or ()),
+            method=method.value,
+            weights={column: options.number(text, "--weight") for column, text in weights.items()},
             time=time,
             since=since,
             until=until,
             place=place,
-            sheet=sheet,
+            sheet=request.sheet,
             encoding=encoding,
-            decimal=decimal,
+            decimal=request.decimal,
             dates=dates,
             period=period,
             starts=starts,
@@ -88,10 +101,7 @@ def fit(
         )
     for doubt in found.warnings:
         warn(f"Warning: {doubt}")
-    if csv:
-        found.curve.to_csv(csv)
-    if plot:
-        found.plot(plot)
+    request.write(found.curve, found)
     say(_json(found) if json else _text(found, level))
 
 
@@ -101,15 +111,10 @@ def _pairs(texts: list[str] | None, option: str, example: str) -> dict[str, str]
         name, _, value = map(str.strip, text.rpartition("="))
         if not name:
             raise refusal(f"{option} {text}: give a name and a value, as in '{example}'.")
-        if name in pairs and option != "--set":
+        if name in pairs:
             raise refusal(f'{option} names "{name}" twice. Give it once.')
         pairs[name] = value
     return pairs
-
-
-def _ends(name: str, text: str) -> tuple[float, float]:
-    low, _, high = text.partition(":")
-    return number(low, f"--bound {name}=LOW:HIGH"), number(high, f"--bound {name}=LOW:HIGH")
 
 
 def _json(found: Any) -> str:
@@ -121,11 +126,9 @@ def _json(found: Any) -> str:
 
 
 def _text(found: Any, level: float) -> str:
-    columns = found.columns()
-    width = max(4, *map(len, columns["name"]))
-    lines = [f"{'':{width}}  {'estimate':>12}  {100 * level:g} % interval"]
-    for name, value, low, high, determined in zip(*columns.values(), strict=True):
-        lines.append(
-            f"{name:{width}}  {value:12.6g}  {low:.6g} to {high:.6g}{'' if determined else '  (undetermined)'}"
+    rows = [("", "estimate", f"{100 * level:g}% interval")]
+    for name, value, low, high, determined in zip(*found.columns().values(), strict=True):
+        rows.append(
+            (name, f"{value:.6g}", f"{low:.6g} to {high:.6g}{'' if determined else '  (undetermined)'}")
         )
-    return "\n".join([*lines, f"{'RMSE':{width}}  {found.rmse:12.6g}"])
+    return aligned([*rows, ("RMSE", f"{found.rmse:.6g}", "")], left=(0, 2))

@@ -10,11 +10,11 @@ from typing import Annotated
 import typer
 
 from epiderive.cli.options import refusal
-from epiderive.cli.terminal import say
+from epiderive.cli.terminal import aligned, say
 
 
 def new(
-    name: Annotated[str, typer.Argument(metavar="[NAME]", help="A name, or a .toml file.")] = "model",
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The file is NAME.toml.")] = "model",
 ) -> None:
     """Write a commented starter model. No file is ever replaced."""
     from epiderive.files import check_writable
@@ -41,5 +41,4 @@ def built_in() -> None:
     for name, paper in sorted(papers.MODELS.items()):
         model = papers.load_model(name)
         rows.append((paper, name, str(len(model.states)), model.title))
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    say("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
+    say(aligned(rows, left=range(4)))

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from functools import partial
 from typing import Literal
 
 from codegen.latex import printer as latex
 from codegen.latex.labels import head
 from codegen.text.listing import each_entry, value_lines
 from codegen.text.printer import Printer
-from epiderive.answers import Shown, show
+from epiderive.answers import Answer, answer
 from epiderive.cli.terminal import Status, say
 from symbolic import claims
 from symbolic.errors import InputError
@@ -20,10 +21,10 @@ from symbolic.model import Model
 Form = Literal["text", "latex", "json"]
 
 
-def run(models: Sequence[Model], name: str, form: Form, time: float = 0) -> Status:
+def run(models: Sequence[Model], name: str, form: Form, time: float) -> Status:
     status = Status.DONE
     for model in _having(models, name):
-        shown = show(model, name, time)
+        shown = answer(model, name, time)
         if shown.over_budget:
             status = Status.UNFINISHED
         if len(models) > 1:
@@ -45,9 +46,9 @@ def _having(models: Sequence[Model], name: str) -> list[Model]:
     return [model for model in models if model not in errors]
 
 
-def _json(shown: Shown) -> str:
+def _json(shown: Answer) -> str:
     printer = Printer(shown.model)
-    formula = shown.shaped({label: each_entry(printer, x) for label, x in shown.formulas.items()})
+    formula = shown.each(partial(each_entry, printer))
     result = {"model": shown.model.name, "quantity": shown.quantity, "formula": formula, "value": shown.value}
     named = {
         printer(term): {
@@ -60,7 +61,7 @@ def _json(shown: Shown) -> str:
     return json.dumps({**result, "terms": named, "notes": shown.notes}, indent=2)
 
 
-def _latex(shown: Shown) -> str:
+def _latex(shown: Answer) -> str:
     printer, formulas = latex.Printer(shown.model), shown.formulas
     rows = [f"{head(label, shown.model, printer)} &= {printer(x)}" for label, x in formulas.items()]
     rows += [f"{printer(term)} &= {printer(term.definition)}" for term in terms(*formulas.values())]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Collection, Sequence
 from enum import IntEnum
 from typing import TextIO
 
@@ -14,6 +15,13 @@ class Status(IntEnum):
     DOES_NOT_HOLD = 1
     BAD_INPUT = 2
     UNFINISHED = 3
+
+
+def aligned(rows: Sequence[Sequence[str]], left: Collection[int] = (0,)) -> str:
+    """A table, with the columns in `left` flush left and the others flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    padded = ([(x.ljust if i in left else x.rjust)(widths[i]) for i, x in enumerate(row)] for row in rows)
+    return "\n".join("  ".join(row).rstrip() for row in padded)
 
 
 def _write(stream: TextIO, text: str) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
 from os import PathLike
@@ -49,12 +49,14 @@ class Point:
 
 @dataclass(frozen=True, eq=False)
 class Bifurcation(Tabular):
+    """The equilibria as the parameter `name` varies, on a logarithmic scale if `log`."""
+
     name: str
     branches: tuple[Branch, ...]
     points: tuple[Point, ...]
     log: bool
-    _module: Any
-    _parameters: dict[str, Any]
+    _module: Any = field(repr=False)
+    _parameters: dict[str, Any] = field(repr=False)
 
     def evaluate(self, formula: str, values: Any, states: np.ndarray) -> np.ndarray:
         """A formula, or "R0", along a branch or at a point."""

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epiderive.studies.arguments.loading import load, model_of
-from epiderive.studies.arguments.ranges import SPREAD, initial_of, space_of
-from epiderive.studies.arguments.sampling import generator, whole
+from epiderive.studies.arguments.loading import load
+from epiderive.studies.arguments.ranges import SPREAD, space_of
+from epiderive.studies.arguments.sampling import generator
+from epiderive.studies.arguments.settings import baseline, whole
 from epiderive.studies.measuring.outputs import Named, measure, output
 from epiderive.studies.measuring.scenario import Scenario
 from epiderive.studies.progress import progress_bar
@@ -60,12 +61,12 @@ def ensemble(
         names.append(unused(output(module, given).name, names))
     sampled, notes = {}, []
     if samples is not None:
-        space = space_of(model_of(module), parameters, ranges, vary, spread)
+        space = space_of(module, parameters, ranges, vary, spread)
         share, cut = space.cut()
         sampled = dict(
             zip(space.ranges, space.latin(whole(samples, "samples", 1), share, random).T, strict=True)
         )
-        initial, notes = initial_of(model_of(module), parameters, initial), [*space.notes, *cut]
+        initial, notes = baseline(module, parameters, initial)[1], [*space.notes, *cut]
         parameters = space.values | sampled
     elif ranges or vary:
         raise InputError("ranges and vary are for drawing members. Say how many, with samples.")
@@ -107,7 +108,7 @@ def ensemble(
         std=np.sqrt(moments.squares / (moments.size - 1 or np.nan)),
         min=moments.low,
         max=moments.high,
-        kept=trajectories,
+        _kept=trajectories,
         outputs=dict(zip(names, values.T, strict=True)),
         sampled=sampled,
         failed=failed,

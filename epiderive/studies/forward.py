@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from sympy import Expr
 
+from epiderive.inputs import name_list
 from epiderive.studies.arguments.expressions import flow_in, read
 from epiderive.studies.arguments.loading import load, model_of
 from epiderive.studies.arguments.settings import baseline, known, listed, one_start
@@ -30,28 +31,28 @@ STEP = 1e-5  # relative, of a central difference
 class ForwardSensitivity(Tabular):
     """`result["I"]` is dI/dp by time and name, and `values["I"]` is I. An initial value is named like `S(0)`.
 
-    `at` has each name's value. `by_differences` lists those for which the variational equations do not hold.
+    `by_differences` lists the names for which the variational equations do not hold.
     """
 
     t: np.ndarray
     names: tuple[str, ...]
-    at: np.ndarray
     values: dict[str, np.ndarray]
-    derivatives: dict[str, np.ndarray]
     by_differences: tuple[str, ...]
+    _derivatives: dict[str, np.ndarray]
+    _at: np.ndarray  # each name's value
 
     def __getitem__(self, formula: str) -> np.ndarray:
-        return self.derivatives[formula]
+        return self._derivatives[formula]
 
     def elasticities(self, formula: str) -> np.ndarray:
         """(p / x) dx/dp by time and name. NaN where x is 0."""
         values = self.values[formula][:, None]
-        return self.at * self[formula] / np.where(values == 0, np.nan, values)
+        return self._at * self[formula] / np.where(values == 0, np.nan, values)
 
     def columns(self) -> dict[str, Any]:
         slopes = {
             f"d{_bracketed(formula)}/d{name}": column
-            for formula, derivatives in self.derivatives.items()
+            for formula, derivatives in self._derivatives.items()
             for name, column in zip(self.names, derivatives.T, strict=True)
         }
         return {"t": self.t} | self.values | slopes
@@ -60,9 +61,9 @@ class ForwardSensitivity(Tabular):
         """p dx/dp over time, which has the units of x for every p. Where p is 0, dx/dp itself."""
         from epiderive.studies.plots import curves, style
 
-        factors = np.where(self.at == 0, 1, self.at)
+        factors = np.where(self._at == 0, 1, self._at)
         series = {f"p ∂{_bracketed(x)}/∂p": factors * self[x] for x in listed(show or self.values)}
-        names = [name if p else f"{name} (unscaled)" for name, p in zip(self.names, self.at, strict=True)]
+        names = [name if p else f"{name} (unscaled)" for name, p in zip(self.names, self._at, strict=True)]
         return style.saved(curves.sensitivities(self.t, series, names), path)
 
 
@@ -86,7 +87,7 @@ def forward_sensitivity(
     are those of `simulate`. A parameter in `changes` is varied until its first change.
     """
     module = load(model)
-    chosen = list(dict.fromkeys(known(module, name) for name in listed(names or module.PARAMETERS)))
+    chosen = list(dict.fromkeys(known(module, name) for name in name_list(names or module.PARAMETERS)))
     if not chosen:
         raise InputError("the model has no parameters. Name the states whose initial values are to vary.")
     fixed, start = baseline(module, parameters, initial)
@@ -124,7 +125,7 @@ def forward_sensitivity(
         values = {text: along.values(formula, y)[0] for text, formula in formulas.items()}
     labels = tuple(f"{x}(0)" if x in module.STATES else x for x in chosen)
     return ForwardSensitivity(
-        base.problem.times, labels, at, values, slopes, tuple(labels[i] for i in invalid)
+        base.problem.times, labels, values, tuple(labels[i] for i in invalid), slopes, at
     )
 
 

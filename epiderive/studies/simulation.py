@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from typing import Any
 
-from epiderive.studies.solution import Solution
+from epiderive.studies.solution import Origin, Solution
 from epiderive.studies.solver.changes import Schedule, in_periods, schedule
 from epiderive.studies.solver.problem import SolveError, SolveWarning, pose
 from epiderive.studies.solver.solve import solver
@@ -51,6 +51,6 @@ def simulate(
         listed = "; ".join(f"{member}: {reason}" for member, reason in list(failed.items())[:3])
         message = f"{len(failed)} of {len(y)} members failed and are NaN (see `.failed`). Member {listed}."
         warnings.warn(message, SolveWarning, stacklevel=2)
-    origin = (getattr(module, "_MODEL", ""), problem, periods)
+    origin = Origin(getattr(module, "_MODEL", ""), problem, periods)
     y = y if problem.ensemble else y[0]
     return Solution(problem.times, y, module.STATES, failed, tuple(by_lsoda), origin)

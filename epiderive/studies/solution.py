@@ -6,7 +6,7 @@ Methods import their work when called, so that a plain simulation loads neither 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from epiderive.studies.measuring.scenario import Scenario
+    from epiderive.studies.solver.changes import Schedule
+    from epiderive.studies.solver.problem import Problem
 
 
 class Peak(NamedTuple):
@@ -27,6 +29,14 @@ class Peak(NamedTuple):
 
     time: Any
     value: Any
+
+
+class Origin(NamedTuple):
+    """What a solution needs to solve again. Unlike a module, the model's record can be pickled."""
+
+    record: str
+    problem: Problem
+    periods: Schedule
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +52,7 @@ class Solution(Tabular):
     states: tuple[str, ...]
     failed: dict[int, str]
     by_lsoda: tuple[int, ...]
-    # The model's record, the problem and its periods. Unlike the module, these can be pickled.
-    _origin: tuple[Any, ...] = field(default=(), repr=False)
+    _origin: Origin = field(repr=False)
 
     def __getitem__(self, formula: str) -> np.ndarray:
         """The values of a state, a formula or a running total: `solution["I"]`, `["S*I"]`, `["total(S*I)"]`."""
@@ -70,8 +79,10 @@ class Solution(Tabular):
         return Peak(*map(self._shaped, found))
 
     def final(self, formula: str) -> Any:
-        """The value at the last time."""
-        return self[formula].T[-1]
+        """The value at the last time. A state that has died out, to within the solver's error, counts as 0."""
+        y = self.y.reshape(-1, *self.y.shape[-2:]).copy()
+        y[:, -1] = self._origin.problem.states_at(y, -1)
+        return replace(self, y=self._shaped(y))[formula].T[-1]
 
     def columns(self) -> dict[str, Any]:
         """`t` and the states; in an ensemble, after the member's index."""
@@ -91,7 +102,7 @@ class Solution(Tabular):
         from epiderive.studies.arguments.loading import from_record
         from epiderive.studies.measuring.scenario import Scenario
 
-        if not (self._origin and self._origin[0]):
+        if not self._origin.record:
             raise ValueError("this solution does not know its model. Run `epiderive derive` again.")
         record, problem, periods = self._origin
         return Scenario(from_record(record), problem, periods)

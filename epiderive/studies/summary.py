@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -46,7 +46,7 @@ class Summary(Tabular):
     """`mean`, `std`, `min` and `max` are (times, states), over every member that did not fail.
 
     `outputs` and `sampled` (the parameters drawn) have a value for each member. `failed` gives the reason for
-    each failure, by index. `kept` has the trajectories of as many members as fit a fixed budget.
+    each failure, by index.
     """
 
     t: np.ndarray
@@ -56,15 +56,15 @@ class Summary(Tabular):
     std: np.ndarray
     min: np.ndarray
     max: np.ndarray
-    kept: np.ndarray
     outputs: dict[str, np.ndarray]
     sampled: dict[str, np.ndarray]
     failed: dict[int, str]
     notes: tuple[str, ...]
+    _kept: np.ndarray = field(repr=False)  # the trajectories of as many members as fit a fixed budget
 
     def quantile(self, q: float | Sequence[float]) -> np.ndarray:
-        """By time and state, from `kept`: an estimate, unless every member was kept."""
-        return np.quantile(self.kept, q, axis=0)
+        """By time and state, estimated from a sample of the members if `notes` says so."""
+        return np.quantile(self._kept, q, axis=0)
 
     def columns(self) -> dict[str, Any]:
         """A row for each time and state."""

@@ -44,10 +44,10 @@ class Tabular:
 class Table(Tabular):
     """Any columns."""
 
-    content: dict[str, Any]
+    _columns: dict[str, Any]
 
     def columns(self) -> dict[str, Any]:
-        return self.content
+        return self._columns
 
 
 def unused(heading: str, taken: Iterable[str]) -> str:

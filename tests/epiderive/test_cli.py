@@ -20,6 +20,12 @@ def written(root="."):
     return {path.relative_to(root): path.read_bytes() for path in Path(root).glob("*/**/*") if path.is_file()}
 
 
+@pytest.fixture
+def no_figures(monkeypatch):
+    """For the tests of files and PDFs, in which drawing would take most of the time."""
+    monkeypatch.setattr(pipeline, "_study", lambda given, modules: (dict.fromkeys(modules, ()), {}))
+
+
 def test_help_needs_no_sympy(tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "epiderive", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path)
@@ -117,7 +123,7 @@ def test_derive_alone_and_in_parallel_agree(run, monkeypatch):
     assert "up to date" in run("derive", "sis.toml", "--no-pdf", "--out", "both")[1]
 
 
-def test_a_failed_run_changes_nothing(run, monkeypatch):
+def test_a_failed_run_changes_nothing(run, no_figures, monkeypatch):
     run("derive", "sis.toml", "--no-pdf")
     before = written()
     Path("sis.toml").write_text(sis().replace("b = 3", "b = 4"))
@@ -127,7 +133,7 @@ def test_a_failed_run_changes_nothing(run, monkeypatch):
     assert before and written() == before
 
 
-def test_a_pdf_is_built_once_and_never_passes_as_current_when_stale(run, monkeypatch):
+def test_a_pdf_is_built_once_and_never_passes_as_current_when_stale(run, no_figures, monkeypatch):
     monkeypatch.setattr(pdf, "find_engine", lambda: "tex")
     monkeypatch.setattr(pdf, "build_pdf", lambda *given: f"{BANNER}\nstartxref".encode())
     assert [run("derive", "sis.toml")[2].count("typesetting") for _ in range(2)] == [1, 0]
@@ -138,7 +144,7 @@ def test_a_pdf_is_built_once_and_never_passes_as_current_when_stale(run, monkeyp
     assert status == 0 and "out of date" in errors and "texlive-latex-base" in errors
 
 
-def test_a_failure_of_tex_costs_only_the_pdf(run, monkeypatch):
+def test_a_failure_of_tex_costs_only_the_pdf(run, no_figures, monkeypatch):
     monkeypatch.setattr(pdf, "find_engine", lambda: "./no-such-tex")
     status, _, errors = run("derive", "sis.toml")
     assert status == 3 and "--no-pdf" in errors and Path("generated/sis.py") in written()

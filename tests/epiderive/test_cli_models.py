@@ -10,7 +10,7 @@ import typer
 
 import epiderive
 from epiderive.cli import app
-from epiderive.cli.derive import _table
+from epiderive.cli.derive import _not_holding, _table
 from epiderive.pipeline import report_path
 from symbolic import papers
 from symbolic.claims import judge
@@ -48,6 +48,10 @@ def test_no_help_imports_sympy():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
 
 
+def test_the_list_of_commands_cuts_no_summary_short(run):
+    assert "..." not in run("--help")[1].partition("Commands:")[2]
+
+
 def test_the_manual_names_every_command_and_option():
     manual = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text()
     options = {flag for command in COMMANDS.values() for option in command.params for flag in option.opts}
@@ -55,11 +59,13 @@ def test_the_manual_names_every_command_and_option():
     assert set(COMMANDS) <= set(re.findall(r"^epiderive (\w+)", manual, re.MULTILINE))
 
 
-def test_the_closing_table_leaves_out_second_readings():
+def test_the_closing_table_and_strict_leave_out_second_readings():
     claims = [
-        {"model": "a", "verdict": "fails", "reading_of": None},
-        {"model": "a", "verdict": "holds", "reading_of": "eq-1"},
+        {"model": "a", "id": "eq-1", "verdict": "fails", "reading_of": None},
+        {"model": "a", "id": "eq-2", "verdict": "holds", "reading_of": None},
+        {"model": "a", "id": "eq-2-second-reading", "verdict": "fails", "reading_of": "eq-2"},
     ]
     results = {"models": {name: {"R0": None, "endemic": None} for name in "ab"}, "claims": claims}
     built = SimpleNamespace(name="paper", files={report_path("paper", "json"): json.dumps(results)})
-    assert list(_table([built]).columns[-1].cells) == ["1 fails", "none"]
+    assert list(_table([built]).columns[-1].cells) == ["1 holds, 1 fails", "none"]
+    assert _not_holding([built]) == ["a, claim eq-1: fails"]

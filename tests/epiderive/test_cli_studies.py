@@ -70,6 +70,13 @@ def test_a_parameter_set_moves_the_sampled_ranges(run, method, kind):
     assert abs(result["indices"][kind]["k"]["value"]) == pytest.approx(1, abs=0.05)
 
 
+def test_values_from_a_table_still_vary_in_a_ranking(run):
+    Path("values.csv").write_text("name,value\nb,8\ng,2\nm,4\n")
+    command = "sensitivity sis.toml --method prcc --samples 50 --values values.csv --range m=1/4:1/2 --json"
+    ranges = json.loads(run(*command.split())[1])["ranges"]
+    assert ranges == {"b": [6, 10], "g": [1.5, 2.5], "m": [0.25, 0.5]}
+
+
 @pytest.mark.parametrize(
     "command, message",
     [
@@ -89,10 +96,12 @@ def test_a_parameter_set_moves_the_sampled_ranges(run, method, kind):
         ("phase sis.toml S Q --until 1", "Q"),
         ("bifurcation sis.toml b=1:5 --set I=1", "initial values"),
         ("sensitivity sis.toml --method other", "other"),
+        ("sensitivity sis.toml --workers 0", "--workers"),
+        ("fit sis.toml b.csv --observe c=I --free b --bound b=1", "--bound b=1: give a name and its limits"),
         ("sensitivity sis.toml --output peak(I)", "--until"),
         ("sensitivity sis.toml --method prcc --range b=1", "--range"),
     ],
 )
 def test_bad_input_gives_status_2_and_writes_nothing(run, command, message):
     status, _, errors = run(*command.split(), "--csv", "a.csv")
-    assert status == 2 and message in errors and not Path("a.csv").exists()
+    assert status == 2 and message in errors and "simulate:" not in errors and not Path("a.csv").exists()

@@ -79,11 +79,3 @@ def test_ctrl_c_waits_until_the_files_agree(tmp_path, monkeypatch):
         output.write(tmp_path, version("new"))
     signal.signal(signal.SIGINT, before)
     assert tree(tmp_path) == version("new")
-
-
-def test_a_pdf_knows_its_sources(tmp_path):
-    pdf = tmp_path / "m.pdf"
-    pdf.write_bytes(output.stamped(b"%PDF-1.5\nstartxref\n9\n%%EOF\n", version("old")))
-    assert output.is_current(pdf, version("old"))
-    assert not output.is_current(pdf, version("new"))
-    assert pdf.read_bytes().endswith(b"\nstartxref\n9\n%%EOF\n")

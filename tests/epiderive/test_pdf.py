@@ -36,3 +36,11 @@ def test_without_an_engine_the_message_says_what_to_install(monkeypatch, tmp_pat
     assert pdf.find_engine() is None
     with pytest.raises(pdf.PdfError, match="texlive-latex-recommended"):
         pdf.build_pdf({"r.tex": ""}, "r.tex")
+
+
+def test_a_pdf_knows_its_sources(tmp_path):
+    path, old, new = tmp_path / "m.pdf", {"m.tex": b"old"}, {"m.tex": b"new"}
+    path.write_bytes(pdf.stamped(b"%PDF-1.5\nstartxref\n9\n%%EOF\n", old))
+    assert pdf.is_current(path, old)
+    assert not pdf.is_current(path, new)
+    assert path.read_bytes().endswith(b"\nstartxref\n9\n%%EOF\n")

@@ -9,50 +9,36 @@ from typing import Any
 import numpy as np
 from sympy import lambdify
 
+from epiderive.inputs import name_list
+from epiderive.studies.arguments.loading import model_of
 from epiderive.studies.arguments.sampling import Constraint, Space
-from epiderive.studies.arguments.settings import check_set, domain_of
+from epiderive.studies.arguments.settings import baseline, check_values, domain_of, known, parameter_of
 from symbolic.errors import InputError
 from symbolic.formula import inline, inputs
-from symbolic.model import Model, Parameter
-from symbolic.readers.source import closest
+from symbolic.model import Model
 
 SPREAD = 0.25  # either side of the value of a parameter that has no range
 
 
-def values_of(model: Model, parameters: Mapping[Any, Any] | str | None) -> dict[str, float]:
+def values_of(module: Any, parameters: Mapping[Any, Any] | str | None) -> dict[str, float]:
     """The defaults (NaN where there is none), changed by a dict or by the name of a parameter set."""
-    label = parameters if isinstance(parameters, str) else ""
-    if label:
-        check_set(model, label)
     if not (parameters is None or isinstance(parameters, str | Mapping)):
         raise InputError("parameters must be a dict of values, or the name of a parameter set.")
-    known = model.values(label)
-    values = {name.name: float(known.get(name, np.nan)) for name in model.parameters}
-    for name, value in parameters.items() if isinstance(parameters, Mapping) else ():
-        if not (isinstance(value, Real) and np.isfinite(float(value))):
+    values = dict(zip(module.PARAMETERS, module.DEFAULTS, strict=True))
+    for name, value in baseline(module, parameters)[0].items():
+        if not isinstance(value, Real):
             raise InputError(f"{name} must be one finite number, not {value!r}.")
-        low, high = domain_of(_declared(model, name))
-        if not low <= float(value) <= high:
-            raise InputError(f"{name} = {float(value):g} lies outside its domain. Give a value within it.")
-        values[str(name)] = float(value)
+        check_values(module, known(module, name, states=False), [float(value)])
+        values[name] = float(value)
     return values
 
 
-def initial_of(model: Model, parameters: Any, initial: Any) -> Any:
-    """`initial`, with the initial values of a named parameter set beneath it."""
-    if not (isinstance(parameters, str) and (initial is None or isinstance(initial, Mapping))):
-        return initial
-    named = model.parameter_sets.get(parameters, {})
-    return {state.name: float(named[state]) for state in model.states if state in named} | dict(initial or {})
-
-
-def varied(model: Model, vary: Iterable[Any]) -> list[str]:
-    names = vary.replace(",", " ").split() if isinstance(vary, str) else vary
-    return [str(name) for name in names if _declared(model, name)]
+def varied(module: Any, vary: Iterable[Any]) -> list[str]:
+    return [known(module, name, states=False) for name in name_list(vary)]
 
 
 def space_of(
-    model: Model,
+    module: Any,
     parameters: Mapping[Any, Any] | str | None = None,
     ranges: Mapping[Any, Any] | None = None,
     vary: Iterable[Any] | None = None,
@@ -61,13 +47,13 @@ def space_of(
     """Those in `vary` and `ranges` vary; without `vary`, so do all that `parameters` gives no value."""
     if not (isinstance(spread, Real) and 0 < spread < 1):
         raise InputError(f"spread must lie between 0 and 1, not {spread!r}.")
-    values = values_of(model, parameters)
-    given = {str(name): _range(model, name, ends) for name, ends in (ranges or {}).items()}
-    fixed = set(map(str, parameters)) if isinstance(parameters, Mapping) else set()
-    chosen = set(values) - fixed if vary is None else set(varied(model, vary))
+    values = values_of(module, parameters)
+    given = dict(_range(module, name, ends) for name, ends in (ranges or {}).items())
+    fixed = set(varied(module, parameters)) if isinstance(parameters, Mapping) else set()
+    chosen = set(values) - fixed if vary is None else set(varied(module, vary))
     box, guessed, stuck = {}, [], []
     for name in (name for name in values if name in chosen or name in given):
-        declared = _declared(model, name)
+        declared = parameter_of(module, name)
         ends = given.get(name) or declared.range or sorted(values[name] * (1 + k * spread) for k in (-1, 1))
         least, most = domain_of(declared)
         low, high = max(float(ends[0]), least), min(float(ends[1]), most)
@@ -92,7 +78,11 @@ def space_of(
         )
     if stuck:
         notes.append(f"With no room to vary, these are held fixed: {', '.join(stuck)}.")
-    constraints = tuple(
+    return Space(values, box, _constraints(model_of(module)), tuple(notes))
+
+
+def _constraints(model: Model) -> tuple[Constraint, ...]:
+    return tuple(
         Constraint(
             str(c),
             frozenset(map(str, inputs(c))),
@@ -100,19 +90,11 @@ def space_of(
         )
         for c in model.constraints
     )
-    return Space(values, box, constraints, tuple(notes))
 
 
-def _declared(model: Model, name: Any) -> Parameter:
-    by_name = {symbol.name: parameter for symbol, parameter in model.parameters.items()}
-    if str(name) not in by_name:
-        mend = closest(str(name), by_name) or f"use one of: {', '.join(by_name)}."
-        raise InputError(f'"{name}" is not a parameter of {model.name}; {mend}')
-    return by_name[str(name)]
-
-
-def _range(model: Model, name: Any, ends: Any) -> tuple[float, float]:
-    least, most = domain_of(_declared(model, name))
+def _range(module: Any, name: Any, ends: Any) -> tuple[str, tuple[float, float]]:
+    name = known(module, name, states=False)
+    least, most = domain_of(parameter_of(module, name))
     try:
         low, high = map(float, ends)
     except (TypeError, ValueError):
@@ -121,4 +103,4 @@ def _range(model: Model, name: Any, ends: Any) -> tuple[float, float]:
         raise InputError(
             f"the range of {name}, {low:g} to {high:g}, must rise and lie within its domain, {least:g} to {most:g}."
         )
-    return low, high
+    return name, (low, high)

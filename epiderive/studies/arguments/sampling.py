@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from scipy.stats import qmc
 
+from epiderive.studies.arguments.settings import whole
 from symbolic.errors import InputError
 
 BLOCK = 1 << 16  # the largest hypercube drawn at once
@@ -106,9 +106,3 @@ class Space:
 
 def generator(seed: Any) -> np.random.Generator:
     return np.random.default_rng(whole(seed, "seed", 0))
-
-
-def whole(value: Any, what: str, least: int) -> int:
-    if not (isinstance(value, Integral) and int(value) >= least):
-        raise InputError(f"{what} must be a whole number, {least} or more, not {value!r}.")
-    return int(value)

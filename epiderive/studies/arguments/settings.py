@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from sympy import Symbol
 
 from epiderive.studies.arguments.loading import model_of
-from epiderive.studies.solver.problem import rows_of
+from epiderive.studies.solver.problem import check_set, rows_of
 from symbolic.errors import InputError
-from symbolic.model import Model, Parameter
+from symbolic.model import Parameter
 from symbolic.readers.pasted import spelt
 from symbolic.readers.source import closest
 
@@ -38,19 +39,24 @@ def domain_of(parameter: Parameter) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def check_set(model: Model, label: str) -> None:
-    if label not in model.parameter_sets:
-        sets = ", ".join(model.parameter_sets) or "none"
-        raise InputError(f'there is no parameter set "{label}". The model has: {sets}.')
+def parameter_of(module: Any, name: str) -> Parameter:
+    return model_of(module).parameters[Symbol(name)]
 
 
 def check_values(module: Any, name: str, values: Iterable[float]) -> None:
     """Refuse values outside a parameter's domain. Its ends are allowed, so that a rate can be turned off."""
-    parameter = model_of(module).parameters.get(Symbol(name))
-    low, high = domain_of(parameter) if parameter else (-np.inf, np.inf)
+    low, high = domain_of(parameter_of(module, name)) if name in module.PARAMETERS else (-np.inf, np.inf)
     for value in values:
-        if not (np.isfinite(value) and low <= value <= high):
-            raise InputError(f"{name} = {value:g} is not a finite number in its domain, {low:g} to {high:g}.")
+        if not np.isfinite(value):
+            raise InputError(f"{name} must be a finite number, not {value:g}.")
+        if not low <= value <= high:
+            raise InputError(f"{name} = {value:g} lies outside its domain, {low:g} to {high:g}.")
+
+
+def whole(value: Any, what: str, least: int) -> int:
+    if not (isinstance(value, Integral) and int(value) >= least):
+        raise InputError(f"{what} must be a whole number, {least} or more, not {value!r}.")
+    return int(value)
 
 
 def baseline(
@@ -66,9 +72,8 @@ def baseline(
         if any(map(np.ndim, values.values())):
             raise InputError("this study starts from one set of parameters. Give one number for each.")
         return values, start
-    model = model_of(module)
-    check_set(model, parameters)
-    chosen = {name.name: float(value) for name, value in model.parameter_sets[parameters].items()}
+    check_set(module, parameters)
+    chosen = {name.name: float(value) for name, value in model_of(module).parameter_sets[parameters].items()}
     states = {name: chosen.pop(name) for name in module.STATES if name in chosen}
     return chosen, states | start
 

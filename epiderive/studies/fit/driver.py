@@ -5,14 +5,15 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from epiderive import tables
+from epiderive.inputs import name_list
 from epiderive.studies.arguments.loading import load
-from epiderive.studies.arguments.settings import baseline
+from epiderive.studies.arguments.settings import baseline, whole
 from epiderive.studies.fit import doubts, losses
 from epiderive.studies.fit.curves import Curves
 from epiderive.studies.fit.observation import observer
@@ -62,7 +63,7 @@ def fit(
     threads or a Dask client. Doubts are raised as FitWarning. `place` and `sheet` pick a part of a table;
     `encoding`, `decimal` ("point" or "comma") and `dates` ("dmy", "mdy" or "ymd") settle how it is written.
     """
-    names = free.replace(",", " ").split() if isinstance(free, str) else list(map(str, free))
+    names = name_list(free)
     _check(observe, names, method, period, starts, seed, level)
     module = load(model)
     table = tables.cases(
@@ -103,7 +104,7 @@ def fit(
     return Fit(
         estimates,
         float(np.sqrt(np.mean((curves.data - found.fitted) ** 2))),
-        Curve.of(table, curves.rows, found.fitted),
+        _curve(table, curves.rows, found.fitted),
         dict(zip(module.PARAMETERS, row.tolist(), strict=False)),
         dict(zip(module.STATES, setting.initial(row).tolist(), strict=False)),
         notes,
@@ -112,26 +113,20 @@ def fit(
 
 
 def _check(
-    observe: Any, free: list[str], method: str, period: Any, starts: Any, seed: Any, level: Any
+    observe: Any, free: Sequence[str], method: str, period: Any, starts: Any, seed: Any, level: Any
 ) -> None:
-    several = len(starts) if isinstance(starts, list | tuple) else starts
-    for sound, message in (
-        (isinstance(observe, Mapping) and observe, 'observe must give a column its formula: {"cases": "I"}.'),
-        (free, "nothing is free. Name the parameters or initial values to estimate."),
-        (method in METHODS, f'"{method}" is not a method. Use one of: {", ".join(METHODS)}.'),
-        (
-            period is None or (isinstance(period, Real) and 0 < float(period) < np.inf),
-            "period must be above 0.",
-        ),
-        (
-            isinstance(several, Integral) and int(several) > 0,
-            "starts must be a count, 1 or more, or a list of dicts.",
-        ),
-        (isinstance(seed, Integral) and int(seed) >= 0, "seed must be a whole number, 0 or more."),
-        (isinstance(level, Real) and 0 < float(level) < 1, "level must lie between 0 and 1, like 0.95."),
-    ):
-        if not sound:
-            raise InputError(message)
+    if not (isinstance(observe, Mapping) and observe):
+        raise InputError('observe must give a column its formula: {"cases": "I"}.')
+    if not free:
+        raise InputError("nothing is free. Name the parameters or initial values to estimate.")
+    if method not in METHODS:
+        raise InputError(f'"{method}" is not a method. Use one of: {", ".join(METHODS)}.')
+    if not (period is None or (isinstance(period, Real) and 0 < float(period) < np.inf)):
+        raise InputError("period must be above 0.")
+    if not (isinstance(level, Real) and 0 < float(level) < 1):
+        raise InputError("level must lie between 0 and 1, like 0.95.")
+    whole(len(starts) if isinstance(starts, list | tuple) else starts, "the number of starts", 1)
+    whole(seed, "seed", 0)
 
 
 def _loss(method: str, curves: Curves, names: list[str], weights: Mapping[str, float]) -> losses.Loss:
@@ -166,6 +161,15 @@ def _points(space: Space, starts: Sequence[Mapping[str, float]]) -> np.ndarray:
     return space.coordinates(
         np.array([[s.get(u.name, u.start) for u in space.unknowns] for s in starts], float)
     )
+
+
+def _curve(table: tables.Series, rows: list[np.ndarray], values: np.ndarray) -> Curve:
+    """The table with the fitted `values`, which are for the `rows` of one column after another."""
+    observed, fitted = ({name: np.full(len(table.t), np.nan) for name in table.columns} for _ in range(2))
+    parts = np.split(values, np.cumsum(list(map(len, rows)))[:-1])
+    for name, used, part in zip(table.columns, rows, parts, strict=True):
+        observed[name][used], fitted[name][used] = table.columns[name][used], part
+    return Curve(table.t, table.dates, observed, fitted)
 
 
 def _r0(module: Any, curves: Curves, found: Uncertainty) -> Estimate | None:

@@ -12,7 +12,6 @@ import numpy as np
 
 from epiderive.studies.fit.uncertainty import Estimate
 from epiderive.studies.table import Tabular, unused
-from epiderive.tables import Series
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,14 +29,6 @@ class Curve(Tabular):
     dates: tuple[str, ...] | None
     observed: dict[str, np.ndarray]
     fitted: dict[str, np.ndarray]
-
-    @classmethod
-    def of(cls, table: Series, rows: list[np.ndarray], values: np.ndarray) -> Curve:
-        observed, fitted = ({name: np.full(len(table.t), np.nan) for name in table.columns} for _ in range(2))
-        parts = np.split(values, np.cumsum(list(map(len, rows)))[:-1])
-        for name, used, part in zip(table.columns, rows, parts, strict=True):
-            observed[name][used], fitted[name][used] = table.columns[name][used], part
-        return cls(table.t, table.dates, observed, fitted)
 
     def columns(self) -> dict[str, Any]:
         found: dict[str, Any] = {}

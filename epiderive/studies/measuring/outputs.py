@@ -15,7 +15,7 @@ from epiderive.studies.arguments.expressions import evaluator, read
 from epiderive.studies.arguments.loading import model_of
 from epiderive.studies.measuring.peaks import peaks
 from epiderive.studies.measuring.scenario import Scenario
-from epiderive.studies.solution import Solution
+from epiderive.studies.solution import Origin, Solution
 from epiderive.studies.solver.problem import rows_of
 from symbolic.errors import InputError
 from symbolic.formula import inputs
@@ -141,8 +141,8 @@ def _simulated(given: Scenario, wanted: list[Output]) -> tuple[dict[Output, Any]
             asked = np.searchsorted(grid, times)
             return [np.nan if i in failed else _called(each, given, i, y[i, asked]) for i in range(len(y))]
         if each.kind in ("final", "at"):
-            index = -1 if each.kind == "final" else np.searchsorted(grid, each.time)
-            return scenario.values(each.formula, y)[:, index]
+            index = -1 if each.kind == "final" else int(np.searchsorted(grid, each.time))
+            return scenario.value_at(each.formula, y, index)
         if each.formula not in located:
             located[each.formula] = peaks(scenario, each.formula, y, zooms=1)
         return located[each.formula][each.kind == "peak"]
@@ -152,7 +152,7 @@ def _simulated(given: Scenario, wanted: list[Output]) -> tuple[dict[Output, Any]
 
 def _called(each: Output, scenario: Scenario, member: int, y: np.ndarray) -> float:
     one = scenario.on(scenario.problem.times, [member])
-    origin = (one.module._MODEL, one.problem, one.periods)
+    origin = Origin(one.module._MODEL, one.problem, one.periods)
     value = each.formula(Solution(one.problem.times, y, one.module.STATES, {}, (), origin))
     try:
         return float(value)

@@ -45,7 +45,7 @@ class Scenario:
         solve = solver(self.module, None)
         return in_periods(self.problem, self.periods, solve) if self.periods else solve(self.problem)
 
-    def parameters_at(self, times: np.ndarray) -> np.ndarray:
+    def _parameters_at(self, times: np.ndarray) -> np.ndarray:
         """By parameter, member and time. The last axis has length 1 if nothing changes."""
         if not self.periods:
             return self.problem.parameters.T[..., None]
@@ -55,7 +55,13 @@ class Scenario:
     def values(self, formula: str | Expr, y: np.ndarray) -> np.ndarray:
         """A formula along the solution `y`, by member and time."""
         times = self.problem.times
-        return evaluator(self.module, formula)(times, np.moveaxis(y, -1, 0), self.parameters_at(times))
+        return evaluator(self.module, formula)(times, np.moveaxis(y, -1, 0), self._parameters_at(times))
+
+    def value_at(self, formula: str | Expr, y: np.ndarray, index: int) -> np.ndarray:
+        """A formula at one time of the solution `y`, by member. A state that has died out counts as 0."""
+        time = self.problem.times[[index]]
+        states = self.problem.states_at(y, index).T[..., None]
+        return evaluator(self.module, formula)(time, states, self._parameters_at(time))[:, 0]
 
     def on(
         self, times: np.ndarray, members: Any = slice(None), initial: np.ndarray | None = None

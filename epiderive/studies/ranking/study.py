@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from epiderive.studies.arguments.loading import load, model_of
-from epiderive.studies.arguments.ranges import SPREAD, initial_of, space_of, values_of, varied
-from epiderive.studies.arguments.sampling import generator, whole
+from epiderive.studies.arguments.ranges import SPREAD, space_of, values_of, varied
+from epiderive.studies.arguments.sampling import generator
+from epiderive.studies.arguments.settings import baseline, whole
 from epiderive.studies.progress import progress_bar
 from epiderive.studies.ranking import methods
 from epiderive.studies.ranking.estimators import Estimate
@@ -48,18 +49,17 @@ def sensitivity(
     """
     if method not in RTOL:
         raise InputError(f'there is no method "{method}". Use one of: {", ".join(RTOL)}.')
-    width(workers)
-    module, model = load(model), model_of(model)
-    values = values_of(model, parameters)
-    start = initial_of(model, parameters, initial)
+    width(workers)  # refuses bad ones, even if the output needs none
+    module = load(model)
+    values, (_, start) = values_of(module, parameters), baseline(module, parameters, initial)
     settings = {"times": times, "initial": start, "changes": changes, "rtol": RTOL[method]}
     measured = Measured(module, output, settings, workers)
     if method == "elasticity":
         if samples is not None or ranges:
             raise InputError("elasticities are taken at one point. For samples or ranges, use prcc or sobol.")
-        return _elasticities(measured, values, list(values) if vary is None else varied(model, vary))
+        return _elasticities(measured, values, list(values) if vary is None else varied(module, vary))
 
-    space, random = space_of(model, parameters, ranges, vary, spread), generator(seed)
+    space, random = space_of(module, parameters, ranges, vary, spread), generator(seed)
     usual = SAMPLES[method][measured.output.simulated]
     samples = whole(usual if samples is None else samples, "samples", len(space.ranges) + methods.SPARE)
     study, runs = methods.prcc, 1
@@ -69,7 +69,14 @@ def sensitivity(
         found = study(partial(measured, advance=advance), space, samples, random)
     notes = (*measured.notes, *space.notes, *found.notes)
     return Ranking(
-        model.name, measured.output.name, found.indices, notes, space.ranges, samples, found.failed, int(seed)
+        model_of(module).name,
+        measured.output.name,
+        found.indices,
+        notes,
+        space.ranges,
+        samples,
+        found.failed,
+        int(seed),
     )
 
 

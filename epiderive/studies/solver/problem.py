@@ -46,6 +46,17 @@ class Problem(NamedTuple):
         rows = {name: getattr(self, name)[which] for name in ("parameters", "initial", "atol")}
         return self._replace(**rows)
 
+    def states_at(self, y: np.ndarray, index: int) -> np.ndarray:
+        """The members' states at one time of their solution `y`, with 0 for a state that has died out.
+
+        What the solver leaves of such a state is its own error, which is about `atol` and has either sign.
+        """
+        left = np.abs(y[:, index:]).max(axis=1)
+        if not (faint := left < 10 * self.atol[:, None]).any():
+            return y[:, index]
+        fallen = (y[:, index] < 0) | (left < 1e-3 * np.abs(y).max(axis=1))  # and was not always this small
+        return np.where(faint & fallen, 0.0, y[:, index])
+
 
 def deepened(atol: np.ndarray) -> np.ndarray:
     """What replaces an automatic atol for a member that may grow back from below it."""
@@ -73,9 +84,7 @@ def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, at
 
     label = parameters if isinstance(parameters, str) else None
     if label is not None:
-        if label not in module.PARAMETER_SETS:
-            sets = ", ".join(module.PARAMETER_SETS) or "none"
-            raise bad_input(f'there is no parameter set "{label}". The model has: {sets}.')
+        check_set(module, label)
         parameters = module.PARAMETER_SETS[label]
     p = rows_of(parameters, module.PARAMETERS, module.DEFAULTS, "parameters", module._ALIASES)
     start = own_initial(module, p.T) if label is None else module.INITIAL_SETS[label]
@@ -98,6 +107,12 @@ def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, at
     else:
         p, y = p[None], y[None]
     return Problem(times, p, y, tolerance, float(rtol), max_step, atol is None, ensemble)
+
+
+def check_set(module: Any, label: str) -> None:
+    if label not in module.PARAMETER_SETS:
+        sets = ", ".join(module.PARAMETER_SETS) or "none"
+        raise bad_input(f'there is no parameter set "{label}". The model has: {sets}.')
 
 
 def own_initial(module: Any, p: Any) -> Any:

@@ -125,3 +125,17 @@ def test_tables_and_plots(sir, study, headings, tmp_path):
 def test_bad_sweeps(sir, arguments, message):
     with pytest.raises(InputError, match=message):
         epiderive.sweep(sir, *arguments)
+
+
+def test_a_state_that_has_died_out_is_zero_and_not_the_solvers_error(sir):
+    outputs = ["final(I)", "at(I, 2000)", "at(I, 100)", "final(S)"]
+    swept = epiderive.sweep(sir, "b", np.linspace(0.4, 1, 9), outputs, [0, 3000])
+    assert not swept["final(I)"].any() and not swept["at(I, 2000)"].any()
+    assert (swept["at(I, 100)"] > 0).all()
+    assert swept["final(S)"] == pytest.approx(escaped(swept.values), rel=1e-7)
+    assert epiderive.simulate(sir, [0, 3000]).final("I") == 0
+
+
+def test_a_state_that_was_always_small_keeps_its_value():
+    trace = Model("trace", {S: -S, I: b * S}, parameters={b: 1e-15}, initial={S: 1})
+    assert epiderive.simulate(trace, [0, 1]).final("I") == pytest.approx(1e-15 * (1 - np.exp(-1)), 1e-5, 0)

@@ -36,7 +36,7 @@ def test_drawn_members_keep_to_a_budget_whatever_the_workers(sliar, monkeypatch)
     monkeypatch.setattr(ensembles, "KEPT_BYTES", 20 * 8 * len(TIMES) * len(sliar.STATES))
     one, two = (ensemble(sliar, TIMES, samples=90, outputs=["R0"], workers=n) for n in (1, 2))
     assert (one.to_csv(), one.by_member.to_csv()) == (two.to_csv(), two.by_member.to_csv())
-    assert len(one.kept) == 20 and "from 20 members" in one.notes[-1]
+    assert len(one._kept) == 20 and "from 20 members" in one.notes[-1]
     assert one.outputs["R0"] == pytest.approx(sliar.r0(sliar.parameters(**one.sampled)))
     assert [axes.get_ylabel() for axes in one.plot().axes] == list(sliar.STATES)
 

@@ -109,7 +109,7 @@ def test_failures_and_constants_are_reported(box, method):
 
 def test_samples_are_stratified_within_ranges_and_domains():
     parameters = {a: Parameter(2), b: Parameter(0.9, domain=(0, 1)), c: Parameter(0)}
-    space = space_of(decay(parameters=parameters))
+    space = space_of(load(decay(parameters=parameters)))
     assert space.ranges == {"a": (1.5, 2.5), "b": (0.675, 1)}
     assert "25% either way: a, b" in space.notes[0] and "held fixed: c" in space.notes[1]
     points = space.latin(40, 1, generator(0))
@@ -118,7 +118,7 @@ def test_samples_are_stratified_within_ranges_and_domains():
 
 
 def test_samples_are_uniform_within_constraints():
-    space = space_of(decay(constraints=[a <= b]))
+    space = space_of(load(decay(constraints=[a <= b])))
     points = space.latin(2000, space.cut()[0], generator(0))
     assert (points[:, 0] < points[:, 1]).all()
     assert stats.kstest(points[:, 1], lambda x: x**2).pvalue > 0.05
