@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from html import escape
 
-from codegen.html.inline import prose, typeset
+from sympy import Basic
+
+from codegen.html.inline import formula, prose, typeset
 from codegen.latex.breaking import lines
 from codegen.latex.inline import mathematics
 from codegen.latex.measure import parse, width
 from codegen.latex.printer import Printer, number
-from codegen.report.document import Equation, Math, Matrix, Table, Text
+from codegen.report.document import Contrast, Equation, Math, Matrix, Table, Text
 
 _ROOM = 40  # ems for the right side of an equation
-_WIDEST_LEFT = 6.5  # a wider left side stands on a line of its own
+_WIDEST_LEFT = 9  # a wider left side stands on a line of its own
+_PHONE = 19  # on a phone, the right side starts below the left if they cannot wrap to this width
+_SHORT_ENTRY, _FEW_ENTRIES = 13, 6  # short entries of a matrix stand in columns, unless they are few
+_LABEL = re.compile(r"(\\text\{\w+\}(\[.*\])?)?")  # a left side that is no mathematics, such as "printed"
+_AFTER_A_TERM = r"\,"  # so that a sign that starts a line is spaced as one between terms
 _COPY = '<button class="copy" aria-label="Copy as LaTeX">LaTeX</button>'
 
 
@@ -23,19 +30,34 @@ def equations(rows: Sequence[Equation], printer: Printer) -> str:
 
 def _equation(row: Equation, printer: Printer) -> str:
     left, right = mathematics(row.left, printer), mathematics(row.right, printer)
-    wraps = all(box.width < _ROOM / 2 for box in parse(right))  # at its signs, as the window allows
+    widest = max((box.width for box in parse(right)), default=0)
+    wraps = widest < _ROOM / 2  # at its signs, as the window allows
     first, *rest = [right] if wraps else lines(right, _ROOM)
-    shown = [f"{row.relation} {first}", *rest]
+    shown = [f"{row.relation} {first}", *(f"{_AFTER_A_TERM}{line}" for line in rest)]
     if row.value is not None and (value := number(row.value)) != right:
         shown[-1] += f" = {value}" if float(f"{row.value:.6g}") == row.value else rf" \approx {value}"
     note = f' <span class="note">{prose(row.note, printer)}</span>' if row.note else ""
-    return _row(f"{left} {row.relation} {right}", left, typeset(shown, display=True) + note)
+    copied = _copied(left, row.relation, mathematics(_unmarked(row.right), printer))
+    return _row(copied, left, typeset(shown, display=True) + note, widest)
 
 
-def _row(tex: str, left: str, right: str) -> str:
-    kind = "equation wide" if width(left) > _WIDEST_LEFT else "equation"
+def _unmarked(side: Math | Basic) -> Math | Basic:
+    """Without the boxes that mark where two formulas differ."""
+    if not isinstance(side, Math):
+        return side
+    return Math(tuple(part.formula if isinstance(part, Contrast) else part for part in side.parts))
+
+
+def _copied(left: str, relation: str, right: str) -> str:
+    """What an author would paste into a manuscript."""
+    return right if _LABEL.fullmatch(left) else f"{left} {relation} {right}"
+
+
+def _row(copied: str, left: str, right: str, widest: float) -> str:
+    """`left` is LaTeX, and `right` is HTML whose `widest` part cannot wrap."""
+    kind = "equation" + " wide" * (width(left) > _WIDEST_LEFT) + " long" * (width(left) + widest > _PHONE)
     return (
-        f'<div class="{kind}" data-tex="{escape(tex)}"><div>{typeset([left], display=True)}</div>'
+        f'<div class="{kind}" data-tex="{escape(copied)}"><div class="left">{typeset([left], display=True)}</div>'
         f'<div class="right">{right}</div>{_COPY}</div>\n'
     )
 
@@ -43,16 +65,27 @@ def _row(tex: str, left: str, right: str) -> str:
 def matrix(block: Matrix, printer: Printer) -> str:
     """A wide matrix is given by its entries that are not zero, which can be read without scrolling."""
     name, entries = mathematics(block.name, printer), block.entries
-    tex = printer(entries)
-    if width(tex) <= _ROOM:
-        return f'<div class="equations">{_row(f"{name} = {tex}", name, typeset([f"= {tex}"], True))}</div>'
+    if width(tex := printer(entries)) <= _ROOM:
+        row = _row(_copied(name, "=", tex), name, typeset([f"= {tex}"], display=True), width(tex))
+        return f'<div class="equations">{row}</div>'
     labels = [printer(label) for label in block.labels or range(1, max(entries.shape) + 1)]
-    rows = [
-        Equation(Math((f"{name}[{labels[i]}{f',{labels[j]}' * (entries.cols > 1)}]",)), entries[i, j])
-        for i, j in sorted(entries.todok())
-    ]
-    others = "<p>All other entries are zero.</p>" * (len(rows) < len(entries))
-    return equations(rows, printer) + others
+    rows = []
+    for (i, j), entry in sorted(entries.todok().items()):
+        place = labels[i] if entries.cols == 1 else f"{labels[i]},{labels[j]}"
+        rows.append(Equation(Math((f"{name}[{place}]",)), entry))
+    return _entries(rows, printer) + "<p>All other entries are zero.</p>" * (len(rows) < len(entries))
+
+
+def _entries(rows: list[Equation], printer: Printer) -> str:
+    """The short ones in as many columns as the window has room for, and then the others."""
+    written = {row: f"{mathematics(row.left, printer)} = {mathematics(row.right, printer)}" for row in rows}
+    short = {row: tex for row, tex in written.items() if width(tex) <= _SHORT_ENTRY}
+    if len(short) < _FEW_ENTRIES:
+        return equations(rows, printer)
+    cells = "".join(f"<div>{formula(tex, display=True)}</div>\n" for tex in short.values())
+    return f'<div class="entries">{cells}</div>' + equations(
+        [row for row in rows if row not in short], printer
+    )
 
 
 def table(block: Table, printer: Printer) -> str:

@@ -7,26 +7,43 @@ from html import escape
 
 from codegen.html.mathml import Unknown, pieces
 from codegen.latex.inline import anchor, mathematics
+from codegen.latex.measure import width
 from codegen.latex.names import from_name
 from codegen.latex.printer import Printer
 from codegen.report.document import Badge, Code, Inline, Link, Math, Name, Strong, Text
+
+_SHORT = 8  # ems in a formula that stays on one line, such as R0 < 1
 
 
 def typeset(lines: Sequence[str], display: bool = False) -> str:
     """LaTeX that we cannot typeset is shown as it is, and never in part."""
     start = '<math displaystyle="true">' if display else "<math>"
+
+    def line(tex: str) -> str:
+        joint = f"</math><wbr>{start}" if width(tex) > _SHORT else ""
+        return f"{start}{joint.join(pieces(tex))}</math>"
+
     try:
-        return "<br>".join("<wbr>".join(f"{start}{part}</math>" for part in pieces(tex)) for tex in lines)
+        return "<br>".join(map(line, lines))
     except Unknown:
         return f'<code class="latex">{escape(" ".join(lines))}</code>'
 
 
-def formula(tex: str) -> str:
-    return f'<span data-tex="{escape(tex)}">{typeset([tex])}</span>'
+def formula(tex: str, display: bool = False) -> str:
+    return f'<span data-tex="{escape(tex)}">{typeset([tex], display)}</span>'
 
 
 def prose(text: Text, printer: Printer) -> str:
-    return "".join(_inline(part, printer) for part in text)
+    """A formula keeps the punctuation beside it, which a browser would leave on another line."""
+    parts = ["", *(_inline(part, printer) for part in text), ""]
+    for i, part in enumerate(text, 1):
+        if isinstance(part, Math | Name):
+            before, after = parts[i - 1], parts[i + 1]
+            parts[i - 1], parts[i + 1] = before.rstrip("(["), after.lstrip(".,;:)]")
+            opening, closing = before.removeprefix(parts[i - 1]), after.removesuffix(parts[i + 1])
+            if opening or closing:
+                parts[i] = f'<span class="whole">{opening}{parts[i]}{closing}</span>'
+    return "".join(parts)
 
 
 def badge(verdict: str) -> str:

@@ -19,8 +19,13 @@ _ARRAYS = {"pmatrix": ("(", ")"), "bmatrix": ("[", "]"), "cases": (r"\{", ".")}
 _OPERATORS = s.RELATIONS | s.SUMS | s.SIGNS | {sign: sign for sign in ",;:.!"}
 _BREAKS = {f"<mo>{escape(sign)}</mo>" for sign in (s.RELATIONS | s.SUMS).values()}
 _OPENING = re.compile(r"<mo>[^<]*</mo>|<mo [^>]*>[(\[]</mo>")  # a sign after it has only one term
+_TALL = re.compile("<mfrac|<msqrt|<mtable|[∫∑∏]")
+_FIXED = ' stretchy="false"'
 _NOTHING = "<mrow></mrow>"
+_PRIME = '<mo class="prime" lspace="0" rspace="0">\u2032</mo>'
 _NEW_ROW = r"\\"
+_BRACKET = re.compile(r"(?:<msu[bp]>|<msubsup>)?<mo [^>]*>([()\[\]])</mo>")  # with its scripts, if it has any
+_SHORT_BRACKET = 10  # symbols, among which no line ends
 
 
 class Unknown(ValueError):
@@ -30,16 +35,26 @@ class Unknown(ValueError):
 @lru_cache(maxsize=4096)
 def pieces(tex: str) -> tuple[str, ...]:
     """The formula in parts, between which a line may end. Browsers do not break MathML themselves."""
-    found, before = [""], ""
-    for node in _Parser(re.sub(r"\\math(open|close)\{\}", "", tex)).row(""):
-        if node in _BREAKS and before:
-            if not _OPENING.fullmatch(before):
-                found.append(_NOTHING)  # so that the sign is spaced as one between two terms
-            else:
-                node = node.replace("<mo>", '<mo form="prefix">')
+    nodes = _Parser(re.sub(r"\\math(open|close)\{\}", "", tex)).row("")
+    found, unbroken = [""], _unbroken(nodes)
+    for i, node in enumerate(nodes):
+        if node in _BREAKS and i not in unbroken:
+            found.append(_NOTHING)  # so that the sign is spaced as one between two terms
         found[-1] += node
-        before = node
     return tuple(found)
+
+
+def _unbroken(nodes: list[str]) -> set[int]:
+    """The positions inside short brackets, and those beside a lone first symbol."""
+    inside, opened = {0, 1}, list[int]()
+    for i, node in enumerate(nodes):
+        if not (bracket := _BRACKET.match(node)):
+            continue
+        if bracket[1] in "([":
+            opened.append(i)
+        elif opened and i - (start := opened.pop()) <= _SHORT_BRACKET:
+            inside.update(range(start, i))
+    return inside
 
 
 def _grouped(nodes: list[str]) -> str:
@@ -60,10 +75,14 @@ class _Parser(Cursor):
         return token
 
     def row(self, *until: str) -> list[str]:
-        nodes = []
+        nodes: list[str] = []
         while self.peek() not in until:
-            nodes.append(self.scripted())
-        return [node for node in nodes if node]
+            node = self.scripted()
+            if node in _BREAKS and nodes and _OPENING.fullmatch(nodes[-1]):
+                node = node.replace("<mo>", '<mo form="prefix">')
+            if node:
+                nodes.append(node)
+        return nodes
 
     def verbatim(self) -> str:
         """The source of the next argument."""
@@ -83,7 +102,7 @@ class _Parser(Cursor):
         while (mark := self.peek()) in ("_", "^", "'"):
             self.take()
             if mark == "'":
-                base = f'<mrow>{base}<mo lspace="0" rspace="0">\u2032</mo></mrow>'
+                above.append(_PRIME)
             else:
                 (below if mark == "_" else above).append(self.argument())
         if not (below or above):
@@ -106,7 +125,7 @@ class _Parser(Cursor):
         if token in _OPERATORS:
             return f"<mo>{escape(_OPERATORS[token])}</mo>"
         if token in s.FENCES:
-            return _fence(token, ' stretchy="false"')
+            return _fence(token, _FIXED)
         if token in s.SPACES:
             return f'<mspace width="{s.SPACES[token]}em"></mspace>'
         return "" if token in _IGNORED else self.command(token)
@@ -119,9 +138,7 @@ class _Parser(Cursor):
         if token == r"\boxed":
             return f'<mrow class="boxed">{self.argument()}</mrow>'
         if token == r"\left":
-            left, inner = _fence(self.take()), "".join(self.row(r"\right"))
-            self.take()
-            return f"<mrow>{left}<mrow>{inner}</mrow>{_fence(self.take())}</mrow>"
+            return self.fenced()
         if size := _SIZES.get(token[1:].rstrip("lr")):
             return _fence(self.take(), f' minsize="{size}em" maxsize="{size}em"')
         if token in s.ACCENTS:
@@ -132,6 +149,13 @@ class _Parser(Cursor):
             self.verbatim(), self.verbatim()
             return self.argument()
         return self.word(token)
+
+    def fenced(self) -> str:
+        """Brackets grow only round what is tall. A browser would stretch them for a subscript too."""
+        left, inner = self.take(), "".join(self.row(r"\right"))
+        self.take()
+        size = "" if _TALL.search(inner) else _FIXED
+        return f"<mrow>{_fence(left, size)}<mrow>{inner}</mrow>{_fence(self.take(), size)}</mrow>"
 
     def word(self, token: str) -> str:
         if s.FUNCTIONS.fullmatch(token) or token == r"\operatorname":

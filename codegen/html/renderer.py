@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import hashlib
 from base64 import b64encode
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from html import escape
+from importlib.resources import files
+from itertools import chain, count
+from string import ascii_uppercase
 from typing import get_args
 
 from codegen.html import displays
 from codegen.html.inline import badge, prose, typeset
 from codegen.latex.inline import anchor
-from codegen.latex.names import from_name
 from codegen.latex.printer import Printer
 from codegen.report import document as d
 from codegen.templating import templates
@@ -26,7 +27,9 @@ def render(document: d.Document, figures: Mapping[str, bytes]) -> str:
     """The page. `figures` has the SVG file of each figure, by its path in the report's folder."""
     page = _Page(figures)
     summary = page.blocks(document.summary, Printer())
-    body = page.blocks((*document.sections, *document.appendices), Printer())
+    body = page.blocks(document.sections, Printer())
+    page.start_appendices()
+    body += page.blocks(document.appendices, Printer())
     script = _TEMPLATES.get_template("report.js").render()
     return _TEMPLATES.get_template("report.html.j2").render(
         document=document,
@@ -34,13 +37,22 @@ def render(document: d.Document, figures: Mapping[str, bytes]) -> str:
         body=body,
         contents=page.contents,
         verdicts=[name for name in get_args(Outcome) if name in page.verdicts],
+        font=_font,
         script=script,
         digest=b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
 
 
-def _title(text: str) -> str:
-    return escape(text).replace("R0", typeset([from_name("R0")]))
+def _embedded(content: bytes, media_type: str) -> str:
+    return f"data:{media_type};base64,{b64encode(content).decode()}"
+
+
+def _font(name: str) -> str:
+    return _embedded((files("codegen.html") / "fonts" / f"{name}.woff2").read_bytes(), "font/woff2")
+
+
+def _title(text: str, printer: Printer) -> str:
+    return escape(text).replace("R0", typeset([printer.names.r0]))
 
 
 class _Page:
@@ -50,7 +62,12 @@ class _Page:
         self.figures = figures
         self.contents: list[tuple[int, str, str]] = []  # level, target and title
         self.verdicts: set[str] = set()
-        self.counts: Counter[str] = Counter()
+        self._figure_numbers, self._subsection_numbers = count(1), count(1)
+        self._section_numbers: Iterator[object] = count(1)
+        self._section_number = ""
+
+    def start_appendices(self) -> None:
+        self._section_numbers = chain(ascii_uppercase, (f"Z{n}" for n in count(1)))
 
     def blocks(self, blocks: Iterable[d.Block], printer: Printer, level: int = 0) -> str:
         return "\n".join(self.block(block, printer, level) for block in blocks)
@@ -60,7 +77,7 @@ class _Page:
             case d.Section():
                 return self.section(block, printer, level)
             case d.Heading():
-                return f"<h2>{_title(block.title)}</h2>"
+                return f"<h3>{_title(block.title, printer)}</h3>"
             case d.Paragraph():
                 return f"<p>{prose(block.text, printer)}</p>"
             case d.Items():
@@ -75,11 +92,16 @@ class _Page:
                 return displays.table(block, printer)
             case d.Figure():
                 return self.figure(block, printer)
-        self.verdicts.add(block.verdict)
+        return self.finding(block, printer, level)
+
+    def finding(self, finding: d.Finding, printer: Printer, level: int) -> str:
+        self.verdicts.add(finding.verdict)
+        kind = ' class="brief"' if finding.brief else ""
         return (
-            f'<article id="{anchor(block.anchor)}" data-verdict="{escape(block.verdict)}">'
-            f"<header><strong>{escape(block.id)}</strong> <span>{prose(block.source, printer)}</span> "
-            f"{badge(block.verdict)}</header>\n{self.blocks(block.blocks, printer, level)}</article>"
+            f'<article{kind} id="{anchor(finding.anchor)}" data-verdict="{escape(finding.verdict)}">'
+            f"<header><strong>{escape(finding.id)}</strong> {badge(finding.verdict)} "
+            f"<span>{prose(finding.source, printer)}</span></header>\n"
+            f"{self.blocks(finding.blocks, printer, level)}</article>"
         )
 
     def section(self, section: d.Section, printer: Printer, level: int) -> str:
@@ -87,19 +109,28 @@ class _Page:
             printer = Printer(section.model)
         if not section.title:
             return self.blocks(section.blocks, printer, level)
-        self.counts["section"] += 1
-        target = anchor(section.anchor) if section.anchor else f"section-{self.counts['section']}"
-        title, tag = _title(section.title), f"h{min(level + 2, 6)}"
+        title, tag = _title(section.title, printer), f"h{min(level + 2, 6)}"
+        target = anchor(section.anchor) if section.anchor else ""
         if level < _LISTED:
+            number = self._next_number(level)
+            title, target = f'<span class="number">{number}</span> {title}', target or f"section-{number}"
             self.contents.append((level, target, title))
         body = self.blocks(section.blocks, printer, level + 1)
-        return f'<section id="{target}"><{tag}>{title}</{tag}>\n{body}</section>'
+        start = f'<section id="{target}">' if target else "<section>"
+        return f"{start}<{tag}>{title}</{tag}>\n{body}</section>"
+
+    def _next_number(self, level: int) -> str:
+        """The same as in the PDF."""
+        if level:
+            return f"{self._section_number}.{next(self._subsection_numbers)}"
+        self._section_number, self._subsection_numbers = str(next(self._section_numbers)), count(1)
+        return self._section_number
 
     def figure(self, figure: d.Figure, printer: Printer) -> str:
         """As an image, an SVG keeps its styles and its ids to itself."""
-        self.counts["figure"] += 1
-        name, picture = f"Figure {self.counts['figure']}", b64encode(self.figures[f"{figure.name}.svg"])
+        name = f"Figure {next(self._figure_numbers)}"
+        picture = _embedded(self.figures[f"{figure.name}.svg"], "image/svg+xml")
         return (
-            f'<figure><img alt="{name}" src="data:image/svg+xml;base64,{picture.decode()}">'
+            f'<figure><img alt="{name}" src="{picture}">'
             f"<figcaption><strong>{name}.</strong> {prose(figure.caption, printer)}</figcaption></figure>"
         )

@@ -30,6 +30,17 @@ async function copy(tex) {
   timer = setTimeout(() => notice.replaceChildren(), copied ? 1500 : 20000);
 }
 
+// Mark in the contents the last section that starts above the reader's eye.
+function markPlace() {
+  const links = all("nav a");
+  const current = links.findLast((link) => {
+    const { top, height } = document.getElementById(link.hash.slice(1)).getBoundingClientRect();
+    return height && top < innerHeight / 4;
+  });
+  for (const link of links) link.ariaCurrent = link === current ? "location" : null;
+}
+
+document.addEventListener("scroll", markPlace, { passive: true });
 document.addEventListener("click", ({ target }) => {
   const button = target.closest("[data-filter]");
   const link = target.closest("a");

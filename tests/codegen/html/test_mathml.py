@@ -1,12 +1,14 @@
+import re
 from xml.etree import ElementTree
 
 import pytest
 from sympy import Abs, Matrix, Max, Piecewise, Symbol, exp, sqrt, symbols
 
-from codegen.html.inline import typeset
+from codegen.html.inline import prose, typeset
 from codegen.html.mathml import pieces
 from codegen.latex.escape import escape
 from codegen.latex.printer import Printer
+from codegen.report.document import Name
 
 a, b, beta_1 = symbols("a b beta_1")
 
@@ -44,12 +46,30 @@ def test_text_in_a_formula_stays_text(text):
     assert outline(rf"\textit{{{escape(text)}}}") == text
 
 
+def test_a_prime_stands_over_the_subscript():
+    assert outline("R_{c}'") == "subsup<R,c,\u2032>"
+
+
 def test_a_function_that_latexify_names():
     assert outline(r"\mathrm{a\_b} \mathopen{}\left( x \mathclose{}\right)") == "a_b(x)"
 
 
 def test_a_line_may_end_only_at_a_sign_between_terms():
-    assert len(pieces(r"a = -b + \frac{a + b}{2} (-a)")) == 3
+    assert len(pieces(r"a b = -b + \frac{a + b}{2} (-a)")) == 3
+
+
+def test_a_short_bracket_stays_on_one_line():
+    assert len(pieces("c (a + b)^{2} + c")) == 2
+    assert len(pieces(f"c ({' + '.join('abcdefgh')})")) == 8
+
+
+def test_a_sign_with_one_term_is_set_close_at_any_depth():
+    assert "".join(pieces(r"\frac{a (-b)}{a - b}")).count('form="prefix"') == 1
+
+
+def test_a_formula_keeps_its_punctuation():
+    shown = prose(("so (", Name("x"), "), and"), Printer())
+    assert re.fullmatch(r'so <span class="whole">\(<span.*</span>\),</span> and', shown)
 
 
 @pytest.mark.parametrize("tex", [r"a + \unheard{b}", r"\frac{a}{", r"\sqrt[3]{a}", "a}"])

@@ -1,3 +1,4 @@
+import html
 import os
 import re
 import shutil
@@ -60,6 +61,28 @@ def test_a_report_is_typeset_whole_and_its_links_lead_somewhere(derivation_of):
     assert {link for link in re.findall(r'(?:href|src)="(?!data:)#?(.*?)"', text)} <= set(ids)
 
 
+def test_what_is_copied_has_none_of_our_marks():
+    printed = d.Equation(d.Math((r"\text{printed}",)), d.Math((d.Contrast(a + b, a - b),)))
+    named = d.Equation(d.Math(("y",)), printed.right)
+    text = render(d.Document("m", "", "", (d.Equations((printed, named)),), ()), {})
+    assert text.count('class="boxed"') == 2
+    assert [html.unescape(tex) for tex in re.findall('data-tex="(.*?)"', text)] == ["a + b", "y = a + b"]
+
+
+def test_sections_are_numbered_as_in_the_pdf():
+    section = d.Section("S", (d.Section("T", (d.Section("U", ()),)), d.Section("", (d.Section("V", ()),))))
+    text = render(d.Document("m", "", "", (), (section, section), (d.Section("W", ()),)), {})
+    assert re.findall(r'<h\d><span class="number">(.*?)<', text) == [
+        "1",
+        "1.1",
+        "1.2",
+        "2",
+        "2.1",
+        "2.2",
+        "A",
+    ]
+
+
 def test_the_page_in_a_browser(browser, tmp_path):
     def find(selector):
         return browser.find_element("css selector", selector)
@@ -75,6 +98,11 @@ def test_the_page_in_a_browser(browser, tmp_path):
         "return [window.ran, document.scripts.length, [...document.images].map(x => x.naturalWidth),"
         "document.documentElement.scrollWidth <= innerWidth]"
     ) == [None, 1, [40], True]
+
+    loaded = browser.execute_script(
+        "return document.fonts.ready.then(all => [...all].filter(x => x.status == 'loaded').map(x => x.family))"
+    )
+    assert {family.strip('"') for family in loaded} == {"Report Text", "Report Math"}
 
     above, below = find("mfrac > :first-child").rect, find("mfrac > :last-child").rect
     assert above["y"] + above["height"] <= below["y"]
