@@ -1,15 +1,12 @@
-"""The result file's keys for the bifurcation at R0 = 1, the number of endemic states and boundary equilibria."""
+"""The result file's keys for equilibria with infection: their values, their number, and how they branch."""
 
 from __future__ import annotations
-
-from collections.abc import Callable
-from typing import Any
 
 from codegen.results.conclusions import conclusion, witness
 from codegen.results.values import Json, definitions, number
 from codegen.text.printer import Printer
-from symbolic.derivation import Derivation
-from symbolic.theory.bifurcation import Bifurcation, bifurcations, direction
+from symbolic.derivation import Derivation, Equilibria
+from symbolic.theory.bifurcation import Bifurcation, bifurcations
 from symbolic.theory.boundary import boundary_values, faces
 from symbolic.theory.count import counts
 
@@ -38,11 +35,11 @@ def _bifurcation(found: Bifurcation, printer: Printer) -> Json:
     }
 
 
-def _bifurcations(derivation: Derivation) -> list[Json]:
+def each_bifurcation(derivation: Derivation) -> list[Json]:
     return [_bifurcation(found, Printer(derivation.model)) for found in bifurcations(derivation)]
 
 
-def _counts(derivation: Derivation) -> Json:
+def endemic_count(derivation: Derivation) -> Json:
     printer = Printer(derivation.model)
     return {
         side: {
@@ -55,17 +52,12 @@ def _counts(derivation: Derivation) -> Json:
     }
 
 
-def _boundary(derivation: Derivation) -> list[Json]:
+def equilibria(found: Equilibria) -> list[Json]:
     return [
-        {"state": {x.name: number(value) for x, value in found.floats.items()}, "stable": spectrum.stable}
-        for face in faces(derivation)
-        for found, spectrum in boundary_values(derivation, face).found
+        {"state": {x.name: number(value) for x, value in each.floats.items()}, "stable": spectrum.stable}
+        for each, spectrum in found.found
     ]
 
 
-STAGES: dict[str, Callable[[Derivation], Any]] = {
-    "boundary": _boundary,
-    "endemic_count": _counts,
-    "bifurcation": direction,
-    "bifurcations": _bifurcations,
-}
+def boundary(derivation: Derivation) -> list[Json]:
+    return [each for face in faces(derivation) for each in equilibria(boundary_values(derivation, face))]

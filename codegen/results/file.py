@@ -22,6 +22,7 @@ from symbolic.errors import NotDerived
 from symbolic.paper import Paper
 from symbolic.stage import guarded
 from symbolic.studies.results import Result
+from symbolic.theory.bifurcation import direction
 
 
 def result_file(
@@ -29,7 +30,10 @@ def result_file(
     derivations: Mapping[str, Derivation],
     verdicts: Sequence[Verdict],
     studied: Mapping[str, Sequence[Result]] | None = None,
+    analysed: Mapping[str, Json] | None = None,
 ) -> str:
+    """`analysed` has what `of_model` gave for each model, if it has been asked already."""
+    analysed = analysed or {name: of_model(derivation) for name, derivation in derivations.items()}
     models = {model.name: model for model in paper.models}
     errata = Errata(verdicts)
     results = {
@@ -39,7 +43,7 @@ def result_file(
         "title": paper.title,
         "citation": paper.citation or None,
         "models": {
-            name: of_model(derivations[name]) | {"studies": studies(name, (studied or {}).get(name, ()))}
+            name: analysed[name] | {"studies": studies(name, (studied or {}).get(name, ()))}
             for name in models
         },
         "claims": [claim(v, models.get(v.model, paper.models[0])) | lineage(v, errata) for v in verdicts],
@@ -85,13 +89,6 @@ def _disease_free(derivation: Derivation) -> Json:
     return _values(derivation.disease_free.state, derivation)
 
 
-def _endemic(derivation: Derivation) -> list[Json]:
-    return [
-        {"state": {x.name: number(value) for x, value in found.floats.items()}, "stable": spectrum.stable}
-        for found, spectrum in derivation.equilibria.found
-    ]
-
-
 def _thresholds(derivation: Derivation) -> Json:
     def values(p: Symbol) -> list[float | None] | None:
         try:
@@ -106,7 +103,7 @@ def _thresholds(derivation: Derivation) -> Json:
 _STAGES: dict[str, Callable[[Derivation], Any]] = {
     "R0": _r0,
     "disease_free": _disease_free,
-    "endemic": _endemic,
+    "endemic": lambda derivation: branching.equilibria(derivation.equilibria),
     "sensitivities": lambda derivation: _values(derivation.sensitivity.derivatives, derivation),
     "elasticities": lambda derivation: _values(derivation.sensitivity.elasticities, derivation),
     "thresholds": _thresholds,
@@ -117,5 +114,8 @@ _STAGES: dict[str, Callable[[Derivation], Any]] = {
     "hurwitz_disease_free": hurwitz.hurwitz_disease_free,
     "hurwitz_endemic": hurwitz.hurwitz_endemic,
     "global_stability": global_stability,
-    **branching.STAGES,
+    "boundary": branching.boundary,
+    "endemic_count": branching.endemic_count,
+    "bifurcation": direction,
+    "bifurcations": branching.each_bifurcation,
 }

@@ -17,12 +17,12 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly
 from flint.utils.flint_exceptions import DomainError
 from sympy import Abs, And, Expr, Max, Min, Or, Piecewise, Rational, default_sort_key, exp, log
 
-from symbolic.analysis.linear import determinant
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
 from symbolic.exact.rational import Opens, Ratio
 from symbolic.formula import Term
 from symbolic.proof.extension import Extension, long_division
+from symbolic.proof.perron import characteristic_at, perron_entry
 from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.spectral import LeftPerron, PerronRoot, RightPerron
 
@@ -58,8 +58,8 @@ class Canonical(Extension):
         self._take_sums_as_variables(set(unknowns))
 
     def parts(self, function: Expr) -> list[Expr]:
-        extra = [_characteristic(function)] if isinstance(function, PerronRoot) else []
-        extra += [_perron_entry(function)] if isinstance(function, LeftPerron | RightPerron) else []
+        extra = [characteristic_at(function, function)] if isinstance(function, PerronRoot) else []
+        extra += [perron_entry(function)] if isinstance(function, LeftPerron | RightPerron) else []
         return super().parts(function) + extra
 
     def _take_sums_as_variables(self, unknowns: set[Expr]) -> None:
@@ -173,7 +173,7 @@ class Canonical(Extension):
                     return self._convert(value)
             raise NotDerived("no piece of a piecewise formula applies")
         if isinstance(expr, LeftPerron | RightPerron):
-            return self._convert(_perron_entry(expr))
+            return self._convert(perron_entry(expr))
         args = [self._convert(argument) for argument in expr.args]
         if isinstance(expr, Max | Min):
             direction = 1 if isinstance(expr, Max) else -1
@@ -201,7 +201,7 @@ class Canonical(Extension):
         value = self._known[expr] = self.variable(expr)
         self._calls.append((expr.func, args, value))
         if isinstance(expr, PerronRoot):
-            self.minimal[expr] = self._convert(_characteristic(expr)).top
+            self.minimal[expr] = self._convert(characteristic_at(expr, expr)).top
         elif expr.is_Pow and expr.exp.is_Rational:
             self.minimal[expr] = (value**expr.exp.q - args[0]).top
         return value
@@ -242,33 +242,3 @@ def _combination(basis: Sequence[Ratio], target: Ratio) -> list[fmpq] | None:
     for row in range(rank):
         weights[next(j for j in range(len(columns)) if echelon[row, j])] = echelon[row, len(basis)]
     return None if weights.pop() else weights
-
-
-def characteristic_at(root: PerronRoot, x: Expr) -> Expr:
-    """det(x I - K), for the matrix K of a Perron root."""
-    return determinant(_shifted(root, x))
-
-
-def _shifted(root: PerronRoot, x: Expr) -> list[list[Expr]]:
-    rows = root.matrix.tolist()
-    if len(rows) > 5:
-        raise NotDerived("the characteristic polynomial is too large")
-    return [[x * int(i == j) - entry for j, entry in enumerate(row)] for i, row in enumerate(rows)]
-
-
-def _perron_entry(vector: Expr) -> Expr:
-    """The cofactors of R I - K are a multiple of w_i v_j, and those on the diagonal sum to that multiple."""
-    index, root = int(vector.args[0]), PerronRoot(*vector.args[1:])
-    rows = _shifted(root, root)
-
-    def cofactor(i: int, j: int) -> Expr:
-        return (-1) ** (i + j) * determinant([row[:j] + row[j + 1 :] for row in rows[:i] + rows[i + 1 :]])
-
-    every = range(len(rows))
-    if isinstance(vector, RightPerron):
-        return cofactor(0, index) / sum(cofactor(0, j) for j in every)
-    return sum(cofactor(index, j) for j in every) / sum(cofactor(j, j) for j in every)
-
-
-def _characteristic(root: PerronRoot) -> Expr:
-    return characteristic_at(root, root)

@@ -7,10 +7,10 @@ Points at which a denominator vanishes or a root is not real do not count.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache, reduce
+from functools import lru_cache
 from itertools import combinations
 
 from sympy import Basic, Expr, Pow, S, Symbol, Tuple, sqrt
@@ -20,12 +20,12 @@ from symbolic.errors import NotDerived, OverBudget
 from symbolic.exact.point import Number, sign, to_sympy
 from symbolic.exact.rational import Field, every_term
 from symbolic.formula import inline, inputs, substitute, terms
+from symbolic.proof.products import MONOMIALS, factor_signs, factored
 from symbolic.proof.search import find_witness
 from symbolic.proof.sign import possible_signs, prove_nonnegative
-from symbolic.proof.signs import ANY, MINUS, NOT_MINUS, NOT_ZERO, PLUS, ZERO, Signs, plus, power, times
+from symbolic.proof.signs import ANY, MINUS, NOT_MINUS, NOT_ZERO, PLUS, ZERO, Signs, plus, times
 
 CASES = 200  # that are looked at for one cell
-MONOMIALS = 600  # in a polynomial that is factored
 PAIRED = 6  # most conditions among which every pair is tried by itself
 RATIOS = 3  # combinations that are tried of two formulas
 STEPS = 40  # of the search in one case
@@ -66,7 +66,7 @@ def doubtful_radicands(formulas: Iterable[Expr], domain: Domain) -> list[Expr]:
     return [base for base in sorted(found, key=str) if not prove_nonnegative(base, _box(domain))]
 
 
-def within(value: Expr, name: Symbol, domain: Domain) -> Cell:
+def _within(value: Expr, name: Symbol, domain: Domain) -> Cell:
     """That the value lies in the symbol's interval."""
     ends = domain.interval(name)
     sides = ((ends.low, 1, ends.low_closed), (ends.high, -1, ends.high_closed))
@@ -94,30 +94,6 @@ def _without_roots(cell: Cell, box: Domain) -> tuple[Cell, list[Symbol]]:
         cell = tuple((inline(formula).subs(sqrt(base), root), signs) for formula, signs in cell)
         cell += ((root, NOT_MINUS), (root**2 - base, ZERO))
     return cell, roots
-
-
-@lru_cache(maxsize=512)
-def _factors(formula: Expr) -> tuple[Signs, tuple[tuple[Expr, int], ...]]:
-    """The sign of the constant, and the factors with their powers. A formula that is too long stays whole."""
-    with suppress(OverBudget):
-        field = Field([formula], every_term, 10 * MONOMIALS)
-        if not (ratio := field(formula)):
-            return ZERO, ()
-        if len(ratio.top) + len(ratio.bottom) <= MONOMIALS:
-            side, found = 1, []
-            for polynomial, direction in ((ratio.top, 1), (ratio.bottom, -1)):
-                number, parts = polynomial.factor()
-                side *= 1 if number > 0 else -1
-                for part, exponent in parts:
-                    turn = -1 if (factor := field.expanded(part)).could_extract_minus_sign() else 1
-                    side *= turn ** int(exponent)
-                    found.append((turn * factor, direction * int(exponent)))
-            return frozenset({side}), tuple(found)
-    return PLUS, ((formula, 1),)
-
-
-def _product(constant: Signs, factors: Sequence[tuple[Expr, int]], known: dict[Expr, Signs]) -> Signs:
-    return reduce(times, (power(known[factor], exponent) for factor, exponent in factors), constant)
 
 
 def _relations(cell: Iterable[tuple[Expr, Signs]]) -> Iterator[Basic]:
@@ -157,40 +133,21 @@ class _Solver:
         equations = tuple(part for part in cell if part[1] == ZERO)
         for considered in (equations, cell):  # the rest is cheaper to factor once the equations are solved
             try:
-                products = [(*_factors(formula), signs) for formula, signs in considered]
+                products = [(factored(formula), signs) for formula, signs in considered]
             except ZeroDivisionError:
                 return None
-            if (left := self._propagated(products)) is None:
+            if (left := factor_signs(products, self.box)) is None:
                 return None
             known = left
             narrowed = tuple((f, signs) for f, signs in known.items() if signs != possible_signs(f, self.box))
             for formula in sorted((f for f, signs in narrowed if signs == ZERO), key=lambda f: len(f.args)):
                 if cases := self._solutions(formula, cell, solved):
                     return self._any(cases)
-        for constant, factors, signs in products:
-            if not _product(constant, factors, known) <= signs:
-                factor = next(f for f, _ in factors if len(known[f]) > 1)
+        for product, signs in products:
+            if not product.signs(known) <= signs:
+                factor = next(f for f, _ in product.factors if len(known[f]) > 1)
                 return self._split(factor, known[factor], cell, solved)
         return self._settle(narrowed, solved)
-
-    def _propagated(
-        self, products: Sequence[tuple[Signs, Sequence[tuple[Expr, int]], Signs]]
-    ) -> dict[Expr, Signs] | None:
-        """The signs that are left to each factor, or None if the products cannot have theirs."""
-        known = {f: possible_signs(f, self.box) for _, factors, _ in products for f, _ in factors}
-        before = None
-        while known != before:
-            before = dict(known)
-            for constant, factors, signs in products:
-                for factor, exponent in factors:
-                    known[factor] = frozenset(
-                        side
-                        for side in known[factor] & (ANY if exponent > 0 else NOT_ZERO)
-                        if signs & _product(constant, factors, known | {factor: frozenset({side})})
-                    )
-                if not (all(known.values()) and signs & _product(constant, factors, known)):
-                    return None
-        return known
 
     def _any(self, cases: Iterable[tuple[Cell, Solved]]) -> Sample | None:
         return next((point for case in cases if (point := self.explore(*case)) is not None), None)
@@ -220,7 +177,7 @@ class _Solver:
         formulas = substitute(Tuple(*(f for f, _ in cell)), {x: value})
         others = tuple((f, signs) for f, (_, signs) in zip(formulas, cell, strict=True))
         defined = not any(f.has(S.NaN, S.ComplexInfinity) for f, _ in others)
-        usual = ((*others, (lead, NOT_ZERO), *within(value, x, self.box)), (*solved, (x, value)))
+        usual = ((*others, (lead, NOT_ZERO), *_within(value, x, self.box)), (*solved, (x, value)))
         return [usual] * defined + [((*cell, (lead, ZERO), (rest, ZERO)), solved)] * may_vanish
 
     def _settle(self, cell: Cell, solved: Solved) -> Sample | None:
@@ -244,9 +201,8 @@ class _Solver:
         """Whether a combination of two formulas, in which a term cancels, cannot have the sign that they give it."""
         for (f, first), (g, second) in combinations(cell, 2):
             ours, theirs = f.as_coefficients_dict(), g.as_coefficients_dict()
-            for ratio in sorted({-ours[term] / theirs[term] for term in ours.keys() & theirs.keys()})[
-                :RATIOS
-            ]:
+            ratios = {-ours[term] / theirs[term] for term in ours.keys() & theirs.keys()}
+            for ratio in sorted(ratios)[:RATIOS]:
                 implied = plus(first, times(PLUS if ratio > 0 else MINUS, second))
                 if implied != ANY and not implied & possible_signs(f + ratio * g, self.box):
                     return True
@@ -263,11 +219,11 @@ class _Solver:
     def point(self, solved: Solved, found: Mapping[Symbol, Number] | None = None) -> Sample | None:
         """These values, with the defaults for the rest, if that is exactly a point of the original cell."""
         defaults = Sample(self.box, 0, self.box.defaults)
-        inside = {x: defaults(x) for x in self.box.defaults if meets(defaults, within(x, x, self.box))}
+        inside = {x: defaults(x) for x in self.box.defaults if meets(defaults, _within(x, x, self.box))}
         point = Sample(self.box, 0, {**inside, **(found or {})})
         with suppress(NotDerived):
             for x, value in reversed(solved):
                 point = point.changed({x: point(value)})
-            if meets(point, sum((within(x, x, self.box) for x, _ in solved), self.goal)):
+            if meets(point, sum((_within(x, x, self.box) for x, _ in solved), self.goal)):
                 return point
         return None

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from flint import fmpq
 from sympy import Basic, Expr, Symbol
+
+from symbolic.exact.point import Number, Point, to_sympy
 
 Status = Literal["proved", "refuted", "undecided"]
 
@@ -21,6 +24,20 @@ class Witness:
     parameters: Mapping[Symbol, Expr]
     state: Mapping[Symbol, Expr] = field(default_factory=dict)
     shows: Mapping[str, Expr] = field(default_factory=dict)
+
+    @staticmethod
+    def at(point: Point, states: Collection[Symbol] = (), shows: Mapping[str, Expr] | None = None) -> Witness:
+        """The values of a point, with `states` apart from the parameters, and those of the formulas in `shows`."""
+        return Witness(
+            {x: to_sympy(value) for x, value in point.values.items() if x not in states},
+            {x: shown(point.values[x]) for x in states if x in point.values},
+            {name: shown(point(formula)) for name, formula in (shows or {}).items()},
+        )
+
+
+def shown(value: Number) -> Expr:
+    """Exact if it is rational, and otherwise to 15 digits."""
+    return to_sympy(value) if isinstance(value, fmpq) else to_sympy(value).evalf(15)
 
 
 @dataclass(frozen=True)

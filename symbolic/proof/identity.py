@@ -21,7 +21,8 @@ from symbolic.exact.generic import Generic
 from symbolic.exact.point import Number
 from symbolic.exact.rational import BUDGET, Opens, every_term
 from symbolic.formula import Term, bare, inputs, substitute, terms
-from symbolic.proof.canonical import Canonical, Fork, characteristic_at
+from symbolic.proof.canonical import Canonical, Fork
+from symbolic.proof.perron import characteristic_at
 from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.spectral import PerronRoot
 

@@ -13,16 +13,17 @@ from itertools import product
 from typing import Any
 
 import sympy
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq
 from sympy import Abs, Expr, Max, Min, Piecewise, Symbol, sympify
 
 from symbolic.domain import Domain, Interval, Sample
 from symbolic.errors import OverBudget
 from symbolic.exact import point
-from symbolic.exact.rational import Opens, Ratio, every_term
+from symbolic.exact.rational import Opens, every_term
 from symbolic.formula import Term, inline, inputs, substitute, terms
 from symbolic.proof.extension import Extension
 from symbolic.proof.orthant import Region
+from symbolic.proof.radicals import polynomial_margin, ratio_signs
 from symbolic.proof.signs import ANY, MINUS, NOT_MINUS, NOT_PLUS, PLUS, ZERO, Signs, plus, power, times
 from symbolic.spectral import PerronRoot
 
@@ -159,17 +160,17 @@ class _Prover:
         box = Region(field, tuple(map(self._interval, field.variables)))
         if any(self.signs(root) == ANY for root in field.radicands):
             return signs
-        signs &= _ratio_signs(ratio, field, box)
+        signs &= ratio_signs(ratio, field, box)
         if len(signs) == 1 or not conditions:
             return signs
         regions = [box]
         for condition in conditions:
             with suppress(OverBudget):
-                if (margin := _polynomial_margin(field(condition.margin), field, box)) is not None:
+                if (margin := polynomial_margin(field(condition.margin), field, box)) is not None:
                     narrower = [r.given(margin, condition.closed) or [r] for r in regions]
                     regions = [region for choices in narrower for region in choices][:CHARTS]
         for region in regions:
-            if region is not box and len(signs := signs & _ratio_signs(ratio, field, region)) == 1:
+            if region is not box and len(signs := signs & ratio_signs(ratio, field, region)) == 1:
                 break
         return signs
 
@@ -212,41 +213,3 @@ def _narrowed(ends: Interval, level: fmpq, signs: Signs) -> Interval:
     if signs <= NOT_MINUS:
         return ends.above(level, 0 in signs)
     return ends.below(level, 0 in signs) if signs <= NOT_PLUS else ends
-
-
-def _ratio_signs(ratio: Ratio, field: Extension, region: Region) -> Signs:
-    top = _signs_with_roots(ratio.top, field, region)
-    return (
-        top if top in (ZERO, ANY) else times(top, power(_signs_with_roots(ratio.bottom, field, region), -1))
-    )
-
-
-def _signs_with_roots(polynomial: fmpq_mpoly, field: Extension, region: Region) -> Signs:
-    """A + B*sqrt(D) has the sign of the larger of its two parts."""
-    signs = region.signs(polynomial)
-    if len(signs) == 1 or (root := field.outer_root(polynomial)) is None:
-        return signs
-    a, b = field.split(polynomial, root)
-    first = _ratio_signs(a, field, region)
-    second = times(_ratio_signs(b, field, region), region.signs(field.variable(root).top))
-    signs &= plus(first, second)
-    if len(signs) > 1 and (first != ANY or second != ANY):
-        excess = _ratio_signs(a * a - b * b * field.radicands[root], field, region)
-        by_excess = {1: first - ZERO, -1: second - ZERO, 0: ZERO | (first & second)}
-        signs &= frozenset().union(*(by_excess[side] for side in excess))
-    return signs
-
-
-def _polynomial_margin(margin: Ratio, field: Extension, box: Region) -> fmpq_mpoly | None:
-    """A polynomial that is positive where the margin is, and not negative where that is 0."""
-    below = power(box.signs(margin.bottom), -1)
-    if len(below) > 1:
-        return None
-    top = margin.top * min(below)
-    if (root := field.outer_root(top)) is None:
-        return top
-    a, b = field.split(top, root)
-    excess = a * a - b * b * field.radicands[root]
-    if _ratio_signs(b, field, box) <= NOT_PLUS:
-        return _polynomial_margin(excess, field, box)
-    return _polynomial_margin(-excess, field, box) if _ratio_signs(a, field, box) <= NOT_PLUS else top

@@ -13,7 +13,7 @@ from symbolic.calculus import derivative
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
-from symbolic.exact.point import Point, Undefined, is_tiny, sign, to_float, to_sympy
+from symbolic.exact.point import Point, Undefined, is_tiny, sign, to_float
 from symbolic.formula import Term, inputs, named, substitute, terms
 from symbolic.proof.conclusion import Conclusion, Witness
 from symbolic.proof.sign import prove_sign
@@ -190,6 +190,5 @@ class _Surface:
             if found := example([side * self.a], self.domain, self.parameters):
                 at = Point(found | {self.p: Point(found)(self.critical)})
                 if is_tiny(at(self.radius) - 1) and sign(at(self.local.a)) == side:
-                    values = {x: to_sympy(value) for x, value in at.values.items()}
-                    return Witness(values, shows={"a": to_sympy(at(self.local.a))})
+                    return Witness.at(at, shows={"a": self.local.a})
         return None

@@ -14,9 +14,10 @@ from symbolic.analysis.reduction import Reduction
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
-from symbolic.exact.point import Point, to_sympy
+from symbolic.exact.point import Point
 from symbolic.formula import terms
 from symbolic.proof.conclusion import Witness
+from symbolic.proof.search import plainer
 from symbolic.proof.sign import prove_sign
 from symbolic.stage import stage
 from symbolic.theory.criterion import BUDGET, example, populated
@@ -75,7 +76,7 @@ def count(derivation: Derivation, domain: Domain, side: int | None = None) -> Co
             found = Count(kept.fewest, 1, (*kept.methods, "monotone"), generic=kept.generic)
     if found.fewest == found.most:
         return found
-    return replace(found, examples=tuple(sorted(dict(_examples(derivation, domain)).items())))
+    return replace(found, examples=_examples(derivation, domain))
 
 
 def _total(parts: list[Count]) -> Count:
@@ -145,20 +146,28 @@ def _in_family(derivation: Derivation, family: Family, domain: Domain) -> Count:
     return Count(fewest, most, (method, "feasible"), paired, two, generic=bound.generic)
 
 
-def _examples(derivation: Derivation, domain: Domain) -> Iterator[tuple[int, Witness]]:
-    """Each is counted exactly."""
+def _examples(derivation: Derivation, domain: Domain) -> tuple[tuple[int, Witness], ...]:
+    """One for each number of states that is met. Each is counted exactly."""
     families, parameters = derivation.endemic.families, list(derivation.model.parameters)
     equations = [equation for family in families for equation in family.equations]
     if not all(f.coefficients and f.complete for f in families) or len(terms(*equations)) > MAX_NAMED:
-        return
+        return ()
     aims = [aim for family in families for aim in _aims(family, derivation.model.infected)]
     points = [example(aim, domain, parameters) for aim in aims]
     points += [sample.on(parameters).values for sample in domain.samples(4)][::-1]
-    for values in filter(None, points):
+
+    def counted(at: Point) -> int | None:
         with suppress(NotDerived):
-            found, exhaustive = derivation.endemic.at(at := Point(values))
-            if exhaustive and all(condition.holds(at) for condition in domain.conditions):
-                yield len(found), Witness({x: to_sympy(value) for x, value in values.items()})
+            found, exhaustive = derivation.endemic.at(at)
+            if exhaustive and all(condition.holds(at) for condition in domain.interior.conditions):
+                return len(found)
+        return None
+
+    def plain(number: int, at: Point) -> Witness:
+        return Witness.at(plainer(at, domain, lambda other: counted(other) == number))
+
+    met = {counted(at): at for at in map(Point, filter(None, points))}
+    return tuple((number, plain(number, met[number])) for number in sorted(n for n in met if n is not None))
 
 
 def _aims(family: Family, infected: tuple[Symbol, ...]) -> Iterator[list[Expr]]:

@@ -18,8 +18,8 @@ from symbolic.domain import Domain
 from symbolic.errors import NotDerived
 from symbolic.exact.point import Point
 from symbolic.formula import inline, inputs, substitute
-from symbolic.proof.conclusion import Conclusion
-from symbolic.proof.search import find_witness, witness_at
+from symbolic.proof.conclusion import Conclusion, Witness
+from symbolic.proof.search import find_witness
 from symbolic.proof.sign import prove_sign
 from symbolic.stage import stage
 from symbolic.theory.assumptions import feasibility, feasible, regular_splitting
@@ -133,7 +133,7 @@ class GlobalStability:
             return None
         half = Point(point.values | {x: point(value) / 2 for x, value in free.items()})
         reason = "the disease-free states form a continuum, so no single one attracts the others"
-        return Conclusion("refuted", reason, witness_at(half, model.states, {"R0": derivation.r0}))
+        return Conclusion("refuted", reason, Witness.at(half, model.states, {"R0": derivation.r0}))
 
     @cached_property
     def h2_feasible(self) -> Conclusion:

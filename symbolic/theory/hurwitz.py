@@ -16,7 +16,7 @@ from symbolic.analysis.structure import accumulators
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain, Interval
 from symbolic.errors import NotDerived
-from symbolic.exact.point import Point, Undefined, to_sympy
+from symbolic.exact.point import Point, Undefined
 from symbolic.formula import inputs, substitute
 from symbolic.proof.conclusion import Conclusion, Witness
 from symbolic.proof.sign import prove_sign, prove_strict_sign
@@ -82,8 +82,7 @@ def decide_disease_free(derivation: Derivation, domain: Domain) -> Conclusion:
             if (stable is False and r0 < 1) or (stable and r0 > 1):
                 reason = f"the state is {'stable' if stable else 'unstable'} on the wrong side of R0 = 1"
                 reason = "an eigenvalue is zero whatever R0 is" if neutral else reason
-                values = {p: to_sympy(value) for p, value in at.values.items()}
-                return Conclusion("refuted", reason, Witness(values, shows={"R0": to_sympy(r0)}), conditions)
+                return Conclusion("refuted", reason, Witness.at(at, shows={"R0": derivation.r0}), conditions)
     reason = "the signs of the conditions were not settled, and no counterexample was found"
     return Conclusion("undecided", reason, None, conditions)
 
@@ -224,7 +223,7 @@ def _lower_branch(derivation: Derivation) -> Witness | None:
         if (found := global_stability(derivation).extinction.witness) is not None:
             at = Point(found.parameters)
             if any(derivation.spectrum(e.state, at).stable is False for e in derivation.endemic.at(at)[0]):
-                return Witness(found.parameters, shows={"R0": to_sympy(at(derivation.r0))})
+                return Witness.at(at, shows={"R0": derivation.r0})
     return None
 
 

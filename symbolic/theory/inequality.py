@@ -10,10 +10,10 @@ from flint import fmpq
 from sympy import Expr, S, Symbol
 
 from symbolic.domain import Domain, Interval, Sample
-from symbolic.exact.point import Point, Undefined, sign, to_sympy
+from symbolic.exact.point import Point, Undefined, sign
 from symbolic.formula import Term, inputs, substitute
 from symbolic.proof.conclusion import Conclusion, Witness
-from symbolic.proof.search import find_witness, shown_at
+from symbolic.proof.search import find_witness
 from symbolic.proof.sign import prove_nonnegative, prove_sign, prove_strict_sign
 
 MAX_DEPTH = 4  # of named terms that are opened one by one
@@ -52,15 +52,11 @@ def witness(
     states: Collection[Symbol] = (),
     fixed: Mapping[Symbol, Expr] | None = None,
 ) -> Witness:
-    """The values on which the formulas in `shows` depend. `fixed` has the states that were substituted."""
+    """Lists only the values on which the formulas in `shows` depend. `fixed` has the states that were substituted."""
     fixed = fixed or {}
     used = inputs(*shows.values(), *fixed.values())
-    used = used.union(*(condition.inputs for condition in point.domain.conditions_on(used)))
-    return Witness(
-        {p: to_sympy(point(p)) for p in sorted(used.difference(states), key=str)},
-        {x: to_sympy(point(fixed.get(x, x))) for x in states if x in used or x in fixed},
-        shown_at(point, shows),
-    )
+    used = used.union(fixed, *(condition.inputs for condition in point.domain.conditions_on(used)))
+    return Witness.at(Point({x: point(fixed.get(x, x)) for x in sorted(used, key=str)}), states, shows)
 
 
 def holds(
@@ -90,9 +86,9 @@ def _by_parts(formula: Expr, domain: Domain) -> bool:
     if isinstance(formula, Term) and formula.depth < MAX_DEPTH:
         return _by_parts(formula.definition, domain) or prove_nonnegative(formula, domain)
     parts = formula.args if formula.is_Add or formula.is_Mul else (formula.base,) if formula.is_Pow else ()
-    return (bool(parts) and all(_by_parts(part, domain) for part in parts)) or prove_nonnegative(
-        formula, domain
-    )
+    if parts and all(_by_parts(part, domain) for part in parts):
+        return True
+    return prove_nonnegative(formula, domain)
 
 
 def _nonnegative(formula: Expr, domain: Domain, states: Collection[Symbol]) -> bool:

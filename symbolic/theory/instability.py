@@ -19,7 +19,8 @@ from symbolic.exact.point import Number, Point, Undefined, rational, sign, to_fl
 from symbolic.formula import inline, substitute
 from symbolic.model import Model
 from symbolic.proof.conclusion import Witness
-from symbolic.proof.search import climb, shortest
+from symbolic.proof.evolution import climb
+from symbolic.proof.search import shortest
 from symbolic.theory.chart import Chart
 
 WORK = 600  # generations of the search, times the square of the number of states

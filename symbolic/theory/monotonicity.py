@@ -18,8 +18,7 @@ from symbolic.errors import NotDerived
 from symbolic.exact.rational import Field, all_but_sums, every_term
 from symbolic.exact.shorten import size
 from symbolic.formula import inline, inputs, terms
-from symbolic.proof.conclusion import Witness
-from symbolic.proof.search import shown_at
+from symbolic.proof.conclusion import Witness, shown
 from symbolic.proof.sign import possible_signs, prove_sign
 from symbolic.proof.signs import ANY, MINUS, NOT_MINUS, NOT_PLUS, PLUS, ZERO, Signs, plus, times
 from symbolic.stage import stage
@@ -184,7 +183,7 @@ class _Slopes:
         """Many parameters share a point, whose values are listed once."""
         if point not in self.places:
             self.places[point] = witness(point, {"R0": self.derivation.r0})
-        return replace(self.places[point], shows=shown_at(point, {f"the slope of R0 in {p}": slope}))
+        return replace(self.places[point], shows={f"the slope of R0 in {p}": shown(point(slope))})
 
     def _condition(self, p: Symbol) -> Basic | None:
         """The factors of the slope whose sign is open, where R0 is a sum or a root of a product."""

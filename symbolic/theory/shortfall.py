@@ -14,7 +14,7 @@ from symbolic.domain import Domain
 from symbolic.exact.point import Point
 from symbolic.formula import inputs, substitute
 from symbolic.proof.conclusion import Witness
-from symbolic.proof.search import find_witness, witness_at
+from symbolic.proof.search import find_witness
 from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.theory.ceilings import Ceiling, walls
 
@@ -83,8 +83,10 @@ class Confined:
         inside = [
             m for m in substitute(Tuple(*walls(self.derivation)), fixed) if prove_sign(m, self.domain) != 0
         ]
-        point = find_witness([*substitute(Tuple(*margins), fixed), *inside], self.domain, steps=60)
+        point = find_witness(
+            [*substitute(Tuple(*margins), fixed), *inside], self.domain, steps=60, plain=True
+        )
         if point is None:
             return None
         point = Point(point.values | {x: point(value) for x, value in fixed.items()})
-        return witness_at(point, model.states, {name: formula, "R0": r0})
+        return Witness.at(point, model.states, {name: formula, "R0": r0})

@@ -8,7 +8,7 @@ lowers R0 at that factor. Once it is below 1, the branch is followed past its fo
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -21,7 +21,8 @@ from symbolic.exact import floats
 from symbolic.exact.point import Point, to_sympy
 from symbolic.formula import inputs
 from symbolic.proof.conclusion import Witness
-from symbolic.proof.search import climb, relative, shortest, witness_at
+from symbolic.proof.evolution import climb
+from symbolic.proof.search import relative, shortest
 from symbolic.theory.ceilings import walls
 from symbolic.theory.rest import Rest
 
@@ -54,7 +55,7 @@ def endemic_below_threshold(derivation: Derivation, domain: Domain) -> Subthresh
     return None
 
 
-def transmission(derivation: Derivation, domain: Domain) -> set[Symbol]:
+def _transmission(derivation: Derivation, domain: Domain) -> set[Symbol]:
     """Parameters of F that are not in V or the disease-free state. If some have no upper limit, just those."""
     generation = derivation.next_generation
     new, transfers = (
@@ -72,7 +73,7 @@ class _Branch:
 
     def __init__(self, derivation: Derivation, domain: Domain) -> None:
         self.domain, self.r0, self.names = domain, derivation.r0, list(derivation.model.parameters)
-        self.rest, self.scaled = Rest(derivation, self.names), transmission(derivation, domain)
+        self.rest, self.scaled = Rest(derivation, self.names), _transmission(derivation, domain)
         self.walls = walls(derivation)
         self.infected = np.array([x in derivation.model.infected for x in self.rest.states], float)
         numeric = partial(floats.function, variables=self.names, at=Point({}))
@@ -175,6 +176,6 @@ class _Branch:
         )
         if point is None or (there := equilibrium(point)) is None:
             return None
-        exact = witness_at(point, (), {"R0": self.r0})
         state = {x: to_sympy(there(x)).evalf(8) for x in self.rest.states}
-        return Subthreshold(Witness(exact.parameters, state, exact.shows), self.rest.is_stable(there))
+        witness = replace(Witness.at(point, shows={"R0": self.r0}), state=state)
+        return Subthreshold(witness, self.rest.is_stable(there))

@@ -1,9 +1,12 @@
+import numpy as np
 import pytest
 from sympy import Rational, exp, symbols
 
 from symbolic.domain import Domain
 from symbolic.formula import Term, inline
-from symbolic.proof.search import find_witness, witness_at
+from symbolic.proof.conclusion import Witness
+from symbolic.proof.evolution import climb
+from symbolic.proof.search import find_witness
 
 a, b, c, p = symbols("a b c p")
 DOMAIN = Domain().given(p < 1)
@@ -33,5 +36,24 @@ def test_rounding_error_and_points_outside_the_domain_are_no_witnesses():
 
 
 def test_a_witness_lists_states_apart_and_shows_exact_values():
-    witness = witness_at(find_witness([b - a], DOMAIN), [b], {"value": a - b})
+    witness = Witness.at(find_witness([b - a], DOMAIN), [b], {"value": a - b})
     assert witness.shows["value"] == witness.parameters[a] - witness.state[b] < 0
+
+
+def test_the_last_bits_of_a_score_do_not_steer_the_search():
+    def finds(seed):
+        noise = np.random.default_rng(seed)
+
+        def score(x, y):  # flat, apart from a small disc
+            height = np.maximum(-1, 1 - 40 * (np.log(x / 50) ** 2 + np.log(y * 50) ** 2))
+            return height + 1e-15 * noise.normal(size=height.shape)
+
+        return list(climb(score, [a, b], DOMAIN, 120))
+
+    assert finds(0) == finds(1) != []
+
+
+def test_a_plain_witness_keeps_only_the_values_that_matter():
+    point = find_witness([a - 1000 * b, 9 * c - p], DOMAIN, plain=True)
+    assert point(a - 1000 * b) > 0
+    assert point(c) == point(2 * p) == 1
