@@ -1,6 +1,7 @@
 """Claims about a model, and verdicts on them."""
 
 from symbolic.claims import true
+from symbolic.claims.identity import equilibrium, judges  # noqa: F401 (they register judges)
 from symbolic.claims.judge import judge
 from symbolic.claims.kinds import Claim, Equilibrium, Identity, Uncheckable, Unreadable
 from symbolic.claims.logic import All, Equivalence, Implication, Inequality, roots

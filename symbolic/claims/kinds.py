@@ -69,6 +69,8 @@ class Identity(Claim):
 class Equilibrium(Claim):
     """The right-hand side of each state in `point` vanishes there. States left out stay general.
 
+    A coordinate may be given in terms of the others.
+
     Equilibrium("E1", {S: Lambda / mu, I: 0})
     """
 

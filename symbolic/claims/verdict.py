@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from sympy import Expr, Symbol
-from sympy.core.relational import Relational
+from sympy import Basic, Expr, Symbol
 
 from symbolic.claims.kinds import Claim
 from symbolic.proof.conclusion import Witness
@@ -31,9 +30,9 @@ EditKind = Literal[
 class Counterexample:
     """Exact values of the symbols, and the two sides there: rationals, or floats where irrational.
 
-    For a matrix the two values are those of its first wrong entry, and for a list of roots `derived` is the
-    nearest true root, which may be complex. `derived` is None where the quantity does not exist. `state` is
-    the endemic equilibrium at the point, if the claim concerns one.
+    For a matrix the two values are those of its first wrong entry, which is in this `row`. For a list of roots
+    `derived` is the nearest true root, which may be complex. `derived` is None where the quantity does not
+    exist. `state` is the endemic equilibrium at the point, if the claim concerns one.
     """
 
     point: Mapping[Symbol, Expr]
@@ -41,6 +40,7 @@ class Counterexample:
     derived: Expr | None
     at_defaults: bool = False
     state: Mapping[Symbol, Expr] = field(default_factory=dict)
+    row: int = 1
 
 
 @dataclass(frozen=True)
@@ -101,8 +101,14 @@ class Verdict:
     `printed` and `derived` are the two sides, as formulas with named terms or matrices of them, free of
     references; None where there is none to show. `relation` gives the printed formula in terms of the
     symbol `derived` (or `R0`), where that was proved: `2*derived`, `R0**2`. A claim that fails is proved to hold
-    after its `repair`, and as printed under each one of its `conditions`. A claim that is no equation is refuted by
-    a `witness`, and one that is made of several has a verdict on each of its `parts`.
+    after its `repair`, and as printed under each one of its `conditions`, which is a relation or an `And` of them.
+    A claim that is no equation is refuted by a `witness`, and one that is made of several has a verdict on each
+    of its `parts`.
+
+    For eigenvalues and roots, `derived` has those with a closed form, and the others are the roots of the
+    polynomial `unsolved`. For an equilibrium the sides are the printed point and the true one, if that has a
+    closed form, and `residuals` has the rates of change that do not vanish at the printed point. Its
+    counterexample sets the first of them against 0.
     """
 
     claim: Claim
@@ -116,10 +122,24 @@ class Verdict:
     relation: Expr | None = None
     model: str = ""
     repair: Repair | None = None
-    conditions: tuple[Relational, ...] = ()
+    conditions: tuple[Basic, ...] = ()
     at_defaults: AtDefaults | None = None
     witness: Witness | None = None
     parts: tuple[Verdict, ...] = ()
+    unsolved: Expr | None = None
+    residuals: Mapping[Symbol, Expr] = field(default_factory=dict)
+
+    @classmethod
+    def undecided(cls, claim: Claim, obstacle: object, printed: Any = None, derived: Any = None) -> Verdict:
+        return cls(claim, "undecided", None, f"Not decided: {obstacle}.", printed, derived)
+
+    def remarked(self, clause: str) -> Verdict:
+        """The verdict with one more sentence in its reason, unless the clause is empty."""
+        return replace(self, reason=f"{self.reason} {clause[0].upper()}{clause[1:]}.") if clause else self
+
+    @property
+    def is_proved(self) -> bool:
+        return (self.outcome, self.basis) == ("holds", "proved")
 
     @property
     def id(self) -> str:

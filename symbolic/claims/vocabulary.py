@@ -10,7 +10,7 @@ from sympy import Basic, Symbol, Tuple
 
 from symbolic.claims import true
 from symbolic.claims.matrices import Table
-from symbolic.claims.resolve import Resolver
+from symbolic.claims.resolver import Resolver
 from symbolic.derivation import Derivation
 from symbolic.errors import InputError, NotDerived
 from symbolic.model import Model

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
+
+from sympy import And, Basic
 
 from symbolic.claims.verdict import Edit, Verdict
 from symbolic.exact.shorten import size
 
 Phrase = tuple[Any, ...]
 _SHORT = 12  # names and numbers in a formula that a sentence quotes to tell a place
+_IN_LINE = 40  # the same, in a residual that is quoted
 
 
-def edit_words(edit: Edit) -> Phrase:
-    """An instruction, such as ("replace ", mu, " with ", nu)."""
+def edit_words(edit: Edit, in_column: bool = False) -> Phrase:
+    """An instruction, such as ("replace ", mu, " with ", nu). An entry `in_column` needs only its row."""
     old, part = edit.old, edit.part
     target = ("it" if edit.within or edit.entry else "the formula") if edit.whole else old
     action: Phrase = ("replace ", old, " with ", edit.new)
@@ -35,9 +39,11 @@ def edit_words(edit: Edit) -> Phrase:
         action = ("move a bracket, so that ", old, " becomes ", edit.new)
     if edit.around is not None:
         action += (" in ", edit.around) if size(edit.around) <= _SHORT else (" in one place",)
-    place: Phrase = ("in entry ({}, {}), ".format(*edit.entry),) if edit.entry else ()
+    place: Phrase = ()
     if edit.within is not None:
         place = ("in the definition of ", edit.within, ", ")
+    elif edit.entry:
+        place = (f"in entry {edit.entry[0] if in_column else edit.entry}, ",)
     return (*place, *action, *([" throughout"] if edit.everywhere else []))
 
 
@@ -47,8 +53,18 @@ def _rounded(value: float) -> float:
 
 def mend(verdict: Verdict) -> Phrase:
     """The edits of the repair, as one instruction."""
-    edits = verdict.repair.edits if verdict.repair else ()
-    return tuple(piece for edit in edits for piece in ("; ", *edit_words(edit)))[1:]
+    if verdict.repair is None:
+        return ()
+    in_column = getattr(verdict.repair.formula, "cols", 0) == 1
+    return _joined("; ", (edit_words(edit, in_column) for edit in verdict.repair.edits))
+
+
+def condition_words(condition: Basic) -> Phrase:
+    return _joined(" and ", ((relation,) for relation in sorted(And.make_args(condition), key=str)))
+
+
+def _joined(separator: str, phrases: Iterable[Phrase]) -> Phrase:
+    return tuple(piece for phrase in phrases for piece in (separator, *phrase))[1:]
 
 
 def size_of_error(verdict: Verdict) -> Phrase:
@@ -67,11 +83,17 @@ def size_of_error(verdict: Verdict) -> Phrase:
 
 
 def diagnosis(verdict: Verdict) -> list[Phrase]:
-    """A sentence each for the repair, the conditions and the error at the default values."""
+    """A sentence each for the residuals, the repair, the conditions and the error at the default values."""
     sentences: list[Phrase] = []
+    if verdict.residuals:
+        rates = (
+            (f"d{x}/dt = ", rate) if size(rate) <= _IN_LINE else (f"d{x}/dt is not 0",)
+            for x, rate in verdict.residuals.items()
+        )
+        sentences.append(("At the printed point, ", *_joined(" and ", rates), "."))
     if verdict.repair is not None:
         sentences.append(("Repair (proved): ", *mend(verdict), "."))
     if verdict.conditions:
-        cases = [piece for condition in verdict.conditions for piece in (", or if ", condition)]
-        sentences.append(("As it stands, it holds if ", *cases[1:], " (proved)."))
+        cases = _joined(", or if ", map(condition_words, verdict.conditions))
+        sentences.append(("As it stands, it holds if ", *cases, " (proved)."))
     return [*sentences, error] if (error := size_of_error(verdict)) else sentences

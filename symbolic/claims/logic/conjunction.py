@@ -25,12 +25,14 @@ def _all(claim: All, derivation: Derivation, studies: Studies) -> Verdict:
         if worst := [part for part in parts if part.outcome == outcome]:
             held = sum(part.outcome == "holds" for part in parts)
             tally = f" Of the {len(parts)} parts, {held} {'holds' if held == 1 else 'hold'}." if held else ""
-            shown = worst[0] if len(worst) == 1 else replace(worst[0], conditions=(), repair=None)
-            return replace(shown, claim=claim, reason=_reasons(worst) + tally, parts=parts)
+            verdict = Verdict(claim, worst[0].outcome, worst[0].basis, _reasons(worst) + tally, parts=parts)
+            return (
+                verdict
+                if worst[1:]
+                else replace(verdict, conditions=worst[0].conditions, relation=worst[0].relation)
+            )
     basis = next((basis for basis in WEAKEST_FIRST if any(part.basis == basis for part in parts)), None)
-    shared = {part.reason for part in parts}
-    reason = f"Each part holds. {shared.pop() if len(shared) == 1 else _reasons(parts)}"
-    return Verdict(claim, "holds", basis, reason, parts=parts)
+    return Verdict(claim, "holds", basis, "Each part holds.", parts=parts)
 
 
 def _reasons(parts: Sequence[Verdict]) -> str:

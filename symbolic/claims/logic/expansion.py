@@ -14,7 +14,8 @@ from sympy.core.relational import Relational
 from symbolic.claims import true
 from symbolic.claims.logic.roots import Predicate
 from symbolic.claims.matrices import Table, divide, factors
-from symbolic.claims.resolve import Resolver, references
+from symbolic.claims.references import references
+from symbolic.claims.resolver import Resolver
 from symbolic.errors import NotDerived
 from symbolic.formula import named, substitute, terms
 from symbolic.proof.cells import Cell
@@ -91,7 +92,7 @@ class Expander:
         if isinstance(condition, And | Or | Not):
             return {k: v for part in condition.args for k, v in self.shows(part).items()}
         if isinstance(condition, Relational):
-            sides = zip(condition.args, ("left side", "right side"), strict=True)
+            sides = zip(condition.args, ("the left side", "the right side"), strict=True)
             found = {_label(side, place): self.value(side) for side, place in sides if not side.is_number}
             return {label: value for label, value in found.items() if not value.is_Matrix}
         if not isinstance(condition, Predicate):
@@ -100,8 +101,8 @@ class Expander:
             minors = self._hurwitz(condition, every=False)
             return {f"Routh-Hurwitz quantity {k}": minor for k, minor in enumerate(minors, 1)}
         is_matrix = len(condition.args) == 2
-        labels = ("trace", "determinant") if is_matrix else ("sum of the roots", "product of the roots")
-        return dict(zip((*labels, "discriminant"), self._planar(condition), strict=True))
+        labels = ("the trace", "the determinant") if is_matrix else ("the sum of the roots", "their product")
+        return dict(zip((*labels, "the discriminant"), self._planar(condition), strict=True))
 
     def written(self, condition: Any) -> Basic | None:
         """The condition with its references resolved, if it is made of relations between numbers."""

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from sympy import Basic, S
+from sympy import And, Basic, S
 
+from symbolic.claims.caveats import assumed_population, frozen_rates
 from symbolic.claims.judge import Studies, judged
 from symbolic.claims.logic.kinds import Equivalence, Implication, Inequality
 from symbolic.claims.logic.problem import Problem
@@ -53,20 +54,25 @@ def _verdict(problem: Problem, *others: Problem) -> Verdict:
     try:
         point = problem.counterexample()
     except NotDerived as reason:
-        return Verdict(claim, "undecided", None, f"Not decided: {reason}.", printed)
-    doubt = _doubt(problem)
+        return Verdict.undecided(claim, reason, printed)
+    derivation = problem.derivation
+    doubt = (frozen_rates(derivation) or assumed_population(derivation)) if problem.at_equilibrium else ""
     if point is None:
         basis: Basis = "computed" if claim.at_defaults else "proved"
-        return Verdict(claim, "holds", basis, f"{_proof(problem)} {doubt}".strip(), printed)
-    witness = problem.witness(point)
+        return Verdict(claim, "holds", basis, _proof(problem), printed).remarked(doubt)
     if doubt:
-        return Verdict(claim, "undecided", None, f"{_failure(problem, witness)} {doubt}", printed)
+        return Verdict.undecided(claim, f"the statement is false {_place(problem)}, but {doubt}", printed)
     mend = next((m for m in _mends(problem, point) if _holds_if(m, problem, *others)), ())
-    verdict = Verdict(claim, "fails", None, _failure(problem, witness), printed, witness=witness)
-    if len(mend) == 1:
-        return replace(verdict, conditions=mend)
-    stated = " and ".join(f"{c.lhs} {c.rel_op.replace('==', '=')} {c.rhs}" for c in mend)
-    return replace(verdict, reason=f"{verdict.reason} It holds if {stated}.") if mend else verdict
+    witness, conditions = problem.witness(point), (And(*mend),) if mend else ()
+    reason = f"The statement is false {_place(problem)}{_values(witness)}."
+    return Verdict(claim, "fails", None, reason, printed, conditions=conditions, witness=witness)
+
+
+def _values(witness: Witness) -> str:
+    """A witness without a point is no more than its values, so the reason gives them."""
+    if witness.parameters or witness.state or not witness.shows:
+        return ""
+    return ", where " + " and ".join(f"{name} is {float(value):.6g}" for name, value in witness.shows.items())
 
 
 def _proof(problem: Problem) -> str:
@@ -82,27 +88,12 @@ def _proof(problem: Problem) -> str:
     return f"Proved from the signs of the factors, {scope}{stated}."
 
 
-def _failure(problem: Problem, witness: Witness) -> str:
-    values = ", ".join(f"{name} = {float(value):.6g}" for name, value in witness.shows.items())
+def _place(problem: Problem) -> str:
     if problem.claim.at_defaults and not problem.symbols:
-        place = "at the default values"
-    else:
-        has_hypothesis = problem.claim.given or problem.premise is not S.true
-        place = "at an equilibrium" if problem.endemic else "at a point"
-        place += " that meets the hypothesis" if has_hypothesis else " inside the domain"
-    return f"The statement is false {place}" + (f", where {values}." if values else ".")
-
-
-def _doubt(problem: Problem) -> str:
-    """What the equilibrium rests on that the model does not determine."""
-    derivation = problem.derivation
-    if problem.at_equilibrium and derivation.frozen_at is not None:
-        return f"Rates vary in time, and are frozen here at time {derivation.frozen_at}."
-    with suppress(NotDerived):
-        if problem.at_equilibrium and (assumed := derivation.disease_free.assumed):
-            names = ", ".join(map(str, assumed))
-            return f"The disease-free value of {names} was assumed, since the model leaves it free."
-    return ""
+        return "at the default values"
+    has_hypothesis = problem.claim.given or problem.premise is not S.true
+    place = "at an equilibrium" if problem.endemic else "at a point"
+    return f"{place} {'that meets the hypothesis' if has_hypothesis else 'inside the domain'}"
 
 
 def _mends(problem: Problem, point: Sample) -> Iterator[tuple[Basic, ...]]:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import lru_cache
 
 from sympy import And, Basic, Eq, S, Symbol
 
 from symbolic.analysis.structure import accumulators
 from symbolic.claims.logic.expansion import Expander, both_of
 from symbolic.claims.logic.kinds import Conditional
-from symbolic.claims.resolve import DISEASE_FREE, ENDEMIC, Resolver, operations
+from symbolic.claims.references import DISEASE_FREE, ENDEMIC, operations
+from symbolic.claims.resolver import Resolver, resolver_of
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain, Sample
 from symbolic.errors import NotDerived
@@ -22,8 +22,6 @@ from symbolic.proof.conclusion import Witness
 from symbolic.proof.search import witness_at
 from symbolic.proof.signs import MINUS, ZERO
 from symbolic.theory.hurwitz_proof import balances
-
-_resolver = lru_cache(maxsize=2)(Resolver)
 
 
 class Problem:
@@ -39,7 +37,7 @@ class Problem:
             raise NotDerived("a condition cannot name a threshold. State it with R0, or with a formula")
         self.endemic = claim.states == "endemic" or not named.isdisjoint(ENDEMIC)
         self.at_equilibrium = self.endemic or claim.states == "dfe" or not named.isdisjoint(DISEASE_FREE)
-        resolve = _resolver(derivation)
+        resolve = resolver_of(derivation)
         given = [part for condition in claim.given for part in And.make_args(condition)]
         values = {c: c.rhs for c in given if self._fixes_a_parameter(c, resolve)}
         self.fixed = {resolve(c.lhs): resolve(value) for c, value in values.items()}
@@ -107,8 +105,8 @@ class Problem:
         wrong = next(p for p in parts if any(meets(point, cell) for cell in self.expand.cells(p, False)))
         context = self.expand.shows(self.premise) if self.premise is not S.true else {}
         shows = {k: v for k, v in context.items() if not k.endswith(" side")} | self.expand.shows(wrong)
-        linked = (c.inputs for c in self.domain.conditions_on(self.symbols))
-        names = sorted(self.symbols.union(*linked), key=str)
+        used = self.symbols | inputs(*shows.values())  # a symbol on both sides of a relation may cancel
+        names = sorted(used.union(*(c.inputs for c in self.domain.conditions_on(used))), key=str)
         found = witness_at(point.on(names), self.model.states, shows)
         fixed = {} if self.claim.at_defaults else self.fixed
         return replace(found, parameters={**fixed, **found.parameters})

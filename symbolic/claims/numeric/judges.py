@@ -17,7 +17,8 @@ from symbolic.claims.kinds import Identity
 from symbolic.claims.numeric.compare import Comparison, setting
 from symbolic.claims.numeric.digits import Printed, shown
 from symbolic.claims.numeric.kinds import Number, Numbers, Numeric, Ordering, Span, Studied, Value, as_value
-from symbolic.claims.numeric.measure import Measure, Missing, formula_of, measures, resolver
+from symbolic.claims.numeric.measure import Measure, Missing, formula_of, measures
+from symbolic.claims.resolver import resolver_of
 from symbolic.claims.verdict import Counterexample, Difference, Verdict
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
@@ -57,7 +58,7 @@ def _proved(claim: Numeric, derivation: Derivation) -> Verdict | None:
     if not isinstance(claim, Number) or not isinstance(claim.quantity, str):
         return None
     verdict = _as_formula(claim, derivation)
-    return verdict if (verdict.outcome, verdict.basis) == ("holds", "proved") else None
+    return verdict if verdict.is_proved else None
 
 
 def _only(value: Value, derivation: Derivation, studies: Studies) -> Measure:
@@ -90,7 +91,7 @@ def _example(miss: Comparison) -> Counterexample:
 def _number(claim: Number, derivation: Derivation, studies: Studies) -> Verdict:
     value, table = as_value(claim.quantity), Printed.table(claim.printed)
     if not isinstance(value.quantity, Studied):
-        shape = resolver(derivation).table(formula_of(value, derivation.model)).matrix.shape
+        shape = resolver_of(derivation).table(formula_of(value, derivation.model)).matrix.shape
         size = len(table), len(table[0])
         if shape != size and not (1 in size and shape == size[::-1]):
             return _as_formula(claim, derivation)

@@ -14,7 +14,8 @@ from symbolic.analysis.threshold import Thresholds
 from symbolic.claims.judge import Studies
 from symbolic.claims.numeric.digits import Printed, seems_rounded
 from symbolic.claims.numeric.kinds import Studied, Value
-from symbolic.claims.resolve import DISEASE_FREE, ENDEMIC, Resolver, operations, references, threshold_symbol
+from symbolic.claims.references import DISEASE_FREE, ENDEMIC, operations, references, threshold_symbol
+from symbolic.claims.resolver import resolver_of
 from symbolic.claims.true import as_sympy
 from symbolic.claims.vocabulary import reference
 from symbolic.derivation import Derivation
@@ -25,8 +26,6 @@ from symbolic.model import Model, exact
 
 Values = dict[Symbol, Expr]
 Interval = tuple[Fraction, Fraction]
-
-resolver = lru_cache(maxsize=2)(Resolver)
 
 
 class Missing(NotDerived):
@@ -107,7 +106,7 @@ class _Formula:
             Symbol(str(name)): exact(number) for name, number in value.values.items()
         }
         quantity = formula_of(value, model)
-        self.formula = resolver(derivation).scalar(quantity)
+        self.formula = resolver_of(derivation).scalar(quantity)
         self.operations = operations(quantity)
         self.thresholds = [r.operands[0] for r in references(quantity) if r.operation == "threshold"]
         self.needed = inputs(self.formula)

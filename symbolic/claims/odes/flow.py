@@ -14,7 +14,7 @@ from sympy import Add, Basic, Dummy, Expr, Integral, Mul, S, Symbol, exp, expand
 
 from symbolic.calculus import jacobian
 from symbolic.claims.odes.kinds import initial
-from symbolic.claims.resolve import Resolver
+from symbolic.claims.resolver import Resolver
 from symbolic.claims.true import Reference
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived

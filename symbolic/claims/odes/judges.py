@@ -21,14 +21,8 @@ from symbolic.proof.identity import prove_equal
 from symbolic.theory.inequality import holds
 
 SIDES = {"=": 0, ">=": 1, "<=": -1}
-BY_UNIQUENESS = (
-    "The two sides agree at t = 0, and differentiation shows that their difference solves a homogeneous "
-    "linear equation, so it stays 0."
-)
-BY_COMPARISON = (
-    "The bound is true at t = 0, no state becomes negative, and the gap u between the two sides satisfies "
-    "u' + k u >= 0 for a continuous rate k. By the comparison principle it is true at all later times."
-)
+BY_UNIQUENESS = "The two sides agree at t = 0, and their difference solves a homogeneous linear equation."
+BY_COMPARISON = "The bound is true at t = 0, and the comparison principle keeps it so."
 
 
 @judged.register
@@ -49,11 +43,11 @@ def _solution(claim: Solution, derivation: Derivation, studies: Studies) -> Verd
             reason = _refutation(found, x, side)
             derived = _mended(flow, quantities, side)
             return Verdict(claim, "fails", None, reason, printed, derived, witness=found.witness)
-    reason = (
-        "Not decided: no linear equation or inequality was proved for the gap between the two sides, and "
-        f"their first {ORDERS} derivatives at t = 0 gave no counterexample."
+    tried = (
+        "no linear equation or inequality was proved for the gap between the two sides, and their first "
+        f"{ORDERS} derivatives at t = 0 gave no counterexample"
     )
-    return Verdict(claim, "undecided", None, reason, printed)
+    return Verdict.undecided(claim, tried, printed)
 
 
 @judged.register
@@ -103,8 +97,8 @@ def _refutation(found: Departure, quantity: Expr, side: int) -> str:
     if not side:
         return f"At t = 0 the {found.what} of the printed formula differs from that of {quantity}."
     reason = (
-        f"On the solution that starts at the witness, the two sides first differ in their {found.what} at "
-        f"t = 0, and {quantity} is {'below' if side == 1 else 'above'} the printed bound for all small t > 0."
+        f"The two sides can first differ in their {found.what} at t = 0, so that {quantity} is "
+        f"{'below' if side == 1 else 'above'} the printed bound for all small t > 0."
     )
-    nearby = " By continuity the bound also fails with small positive numbers in place of the zeros."
+    nearby = " The same is true with small positive numbers in place of the counterexample's zeros."
     return reason + nearby * found.on_edge

@@ -48,8 +48,8 @@ def departure(flow: Flow, name: str, quantity: Expr, printed: Expr, side: int) -
         for point in _trials(flow, -side * gap, zeros):
             if sign_at(point, gap) in wrong and all(sign_at(point, lower) == 0 for lower in earlier):
                 shows = {
-                    f"{WORDS[order]} of {name} at t = 0": true,
-                    f"{WORDS[order]} of the printed formula at t = 0": claimed,
+                    f"the {WORDS[order]} of {name} at t = 0": true,
+                    f"the {WORDS[order]} of the printed formula at t = 0": claimed,
                 }
                 found = witness(point, shows, list(flow.starts))
                 return Departure(WORDS[order], found, bool(zeros))

@@ -10,9 +10,10 @@ from typing import Any, TypeVar
 
 from sympy import And, Basic, Eq, Expr, Symbol
 
+from symbolic.claims.caveats import assumed_population
 from symbolic.claims.judge import Studies, judge, judged
 from symbolic.claims.logic import Implication
-from symbolic.claims.resolve import Resolver
+from symbolic.claims.resolver import Resolver
 from symbolic.claims.theorems.kinds import AboutSolutions, Theorem
 from symbolic.claims.verdict import Verdict
 from symbolic.derivation import Derivation
@@ -170,11 +171,8 @@ def _verdict(claim: Kind, derivation: Derivation, decide: Decide[Kind]) -> Verdi
         if not setting.is_inhabited():
             raise NotDerived("no values that meet the conditions were found")
         return Verdict(claim, "holds", "proved", reason)
-    if not isinstance(claim, AboutSolutions) and (assumed := setting.derivation.disease_free.assumed):
-        names = ", ".join(map(str, assumed))
-        raise NotDerived(
-            f"{found.reason}, but the disease-free value of {names} was assumed. Give it under disease_free"
-        )
+    if not isinstance(claim, AboutSolutions) and (assumed := assumed_population(setting.derivation)):
+        raise NotDerived(f"{found.reason}, but {assumed}. Give it under disease_free")
     witness = found.witness and replace(
         found.witness, parameters={**found.witness.parameters, **setting.fixed}
     )
@@ -182,6 +180,5 @@ def _verdict(claim: Kind, derivation: Derivation, decide: Decide[Kind]) -> Verdi
     narrower = replace(claim, given=(*claim.given, *claim.holds_if), holds_if=())
     with suppress(NotDerived):
         if claim.holds_if and _verdict(narrower, derivation, decide).outcome == "holds":
-            stated = " and ".join(f"{c.lhs} {c.rel_op.replace('==', '=')} {c.rhs}" for c in claim.holds_if)
-            return replace(verdict, reason=f"{reason} It holds if {stated} (proved).")
+            return replace(verdict, conditions=(And(*claim.holds_if),))
     return verdict

@@ -116,7 +116,7 @@ def test_conditions(seir):
     assert outcome(seir, sqrt((sigma - gamma) ** 2), sigma - gamma, given=[sigma > gamma]) == "holds"
     assert outcome(seir, "R0", 1, given=[p > 2]) == "undecided"
     verdict = judge(Identity("claim", "R0", r0 / (1 - p), holds_if=(Eq(p, 0),)), seir)
-    assert verdict.outcome == "fails" and "holds if p = 0" in verdict.reason
+    assert verdict.outcome == "fails" and verdict.conditions == (Eq(p, 0),)
 
 
 def test_agreement_without_a_proof_is_only_sampled(seir):
@@ -127,7 +127,28 @@ def test_agreement_without_a_proof_is_only_sampled(seir):
 def test_a_printed_equilibrium(seir):
     assert judge(Equilibrium("E0", {S: Lambda / mu, E: 0, I: 0, R: 0}), seir).outcome == "holds"
     origin = judge(Equilibrium("origin", {S: 0, E: 0, I: 0, R: 0}), seir)
-    assert origin.outcome == "fails" and "for S " in origin.reason
+    assert origin.outcome == "fails" and origin.residuals == {S: Lambda}
+    assert list(origin.printed) == [0, 0, 0, 0]
+    assert list(inline(origin.derived)) == [Lambda / mu, 0, 0, 0]
+
+
+def test_a_coordinate_of_an_equilibrium_may_name_the_others(seir):
+    point = {R: gamma * I / mu, S: a * b / (c * sigma), I: sigma * E / b, E: (Lambda - mu * S) / a}
+    assert judge(Equilibrium("E1", point), seir).is_proved
+    slip = judge(Equilibrium("E1", point | {R: gamma * I}), seir)
+    assert slip.outcome == "fails" and list(slip.residuals) == [R]
+    assert judge(Equilibrium("E1", point | {S: Lambda / (c * I + mu)}), seir).outcome == "undecided"
+
+
+def test_wrong_eigenvalues_are_set_against_the_true_ones(seir):
+    J1 = true.at_endemic(true.jacobian())
+    verdict = judge(Identity("claim", true.eigenvalues(J1), [-mu, -gamma]), seir)
+    assert verdict.outcome == "fails" and list(verdict.derived) == [-mu]
+    root = Symbol("lambda")
+    block = Matrix([SEIR.equations[y] for y in (S, E, I)]).jacobian([S, E, I])
+    assert (inline(verdict.unsolved) - (root * Matrix.eye(3) - block).det()).expand() == 0
+    free = judge(Identity("claim", true.eigenvalues(J0), -gamma), seir)
+    assert len(free.derived) == 4 and free.unsolved is None
 
 
 def test_a_hurwitz_condition_fails_only_if_negative_where_stable(seir):

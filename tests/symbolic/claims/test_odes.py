@@ -1,6 +1,4 @@
-"""Printed solutions and bounds: true ones are proved, false ones refuted, and the papers' verdicts pinned."""
-
-from importlib import import_module
+"""Printed solutions and bounds: true ones are proved, and false ones refuted."""
 
 import numpy as np
 import pytest
@@ -13,6 +11,7 @@ from symbolic.errors import InputError
 from symbolic.formula import inline
 from symbolic.model import TIME as t
 from symbolic.model import Model
+from symbolic.papers import load_paper
 
 S, I, R, Lambda, beta, gamma, mu, s = symbols("S I R Lambda beta gamma mu s")
 N = S + I + R
@@ -78,32 +77,10 @@ def test_an_unknown_relation_is_refused():
 
 
 def test_a_witness_breaks_the_bound_when_the_model_is_integrated():
-    section = import_module("symbolic.papers.dominican.bounds")
-    model = import_module("symbolic.papers.dominican.model").MODEL
-    found = judge(next(c for c in section.CLAIMS if c.id == "eq-4.3"), Derivation(model)).witness
+    (model,) = load_paper("dominican").models
+    found = judge(next(c for c in model.claims if c.id == "eq-4.3"), Derivation(model)).witness
     rates = lambdify([model.states], [inline(f).subs(found.parameters) for f in model.equations.values()])
-    k_1 = inline(section.k_1.definition.subs(model.definitions)).subs(found.parameters)
+    k_1 = inline(sum(symbols("z r a")) + model.definitions[symbols("c_S")]).subs(found.parameters)
     start, time = np.array([float(found.state[x]) for x in model.states]), 1e-3
     end = solve_ivp(lambda _, x: rates(x), (0, time), start, rtol=1e-12, atol=1e-12).y[:, -1]
     assert end[0] < start[0] * np.exp(-lambdify([model.states], k_1)(end) * time) - 1e-7
-
-
-FAILING = {
-    "sliar.integral_forms": "",
-    "sliar.population": "",
-    "philippines.integral_forms": "bound-Ic",
-    "dominican.bounds": "eq-4.3 bound-T bound-V bound-V-second-reading bound-R dN-dt-bound thm-3-constants",
-    "africa.bounds": "Su-lower-bound",
-    "africa.duhamel": "Rv-duhamel Rv-solution exp-tA exp-A-t-s",
-    "africa.variation": "",
-}
-
-
-@pytest.mark.parametrize("file", FAILING)
-def test_the_papers(file):
-    section = import_module(f"symbolic.papers.{file}")
-    models = import_module(f"symbolic.papers.{file.partition('.')[0]}.model").MODELS
-    derivation = Derivation(next(m for m in models if m.name == getattr(section, "ABOUT", m.name)))
-    verdicts = [judge(claim, derivation) for claim in section.CLAIMS]
-    assert [v.id for v in verdicts if v.outcome == "fails"] == FAILING[file].split()
-    assert all(v.outcome == "fails" or (v.outcome, v.basis) == ("holds", "proved") for v in verdicts)

@@ -113,7 +113,7 @@ def test_a_constant_harvest_breaks_non_negativity_unless_it_is_zero():
     verdict = judge(NonNegative("harvest", holds_if=Eq(c, 0)), derived({R: SIR[R] - c}))
     assert verdict.outcome == "fails"
     assert (SIR[R] - c).subs({**verdict.witness.parameters, **verdict.witness.state}) < 0
-    assert "It holds if c = 0" in verdict.reason
+    assert verdict.conditions == (Eq(c, 0),)
 
 
 def test_imported_cases_leave_no_disease_free_equilibrium():

@@ -1,4 +1,4 @@
-"""How a wrong formula is related to the right one: by a constant factor, or by having the same threshold."""
+"""Whether a formula that is not R0 passes 1 exactly where R0 does."""
 
 from __future__ import annotations
 
@@ -6,14 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, product
 
-from flint import fmpq
 from sympy import Dummy, Expr, Pow, Rational, S, Symbol, Tuple
 
-from symbolic.claims.evidence import Comparison
 from symbolic.claims.verdict import Basis
 from symbolic.domain import Domain, Sample
 from symbolic.errors import OverBudget
-from symbolic.exact.point import Point, Undefined, is_tiny, rational, sign, to_sympy
+from symbolic.exact.point import Point, Undefined, rational, sign
 from symbolic.exact.rational import Field, every_term
 from symbolic.exact.shorten import size
 from symbolic.formula import inline, inputs, terms
@@ -23,16 +21,6 @@ from symbolic.proof.sign import prove_sign
 POWERS = (Rational(2), Rational(1, 2), Rational(3), Rational(1, 3), Rational(4), Rational(1, 4))
 SAMPLES = 48
 CROSSINGS = 10  # points at which R0 = 1 is located by bisection
-
-
-def constant_factor(comparison: Comparison) -> Rational | None:
-    """A guess at printed/derived, if that is a simple fraction at the point."""
-    pair, point = comparison.wrong[0], comparison.point
-    if pair.root is not None or not sign(point(pair.printed)) or not sign(point(pair.derived)):
-        return None
-    ratio = point(pair.printed) / point(pair.derived)
-    guess = to_sympy(ratio).limit_denominator(1000)
-    return guess if 0 < abs(guess.p) <= 1000 and is_tiny(ratio - fmpq(guess.p, guess.q)) else None
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,12 @@ from contextlib import suppress
 
 from sympy import Symbol, prime
 
-from symbolic.claims.evidence import Observation, observe
+from symbolic.claims.caveats import assumed_population
+from symbolic.claims.identity.observation import Observation, observe
+from symbolic.claims.identity.statement import Statement, restate
 from symbolic.claims.kinds import Identity
-from symbolic.claims.resolve import Resolver
-from symbolic.claims.statement import Statement, state
+from symbolic.claims.references import operations
+from symbolic.claims.resolver import Resolver
 from symbolic.derivation import Derivation
 from symbolic.domain import Sample
 from symbolic.errors import InputError, NotDerived
@@ -17,7 +19,23 @@ from symbolic.exact.point import Number, is_tiny
 from symbolic.formula import inline, inputs
 
 
-def survives(claim: Identity, statement: Statement, observation: Observation, derivation: Derivation) -> bool:
+def confirm(claim: Identity, statement: Statement, observation: Observation, derivation: Derivation) -> None:
+    """Raises `NotDerived` if the counterexample rests on something that the model does not determine."""
+    wrong = observation.nearest.wrong
+    undetermined = set(derivation.model.states) - observation.nearest.solution.keys()
+    if "states" in operations(claim.quantity) and all(pair.derived in undetermined for pair in wrong):
+        raise NotDerived(f"{wrong[0].derived} only accumulates, so it has no value at equilibrium")
+    if (assumed := assumed_population(derivation)) and not _survives(
+        claim, statement, observation, derivation
+    ):
+        raise NotDerived(
+            f"the two differ, but {assumed}, and another could make the formula true. Give it under disease_free"
+        )
+
+
+def _survives(
+    claim: Identity, statement: Statement, observation: Observation, derivation: Derivation
+) -> bool:
     """True if the claim would be wrong whatever the assumed states were.
 
     That is so where a larger population leaves the error as it is. It is also so where one assumed state only
@@ -26,7 +44,7 @@ def survives(claim: Identity, statement: Statement, observation: Observation, de
     free = derivation.disease_free
     larger = {x: prime(i) * inline(free.state[x]) for i, x in enumerate(free.assumed, 1)}
     with suppress(NotDerived, InputError):
-        other = state(claim, Resolver(Derivation(derivation.model.changed(disease_free=larger))))
+        other = restate(claim, Resolver(Derivation(derivation.model.changed(disease_free=larger))))
         sample = observation.sample
         for pair in observation.nearest.wrong:
             index = (statement.pairs or ()).index(pair)

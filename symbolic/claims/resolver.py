@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import add
 from typing import Any
 
@@ -12,33 +12,16 @@ from sympy import Add, Basic, Dummy, Expr, ImmutableMatrix, Mul, S, Symbol, Tupl
 from symbolic import calculus
 from symbolic.claims import true
 from symbolic.claims.matrices import Table, divide, polynomial
+from symbolic.claims.references import ENDEMIC, references, threshold_symbol
 from symbolic.claims.true import Reference
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
-from symbolic.formula import Term, substitute, terms
+from symbolic.exact.shorten import tidy
+from symbolic.formula import Term, substitute
 from symbolic.model import exact
 
-ENDEMIC = frozenset({"at_endemic", "hurwitz_endemic"})
-DISEASE_FREE = frozenset(
-    {"at_dfe", "hurwitz_dfe", "R0", "F", "V", "K", "sensitivity", "elasticity", "threshold"}
-)
 
-
-def references(*formulas: Basic) -> set[Reference]:
-    bodies = (*formulas, *(term.definition for term in terms(*formulas)))
-    return {reference for body in bodies for reference in body.atoms(Reference)}
-
-
-def operations(*formulas: Basic) -> set[str]:
-    return {reference.operation for reference in references(*formulas)}
-
-
-def threshold_symbol(parameter: Symbol) -> Symbol:
-    """What a reference to a threshold resolves to. Like an endemic state, it gets its value later."""
-    return Symbol(f"{parameter.name}_threshold")
-
-
-def mapped(value: Any, change: Callable[[Any], Any]) -> Any:
+def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
     return value.holding(change(value.matrix)) if isinstance(value, Table) else change(value)
 
 
@@ -105,7 +88,7 @@ class Resolver:
         return Table.of(self(expr))
 
     def at_disease_free(self, value: Any) -> Any:
-        return mapped(value, self.derivation.disease_free.at)
+        return _mapped(value, self.derivation.disease_free.at)
 
     # One method for each operation of `symbolic.claims.true`.
 
@@ -187,7 +170,7 @@ class Resolver:
         values = {self(name): self.scalar(new) for name, new in changes}
         mark = self._marks.setdefault(changes, len(self._marks) + 1)
         closed = self._explicit(value, values)
-        return mapped(closed, lambda formula: substitute(formula, values, f"_at{mark}", f"({mark})"))
+        return _mapped(closed, lambda formula: substitute(formula, values, f"_at{mark}", f"({mark})"))
 
     def _explicit(self, value: Basic, varied: Any) -> Any:
         """The value with its equilibrium or threshold in closed form, if a parameter is to vary beneath it."""
@@ -204,7 +187,7 @@ class Resolver:
                 forms.append({self(reference): _only(formulas, "threshold")})
         values = {name: formula for form in forms for name, formula in form.items()}
         return (
-            mapped(resolved, lambda formula: substitute(formula, values, "_star", "*"))
+            _mapped(resolved, lambda formula: substitute(formula, values, "_star", "*"))
             if values
             else resolved
         )
@@ -244,7 +227,7 @@ class Resolver:
         return self.table(matrix).inverse()
 
     def _total(self, matrix: Basic) -> Expr:
-        return Add(*self.table(matrix).matrix)
+        return tidy(Add(*self.table(matrix).matrix))  # flows between the states cancel
 
     def _trace(self, matrix: Basic) -> Expr:
         return Add(*(row[i] for i, row in enumerate(self.table(matrix).square())))
@@ -259,6 +242,10 @@ class Resolver:
         raise NotDerived("eigenvalues and roots can only be the whole quantity of a claim")
 
     _roots = _eigenvalues
+
+
+resolver_of = lru_cache(maxsize=2)(Resolver)
+"""The claims on one model share what they refer to."""
 
 
 def _only(forms: Any, what: str) -> Any:

@@ -1,4 +1,4 @@
-"""Special cases in which a wrong formula is right, and its error at the default values."""
+"""Special cases in which a wrong formula is right."""
 
 from __future__ import annotations
 
@@ -12,28 +12,25 @@ from flint import arb
 from sympy import Eq, Expr, Max, S, Symbol, Tuple
 from sympy.core.relational import Relational
 
-from symbolic.claims.decide import Proved, decide
-from symbolic.claims.evidence import observe
+from symbolic.claims.diagnosis.valued_tree import Steps, Tree, close, key
+from symbolic.claims.identity.decision import Proved, decide
+from symbolic.claims.identity.implicit import GENERAL
+from symbolic.claims.identity.statement import Statement, restate
 from symbolic.claims.kinds import Identity
-from symbolic.claims.resolve import Resolver
-from symbolic.claims.solutions import GENERAL
-from symbolic.claims.statement import Statement, state
-from symbolic.claims.tree import Steps, Tree, close, key
-from symbolic.claims.verdict import AtDefaults
+from symbolic.claims.resolver import Resolver
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.errors import InputError, NotDerived
-from symbolic.exact.point import to_float
 from symbolic.exact.rational import every_term
 from symbolic.formula import inline, inputs, substitute, terms
 
 STEPS = 30_000  # arithmetic operations in the search
 PROOFS = 3  # conditions that are tried in full
-_UNIT = 3
+_UNIT = 3  # the rank of a condition that sets a rate to 1
 FEW = 12  # among more parameters than this, only those with like names are set equal
 
 
-def conditions(
+def special_cases(
     claim: Identity, statement: Statement, resolve: Resolver, repaired: bool
 ) -> tuple[Relational, ...]:
     """Conditions such as c = 0, under each of which the claim is proved."""
@@ -46,7 +43,7 @@ def conditions(
     worth = [c for c in likely if not (repaired and ranks[c] == _UNIT)]
     for condition in sorted(worth, key=ranks.__getitem__)[: PROOFS + len(cases)]:
         with suppress(NotDerived, InputError):
-            narrower = state(replace(claim, given=(*claim.given, condition)), resolve)
+            narrower = restate(replace(claim, given=(*claim.given, condition)), resolve)
             if narrower.pairs is not None and isinstance(decide(narrower), Proved):
                 found.append(condition)
     return tuple(found)
@@ -114,22 +111,3 @@ def _transmits(derivation: Derivation, tree: Tree, name: Symbol, value: arb) -> 
         return True
     there = tree.varying(r0, name)(value)
     return not key(tree(r0)) or (there.is_finite() and bool(key(there)))
-
-
-def at_defaults(statement: Statement, derivation: Derivation) -> AtDefaults | None:
-    """The entry with the largest error. None unless the defaults cover the claim and meet its conditions."""
-    pairs, sample, defaults = statement.pairs, statement.domain.default_sample, derivation.model.defaults
-    if not pairs or sample is None or any(defaults.get(x) != value for x, value in statement.fixed.items()):
-        return None
-    names = inputs(Tuple(*(side for pair in pairs for side in (pair.printed, pair.derived))))
-    if statement.solutions.scope and derivation.model.parameters.keys() - defaults.keys():
-        return None
-    if (found := observe(statement, sample, True)) is None or not (nearest := found.nearest).defined:
-        return None
-    if not names <= {*defaults, *nearest.solution} or any(pair.root is not None for pair in nearest.wrong):
-        return None
-    values = [
-        AtDefaults(to_float(nearest.point(p.printed)), to_float(nearest.point(p.derived)), not nearest.wrong)
-        for p in nearest.wrong or pairs[:1]
-    ]
-    return max(values, key=lambda each: abs(each.relative or 0))

@@ -1,101 +1,24 @@
-"""Both sides of a statement at exact points of its domain."""
+"""An observation in the form that a reader can recompute."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
-from itertools import chain, zip_longest
+from itertools import chain
 
 from flint import fmpq
 from sympy import Expr, Float, I, Pow, S, Symbol, Tuple, im
 
+from symbolic.claims.identity.observation import Observation, compare, observations
+from symbolic.claims.identity.statement import Statement
 from symbolic.claims.matrices import factors
-from symbolic.claims.solutions import Values
-from symbolic.claims.statement import Pair, Statement
 from symbolic.claims.verdict import Counterexample
-from symbolic.domain import Domain, Sample
+from symbolic.domain import Sample
 from symbolic.errors import NotDerived
-from symbolic.exact.point import Number, Undefined, sign, to_float, to_sympy
+from symbolic.exact.point import Number, sign, to_float, to_sympy
 from symbolic.formula import inline, inputs, terms
 
 TRIED = 24  # points at which a formula must be complex to be called never real
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """The pairs that differ for one solution at one point. It is not `defined` if one has no real value."""
-
-    point: Sample
-    solution: Values
-    wrong: tuple[Pair, ...]
-    defined: bool
-
-    @property
-    def agrees(self) -> bool:
-        return self.defined and not self.wrong
-
-
-@dataclass(frozen=True)
-class Observation:
-    """A point that has solutions, with a comparison for each."""
-
-    sample: Sample
-    comparisons: tuple[Comparison, ...]
-    exhaustive: bool
-    at_defaults: bool = False
-
-    @property
-    def agrees(self) -> bool:
-        return any(comparison.agrees for comparison in self.comparisons)
-
-    @property
-    def refutes(self) -> bool:
-        return all(comparison.wrong for comparison in self.comparisons)
-
-    @property
-    def nearest(self) -> Comparison:
-        return min(self.comparisons, key=lambda comparison: (len(comparison.wrong), gap(comparison)))
-
-
-def compare(pairs: Iterable[Pair], sample: Sample, solution: Values) -> Comparison:
-    """Values differ only if exact arithmetic, or balls that do not overlap, show it."""
-    point, wrong, defined = sample.changed(solution), [], True
-    for pair in pairs:
-        try:
-            if pair.printed != pair.derived and sign(point(pair.printed) - point(pair.derived)):
-                wrong.append(pair)
-        except Undefined:
-            defined = False
-    return Comparison(point, solution, tuple(wrong), defined)
-
-
-def gap(comparison: Comparison) -> float:
-    """The relative difference in the first wrong pair."""
-    if not comparison.wrong:
-        return 0.0
-    a, b = comparison.point(comparison.wrong[0].printed), comparison.point(comparison.wrong[0].derived)
-    return to_float(abs(a - b) / (abs(a) + abs(b)))
-
-
-def observe(statement: Statement, sample: Sample, at_defaults: bool = False) -> Observation | None:
-    """None where there is no solution, or none was found."""
-    with suppress(NotDerived):
-        solutions, exhaustive = statement.solutions.at(sample)
-        if solutions:
-            comparisons = tuple(compare(statement.pairs or (), sample, solution) for solution in solutions)
-            return Observation(sample, comparisons, exhaustive, at_defaults)
-    return None
-
-
-def observations(statement: Statement, domain: Domain, count: int) -> Iterator[Observation]:
-    """At the defaults, unless they lie on the boundary, and at up to `count` samples of each likely part."""
-    if (default := domain.interior.default_sample) and (found := observe(statement, default, True)):
-        yield found
-    streams = [part.samples(count) for part in statement.solutions.likely(domain)]
-    for sample in chain.from_iterable(zip_longest(*streams)):
-        if sample and (found := observe(statement, sample)):
-            yield found
 
 
 def shown(value: Number) -> Expr:
@@ -127,7 +50,7 @@ def counterexample(
             printed, derived = shown(point(pair.root)), _nearest_root(statement, point, pair.root)
     state = {x: shown(value) for x, value in nearest.solution.items() if x in statement.solutions.states}
     at_defaults = observation.at_defaults and names <= statement.domain.defaults.keys()
-    return Counterexample(listed(statement, point, names), printed, derived, at_defaults, state)
+    return Counterexample(listed(statement, point, names), printed, derived, at_defaults, state, pair.row)
 
 
 def never_real(statement: Statement, parameters: Iterable[Symbol]) -> Counterexample | None:

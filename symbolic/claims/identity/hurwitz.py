@@ -9,11 +9,13 @@ from dataclasses import replace
 from sympy import Basic, Expr, ImmutableMatrix, Tuple
 
 from symbolic.claims import true
-from symbolic.claims.evidence import Comparison, listed, observations, shown
+from symbolic.claims.caveats import assumed_population
+from symbolic.claims.identity.counterexample import listed, shown
+from symbolic.claims.identity.observation import Comparison, observations
+from symbolic.claims.identity.statement import Statement, restate
 from symbolic.claims.kinds import Identity
 from symbolic.claims.matrices import Table
-from symbolic.claims.resolve import Resolver
-from symbolic.claims.statement import Statement, state
+from symbolic.claims.resolver import Resolver
 from symbolic.claims.verdict import Counterexample, Verdict
 from symbolic.errors import NotDerived
 from symbolic.exact.point import Undefined
@@ -33,7 +35,7 @@ def among_conditions(claim: Identity, resolve: Resolver, is_proved: Callable[[Id
     statements, reasons = {}, []
     for quantity in (named := named_conditions(claim.quantity)):
         try:
-            statements[quantity] = state(replace(claim, quantity=quantity), resolve)
+            statements[quantity] = restate(replace(claim, quantity=quantity), resolve)
         except NotDerived as reason:
             reasons.append(reason)
     if not statements:
@@ -48,22 +50,15 @@ def among_conditions(claim: Identity, resolve: Resolver, is_proved: Callable[[Id
     ]
     if not others:
         return Verdict(claim, "holds", "proved", "Each printed condition is one of the derived ones.", *sides)
-    for i in others if len(named) == 1 and _is_determined(resolve) else ():
+    for i in others if len(named) == 1 and not assumed_population(resolve.derivation) else ():
         if example := _negative_though_stable(first, Table.of(first.printed).matrix[i], resolve):
             words = (
                 "A printed condition is negative at a point where every derived one is positive, so that the "
                 "equilibrium is stable. The counterexample gives the smallest of those."
             )
             return Verdict(claim, "fails", None, words, *sides, example)
-    words = "Not decided: a printed condition is none of the derived ones, though it may be equivalent."
-    return Verdict(claim, "undecided", None, words, *sides)
-
-
-def _is_determined(resolve: Resolver) -> bool:
-    """The equilibrium rests on no assumed population."""
-    with suppress(NotDerived):
-        return not resolve.derivation.disease_free.assumed
-    return False
+    obstacle = "a printed condition is none of the derived ones, though it may be equivalent"
+    return Verdict.undecided(claim, obstacle, *sides)
 
 
 def _negative_though_stable(statement: Statement, printed: Expr, resolve: Resolver) -> Counterexample | None:

@@ -3,45 +3,49 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any
+from dataclasses import replace
 
-from sympy import Basic, Expr, ImmutableMatrix, Symbol
+from sympy import Expr, ImmutableMatrix, Mul, Symbol
 
 from symbolic.analysis.polynomial import radicals
+from symbolic.claims.identity.implicit import GENERAL, Branch
+from symbolic.claims.identity.statement import Statement
 from symbolic.claims.matrices import Table, factors, polynomial
-from symbolic.claims.solutions import GENERAL, Branch
-from symbolic.claims.statement import Statement
+from symbolic.claims.verdict import Verdict
 from symbolic.errors import NotDerived
 from symbolic.exact.rational import Field, every_term
 
 MONOMIALS = 300  # in a polynomial that is factored further
 
 
-def answer(statement: Statement, branch: Branch = GENERAL) -> Any:
+def with_sides(verdict: Verdict, statement: Statement, branch: Branch = GENERAL) -> Verdict:
     """With formulas for bare implicit symbols, and with roots where radicals give them."""
-    derived = statement.derived
+    verdict, derived = replace(verdict, printed=statement.printed), statement.derived
     if statement.variable is not None:
-        return _roots(derived, statement.variable)
+        return _with_roots(verdict, derived, statement.variable)
     if not branch.values and any(entry.is_Symbol for entry in Table.of(derived).matrix):
         with suppress(NotDerived):
             branch = next(iter(statement.solutions.branches), GENERAL)
-    return (
-        derived.applyfunc(branch.explicit)
-        if isinstance(derived, ImmutableMatrix)
-        else branch.explicit(derived)
+    is_matrix = isinstance(derived, ImmutableMatrix)
+    return replace(
+        verdict, derived=derived.applyfunc(branch.explicit) if is_matrix else branch.explicit(derived)
     )
 
 
-def _roots(whole: Expr, x: Symbol) -> Basic:
-    """A column of the roots if no factor has a degree above 2, and otherwise the polynomial."""
-    roots = root_formulas(whole, x)
-    return ImmutableMatrix(roots) if len(roots) == sum(len(part) - 1 for part in factors(whole, x)) else whole
+def _with_roots(verdict: Verdict, whole: Expr, x: Symbol) -> Verdict:
+    roots, left = root_formulas(whole, x), [polynomial(part, x) for part in _parts(whole, x) if len(part) > 3]
+    is_single = len(roots) == 1 and not left and not isinstance(verdict.printed, ImmutableMatrix)
+    derived = roots[0] if is_single else ImmutableMatrix(roots) if roots else None
+    return replace(verdict, derived=derived, unsolved=Mul(*left) if left else None)
 
 
 def root_formulas(whole: Expr, x: Symbol) -> list[Expr]:
     """The roots of the factors of degree 1 and 2."""
-    parts = [piece for part in factors(whole, x) for piece in _irreducible(part, x)]
-    return [root for part in parts if 1 < len(part) <= 3 for root in radicals(part)]
+    return [root for part in _parts(whole, x) if 1 < len(part) <= 3 for root in radicals(part)]
+
+
+def _parts(whole: Expr, x: Symbol) -> list[list[Expr]]:
+    return [piece for part in factors(whole, x) for piece in _irreducible(part, x)]
 
 
 def _irreducible(coefficients: list[Expr], x: Symbol) -> list[list[Expr]]:

@@ -10,12 +10,12 @@ from sympy import Basic, Eq, Expr, ImmutableMatrix, Mul, S, Symbol, Tuple
 
 from symbolic.calculus import derivative
 from symbolic.claims import true
-from symbolic.claims.kinds import Equilibrium, Identity
+from symbolic.claims.identity.implicit import EndemicStates, Solutions, ThresholdValues
+from symbolic.claims.kinds import Identity
 from symbolic.claims.matrices import Table, factors
-from symbolic.claims.resolve import DISEASE_FREE, ENDEMIC, Resolver, operations, references
-from symbolic.claims.solutions import EndemicStates, Solutions, ThresholdValues
+from symbolic.claims.references import DISEASE_FREE, ENDEMIC, operations, references
+from symbolic.claims.resolver import Resolver
 from symbolic.claims.true import Reference
-from symbolic.claims.vocabulary import reference
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
@@ -50,18 +50,7 @@ class Statement:
     variable: Symbol | None = None
 
 
-def as_identity(claim: Identity | Equilibrium, model: Model) -> Identity:
-    """An identity whose quantity is a formula, and not a name."""
-    if isinstance(claim, Equilibrium):
-        rates = true.at(true.rhs(list(claim.point)), claim.point)
-        return Identity(claim.id, rates, [0] * len(claim.point), given=claim.given, holds_if=claim.holds_if)
-    quantity = reference(model, claim.quantity) if isinstance(claim.quantity, str) else claim.quantity
-    return Identity(
-        claim.id, quantity, claim.printed, given=claim.given, holds_if=claim.holds_if, states=claim.states
-    )
-
-
-def state(claim: Identity, resolve: Resolver) -> Statement:
+def restate(claim: Identity, resolve: Resolver) -> Statement:
     model, quantity = resolve.model, bare(claim.quantity)
     variable = None
     if isinstance(quantity, Reference) and quantity.operation == "eigenvalues":

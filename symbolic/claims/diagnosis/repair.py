@@ -7,16 +7,16 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from sympy import Add, Expr, ImmutableMatrix, Symbol, Tuple, default_sort_key, preorder_traversal
+from sympy import Add, Expr, ImmutableMatrix, Pow, Symbol, Tuple, default_sort_key, preorder_traversal
 
-from symbolic.claims.answer import root_formulas
-from symbolic.claims.decide import Proved, decide
-from symbolic.claims.edits import Guess, Stock, guesses, openings
-from symbolic.claims.evidence import compare, observe
+from symbolic.claims.diagnosis.edits import Guess, Stock, guesses, openings
+from symbolic.claims.diagnosis.valued_tree import NO_VALUE, Site, Steps, Tree, close, sites
+from symbolic.claims.identity.closed_form import root_formulas
+from symbolic.claims.identity.decision import Proved, decide
+from symbolic.claims.identity.observation import compare, observe
+from symbolic.claims.identity.statement import Statement, reprinted
 from symbolic.claims.kinds import Identity
 from symbolic.claims.matrices import Table
-from symbolic.claims.statement import Statement, reprinted
-from symbolic.claims.tree import NO_VALUE, Site, Steps, Tree, close, sites
 from symbolic.claims.true import Reference
 from symbolic.claims.verdict import Edit, Repair
 from symbolic.domain import Sample
@@ -58,6 +58,10 @@ def _edit(guess: Guess, place: tuple[int, int] | None) -> Edit:
     return Edit(
         guess.kind, site.node, guess.new, guess.part, site.within, site.everywhere, whole, entry, around
     )
+
+
+def _radicals(formula: Expr) -> set[Expr]:
+    return {power for power in inline(formula).atoms(Pow) if not power.exp.is_Integer}
 
 
 class _Search:
@@ -180,12 +184,14 @@ class _Search:
                 right, left = field(goal), field(entry)
                 limit = min(QUOTIENT, size(inline(entry)) * 3 // 4)
                 for kind, ratio in (("factor", right / left), ("missing-term", right - left)):
-                    if (
-                        len(ratio.top) + len(ratio.bottom) < 60
-                        and size(part := field.formula(ratio)) <= limit
-                    ):
-                        new = entry * part if kind == "factor" else entry + part
-                        found.append(Guess(size(part), kind, top, new, part))  # type: ignore[arg-type]
+                    if len(ratio.top) + len(ratio.bottom) >= 60 or size(part := field.formula(ratio)) > limit:
+                        continue
+                    if kind == "factor":
+                        found.append(Guess(size(part), "factor", top, entry * part, part))
+                    elif not _radicals(part) & _radicals(
+                        entry
+                    ):  # or it only takes the printed one away again
+                        found.append(Guess(size(part), "missing-term", top, entry + part, part))
         yield from (([guess], top.put(guess.new)) for guess in sorted(found, key=lambda guess: guess.cost))
 
     def _double(

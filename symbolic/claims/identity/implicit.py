@@ -10,7 +10,7 @@ from flint import arb
 from sympy import Expr, Symbol
 
 from symbolic.analysis.threshold import Thresholds
-from symbolic.claims.resolve import threshold_symbol
+from symbolic.claims.references import threshold_symbol
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain, Sample
 from symbolic.errors import NotDerived

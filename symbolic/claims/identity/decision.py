@@ -9,9 +9,9 @@ from itertools import islice
 
 from sympy import Tuple
 
-from symbolic.claims.evidence import Observation, compare, gap, observations
-from symbolic.claims.solutions import GENERAL, Branch, ThresholdValues
-from symbolic.claims.statement import Statement
+from symbolic.claims.identity.implicit import GENERAL, Branch, ThresholdValues
+from symbolic.claims.identity.observation import Observation, compare, gap, observations
+from symbolic.claims.identity.statement import Statement
 from symbolic.domain import Domain, Sample
 from symbolic.errors import NotDerived
 from symbolic.exact.point import Undefined

@@ -1,0 +1,119 @@
+"""The verdict on an identity."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from sympy import And
+
+from symbolic.claims.caveats import assumed_population, frozen_rates
+from symbolic.claims.diagnosis.error_size import at_defaults
+from symbolic.claims.diagnosis.repair import repair
+from symbolic.claims.diagnosis.special_cases import special_cases
+from symbolic.claims.identity import assumption
+from symbolic.claims.identity.closed_form import with_sides
+from symbolic.claims.identity.counterexample import never_real
+from symbolic.claims.identity.decision import Proved, Refuted, Sampled, decide
+from symbolic.claims.identity.hurwitz import among_conditions, named_conditions
+from symbolic.claims.identity.refutation import nonexistent, refutation, wrong_shape
+from symbolic.claims.identity.statement import Statement, restate
+from symbolic.claims.judge import Studies, judged
+from symbolic.claims.kinds import Identity
+from symbolic.claims.references import AT_EQUILIBRIUM, operations
+from symbolic.claims.resolver import resolver_of
+from symbolic.claims.verdict import Verdict
+from symbolic.claims.vocabulary import reference
+from symbolic.derivation import Derivation
+from symbolic.errors import NotDerived
+from symbolic.formula import inputs
+from symbolic.model import TIME
+from symbolic.stage import guarded
+
+
+@judged.register
+def _identity(claim: Identity, derivation: Derivation, studies: Studies) -> Verdict:
+    if isinstance(claim.quantity, str):
+        claim = replace(claim, quantity=reference(derivation.model, claim.quantity))
+    verdict = _judged(claim, derivation, diagnose=True)
+    narrower = replace(claim, given=(*claim.given, *claim.holds_if))
+    if verdict.outcome == "fails" and claim.holds_if and _is_proved(derivation, narrower):
+        return replace(verdict, conditions=tuple(dict.fromkeys([And(*claim.holds_if), *verdict.conditions])))
+    return verdict
+
+
+def _is_proved(derivation: Derivation, claim: Identity) -> bool:
+    return _judged(claim, derivation).is_proved
+
+
+def _judged(claim: Identity, derivation: Derivation, diagnose: bool = False) -> Verdict:
+    frozen = derivation.frozen_at is not None and _concerns_an_equilibrium(claim)
+    statement = None
+    try:
+        if frozen and TIME in inputs(resolver_of(derivation).table(claim.printed).matrix):
+            derivation = Derivation(derivation.model, TIME)
+        with guarded(derivation, "claim", claim.id):
+            if named_conditions(claim.quantity):
+                verdict = among_conditions(claim, resolver_of(derivation), partial(_is_proved, derivation))
+            else:
+                statement = restate(claim, resolver_of(derivation))
+                verdict = _verdict(claim, statement, derivation)
+    except NotDerived as reason:
+        verdict = Verdict.undecided(claim, reason)
+        return verdict if statement is None else with_sides(verdict, statement)
+    if not frozen:
+        return _diagnosed(verdict, claim, statement, derivation) if diagnose and statement else verdict
+    if verdict.outcome == "fails":
+        verdict = Verdict.undecided(claim, "the two differ", verdict.printed, verdict.derived)
+    return verdict.remarked(frozen_rates(derivation))
+
+
+def _diagnosed(verdict: Verdict, claim: Identity, statement: Statement, derivation: Derivation) -> Verdict:
+    if not verdict.is_error or not statement.pairs or (verdict.derived is None and verdict.unsolved is None):
+        return verdict
+    with suppress(NotDerived), guarded(derivation, "repair", claim.id):
+        verdict = replace(verdict, at_defaults=at_defaults(statement, derivation))
+        if verdict.outcome == "fails":
+            verdict = replace(verdict, repair=repair(claim, statement, derivation.model))
+            found = special_cases(claim, statement, resolver_of(derivation), verdict.repair is not None)
+            verdict = replace(verdict, conditions=found)
+    return verdict
+
+
+def _concerns_an_equilibrium(claim: Identity) -> bool:
+    named = operations(claim.quantity, claim.printed)
+    return claim.states in ("dfe", "endemic") or not named.isdisjoint(AT_EQUILIBRIUM)
+
+
+def _verdict(claim: Identity, statement: Statement, derivation: Derivation) -> Verdict:
+    if statement.pairs is None:
+        return wrong_shape(claim, statement)
+    try:
+        result = decide(statement)
+    except NotDerived:
+        if statement.solutions.absence:
+            return nonexistent(claim, statement)
+        if (example := never_real(statement, derivation.model.parameters)) is None:
+            raise
+        reason = "The printed formula is not real at any point tried, and the derived one is."
+        return with_sides(Verdict(claim, "fails", None, reason, counterexample=example), statement)
+    if isinstance(result, Refuted):
+        if _concerns_an_equilibrium(claim):
+            assumption.confirm(claim, statement, result.observation, derivation)
+        return refutation(claim, statement, result, derivation)
+    if isinstance(result, Sampled):
+        reason = f"The two agree at {result.count} sampled points. No proof was found: {result.obstacle}."
+        verdict = with_sides(Verdict(claim, "holds", "sampled", reason), statement)
+    else:
+        verdict = _proved(claim, statement, result)
+    return verdict.remarked(assumed_population(derivation)) if _concerns_an_equilibrium(claim) else verdict
+
+
+def _proved(claim: Identity, statement: Statement, result: Proved) -> Verdict:
+    subject = "The difference" if statement.variable is None else "At each printed root, the polynomial"
+    scope = statement.solutions.scope or (
+        "under the stated conditions" if claim.given else "on the whole domain"
+    )
+    reason = result.reason or f"{subject} reduces to zero by exact algebra, {scope}."
+    return with_sides(Verdict(claim, "holds", "proved", reason), statement, result.branch)
