@@ -78,7 +78,7 @@ class Errata:
             )
 
         def row(verdict: Verdict) -> Hashable:
-            return table_of(verdict) and (table_of(verdict), type(verdict.claim))
+            return (table, type(verdict.claim).__name__) if (table := table_of(verdict)) else None
 
         found, order = [], {key: i for i, key in enumerate(self._verdicts)}
         likenesses: dict[Likeness, _Mark] = {"table": row, "repair": _repair, "place": place}

@@ -13,6 +13,9 @@ from symbolic.proof.conclusion import Witness
 
 Outcome = Literal["holds", "fails", "same-threshold", "undecided", "unreadable", "uncheckable"]
 Basis = Literal["proved", "sampled", "computed"]
+FORMULAS_DIFFER = "The printed formula differs from the derived one."
+"""The reason of a failure of which the two sides say all."""
+
 EditKind = Literal[
     "sign",
     "factor",

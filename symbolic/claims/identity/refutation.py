@@ -19,7 +19,7 @@ from symbolic.claims.identity.statement import Pair, Statement
 from symbolic.claims.kinds import Identity
 from symbolic.claims.matrices import Table
 from symbolic.claims.references import operations
-from symbolic.claims.verdict import Counterexample, Difference, Verdict
+from symbolic.claims.verdict import FORMULAS_DIFFER, Counterexample, Difference, Verdict
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.exact.point import is_tiny, sign, to_sympy
@@ -40,7 +40,7 @@ def refutation(claim: Identity, statement: Statement, result: Refuted, derivatio
 
     seen = {pair for each in (result.observation, *result.others) for pair in each.nearest.wrong}
     wrong = [pair for pair in pairs if pair in seen]
-    reason = "The printed formula differs from the derived one."
+    reason = FORMULAS_DIFFER
     if statement.variable is not None:
         reason = _wrong_roots(verdict, wrong, _root_noun(claim))
     elif any(isinstance(side, ImmutableMatrix) for side in (statement.printed, statement.derived)):

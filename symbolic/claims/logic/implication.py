@@ -53,8 +53,8 @@ def _verdict(problem: Problem, *others: Problem) -> Verdict:
     claim, printed = problem.claim, problem.expand.written(problem.consequence)
     try:
         point = problem.counterexample()
-    except NotDerived as reason:
-        return Verdict.undecided(claim, reason, printed)
+    except NotDerived as obstacle:
+        return Verdict.undecided(claim, obstacle, printed)
     derivation = problem.derivation
     doubt = (frozen_rates(derivation) or assumed_population(derivation)) if problem.at_equilibrium else ""
     if point is None:

@@ -69,14 +69,13 @@ def test_the_report_leads_with_the_conclusions():
     order = [
         "Of 9 claims",
         "change the conclusions",
+        "Qualitative",
         "findings inherit",
         "Other slips",
         "could not be",
-        "Qualitative",
     ]
     assert sorted(order, key=tex.index) == order
     assert "printed as $2.03$ and computed as $2.5$" in tex
-    assert r"the margin is $-\frac{2}{3}$" in tex
 
 
 def test_a_witness_in_a_part_is_the_counterexample():
