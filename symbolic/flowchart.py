@@ -14,11 +14,11 @@ from symbolic.errors import NotDerived
 from symbolic.exact.shorten import size, tidy
 from symbolic.model import Model
 from symbolic.stage import stage
-from symbolic.studies import Study
 from symbolic.studies.results import figure_name
 
 _MOST_STATES, _MOST_ARROWS = 30, 70
-_LONGEST = 5  # names and numbers in a rate that is written on its arrow
+_LONGEST = 7  # names and numbers in a rate that is written on its arrow
+_MOST_LETTERS = 28  # in all its names
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Flowchart:
 
 def diagram_name(model: Model) -> str:
     """The path of the diagram in the report's folder, without its suffix."""
-    return figure_name(model.name, Study("flow-diagram", ""))
+    return figure_name(model.name)
 
 
 @stage
@@ -60,8 +60,15 @@ def flowchart(derivation: Derivation) -> Flowchart:
     arrows = [arrow for arrow in arrows if arrow.rate != 0]
     if len(arrows) > _MOST_ARROWS:
         raise NotDerived(f"a diagram of more than {_MOST_ARROWS} arrows would not be legible")
-    long = dict.fromkeys(a.rate for a in arrows if size(a.rate) > _LONGEST or a.rate.has(Function, Max, Min))
+    long = dict.fromkeys(a.rate for a in arrows if _is_long(a.rate))
     return Flowchart(tuple(arrows), death, mortal, {each: f"[{i}]" for i, each in enumerate(long, 1)})
+
+
+def _is_long(rate: Expr) -> bool:
+    letters = sum(len(name.name) for name in rate.free_symbols)
+    return (
+        size(rate) > _LONGEST or rate.has(Function, Max, Min) or (size(rate) > 1 and letters > _MOST_LETTERS)
+    )
 
 
 def _arrows(network: Network) -> list[Arrow]:

@@ -1,1 +1,1 @@
-"""A report's studies: `run` does them on generated code, and `drawing` makes their figures."""
+"""A report's studies: `run` does them on generated code, and `plot` and `diagram` draw."""

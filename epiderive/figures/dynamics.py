@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
 from math import floor, log10
 from typing import Any
 
 import numpy as np
 from sympy import Symbol
 
-from epiderive.figures.setting import RTOL, Setting, floats, rounded
+from epiderive.figures.setting import Setting, floats, rounded
 from epiderive.studies.equilibria import Equilibrium, equilibria
 from epiderive.studies.forward import forward_sensitivity
-from epiderive.studies.peaks import peaks
-from epiderive.studies.scenario import Scenario
+from epiderive.studies.measuring.peaks import peaks
+from epiderive.studies.measuring.scenario import Scenario
 from epiderive.studies.simulation import simulate
 from epiderive.studies.solution import Solution
 from symbolic import studies
@@ -22,14 +24,16 @@ from symbolic.model import TIME
 from symbolic.studies.results import Curve, Label, Panel, Result
 
 _TIME: Label = ("Time ", TIME)
+_RTOL = 1e-10
 _POINTS = 401
 _SEED = 1e-3  # of the disease-free population, where no infection is given at the start
 _RESOLVED = 1e-8  # of a state's largest value: a final value below it is given as 0
 _CROSSINGS = 6  # of its middle level by an infected total that does not settle: three waves
+_FLAT = 0.05  # of the largest state in a panel
 _TRIALS = 6  # of a time span, each eight times the last
 
 
-def _solve(setting: Setting, times: Any, rtol: float = RTOL) -> Solution:
+def _solve(setting: Setting, times: Any, rtol: float = _RTOL) -> Solution:
     return simulate(setting.module, times, setting.parameters, setting.initial, rtol)
 
 
@@ -39,31 +43,48 @@ def _summary(setting: Setting, solution: Solution, state: Symbol) -> dict[str, f
     resolution = _RESOLVED * np.abs(values).max()
     time = peak = np.nan
     if values.max() > values[-1] + 1e3 * resolution:
-        scenario = Scenario.of(setting.module, solution.t, setting.parameters, setting.initial, rtol=RTOL)
+        scenario = Scenario.of(setting.module, solution.t, setting.parameters, setting.initial, rtol=_RTOL)
         (time,), (peak,) = peaks(scenario, state, solution.y[None], zooms=2)
     return {
         "peak": rounded(peak),
-        "peak_time": rounded(float(f"{time:.5g}")),
+        "peak_time": rounded(time, 5),
         "final": rounded(values[-1] if abs(values[-1]) > resolution else 0),
     }
 
 
 def trajectories(study: studies.Trajectories, setting: Setting) -> Result:
+    setting.require(states=chain(*study.panels))
     setting, remark = _seeded(setting)
     times = np.linspace(0, study.until or _span(setting), _POINTS)
     solution = _solve(setting, times)
-    panels = tuple(
-        Panel(
-            _TIME,
-            states if len(states) == 1 else ("Size of each class",),
-            tuple(Curve(floats(times), floats(solution[x.name]), (x,) if states[1:] else ()) for x in states),
+    groups = [
+        part for states in study.panels for part in (_by_size(states, solution) if study.split else [states])
+    ]
+    panels = tuple(_course(states, solution) for states in groups)
+    numbers = {x.name: _summary(setting, solution, x) for x in chain(*study.panels)}
+    arbitrary = {} if study.until else {"final": "depends on a time span that is not given"}
+    if remark:
+        arbitrary = dict.fromkeys(
+            ("peak", "peak_time", "final"), "depends on an initial infection that is not given"
         )
-        for states in study.panels
-    )
-    numbers = {x.name: _summary(setting, solution, x) for states in study.panels for x in states}
     if study.values:
-        remark += f" Here R0 is {setting.module.r0(setting.p):.5g}."
-    return Result(study, panels, "State", numbers, remark.strip())
+        with suppress(NotImplementedError):  # the model has no R0
+            remark += f" Here R0 is {setting.module.r0(setting.p):.5g}."
+    return Result(study, panels, "State", numbers, remark.strip(), arbitrary=arbitrary)
+
+
+def _course(states: tuple[Symbol, ...], solution: Solution) -> Panel:
+    """A single state is named on the axis, and several in a legend."""
+    several = len(states) > 1
+    curves = (Curve(floats(solution.t), floats(solution[x.name]), (x,) if several else ()) for x in states)
+    return Panel(_TIME, ("Size of each class",) if several else states, tuple(curves))
+
+
+def _by_size(states: tuple[Symbol, ...], solution: Solution) -> list[tuple[Symbol, ...]]:
+    """The states, and apart from them any that would lie flat beside the largest."""
+    heights = {x: np.abs(solution[x.name]).max() for x in states}
+    low = tuple(x for x in states if 0 < heights[x] < _FLAT * max(heights.values()))
+    return [group for group in (tuple(x for x in states if x not in low), low) if group]
 
 
 def _infected(setting: Setting, solution: Solution) -> np.ndarray:
@@ -110,18 +131,20 @@ def _span(setting: Setting) -> float:
 
 
 def sweep(study: studies.Sweep, setting: Setting) -> Result:
+    setting.require(states=[study.of])
     times, panels, numbers = np.linspace(0, study.until, _POINTS), [], {}
     for parameter, values in study.over:
         curves = []
         for value in map(float, values):
             solution = _solve(case := setting.changed([(parameter, value)]), times)
-            curves.append(Curve(floats(times), floats(solution[study.of.name]), (parameter, f" = {value:g}")))
+            curves.append(Curve(floats(times), floats(solution[study.of.name]), (parameter, " = ", value)))
             numbers[f"{parameter} = {value:g}"] = _summary(case, solution, study.of)
         panels.append(Panel(_TIME, (study.of,), tuple(curves)))
     return Result(study, tuple(panels), "Change", numbers)
 
 
 def phase_portrait(study: studies.PhasePortrait, setting: Setting) -> Result:
+    setting.require(states=chain(*study.planes))
     times = study.until * np.linspace(0, 1, _POINTS) ** 2  # orbits are fastest at the start
     panels = []
     for title, values in study.cases:
@@ -131,7 +154,7 @@ def phase_portrait(study: studies.PhasePortrait, setting: Setting) -> Result:
         for x, y in study.planes:
             curves = [Curve(floats(each[x.name]), floats(each[y.name]), style="orbit") for each in orbits]
             marks = (*curves, *_rest_points(rests, [case.model.states.index(state) for state in (x, y)]))
-            changes = [part for name, value in values for part in (", ", name, f" = {float(value):g}")]
+            changes = [part for name, value in values for part in (", ", name, " = ", float(value))]
             panels.append(Panel((x,), (y,), marks, (*title, *changes) if title else ()))
     return Result(study, tuple(panels))
 
@@ -155,15 +178,16 @@ def _rest_points(rests: list[Equilibrium], plane: list[int]) -> Iterator[Curve]:
 
 
 def sensitivities(study: studies.Sensitivities, setting: Setting) -> Result:
+    setting.require(parameters=study.parameters)
     times, names = np.linspace(0, study.until, _POINTS), [p.name for p in study.parameters]
     formula, panels, numbers = str(study.of), [], {}
     for label in study.sets:
-        case = setting.changed(parameter_set=label).changed(study.values)
+        case = setting.changed(study.values, label)
         found = forward_sensitivity(case.module, times, names, case.parameters, case.initial, of=[formula])
         slopes = dict(zip(study.parameters, found[formula].T, strict=True))
         curves = (Curve(floats(times), floats(s * case.parameters[p.name]), (p,)) for p, s in slopes.items())
-        panels.append(Panel(_TIME, ("Scaled derivative",), tuple(curves), (label,), level=0))
-        numbers[label or "Defaults"] = {p.name: rounded(float(f"{s[-1]:.4g}")) for p, s in slopes.items()}
+        panels.append(Panel(_TIME, ("Scaled derivative of ", study.of), tuple(curves), (label,), level=0))
+        numbers[label or "Defaults"] = {p.name: rounded(s[-1], 4) for p, s in slopes.items()}
     remark = (
         f"Each curve is the derivative of {formula} by a parameter, times that parameter. "
         f"The table has the derivatives themselves at time {study.until:g}."

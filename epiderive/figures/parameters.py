@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from sympy import Symbol, lambdify
 
-from epiderive.figures.setting import R0, Setting, floats, rounded
+from epiderive.figures.setting import Setting, floats, rounded
 from epiderive.studies import diagram
 from symbolic import studies
 from symbolic.errors import NotDerived
 from symbolic.formula import inline
-from symbolic.studies.results import Area, Bars, Curve, Label, Panel, Result, Style
+from symbolic.studies.results import R0, Area, Bars, Curve, Label, Panel, Result, Style
 from symbolic.theory.bifurcation import bifurcations
 
 _POINTS = 161
@@ -30,6 +30,7 @@ def _grid(interval: Any) -> np.ndarray:
 
 
 def r0_curves(study: studies.R0Curves, setting: Setting) -> Result:
+    setting.require(parameters=dict(study.over))
     module, panels, numbers = setting.module, [], {}
     for parameter, interval in study.over:
         grid, value = _grid(interval), setting.parameters[parameter.name]
@@ -66,19 +67,23 @@ def elasticities(study: studies.Elasticities, setting: Setting) -> Result:
 
 
 def set_table(study: studies.SetTable, setting: Setting) -> Result:
+    if not setting.model.parameter_sets:
+        raise NotDerived("the model has no parameter sets")
     numbers = {
         label: {
             column.title or column.quantity: _values(case.changed(column.values), [column.quantity])[0]
             for column in study.columns
         }
         for label in setting.model.parameter_sets
-        for case in [setting.changed(parameter_set=label).changed(study.values)]
+        for case in [setting.changed(study.values, label)]
     }
     panels = []
     for column in study.columns if study.charted else ():
         kind, _, name = column.quantity.partition(".")
         lengths = floats([row[column.title or column.quantity] for row in numbers.values()])
-        axis: Label = (f"{kind.capitalize()} to ", Symbol(name)) if name else (column.title or R0,)
+        axis: Label = (
+            (f"{kind.capitalize()} of ", R0, " to ", Symbol(name)) if name else (column.title or R0,)
+        )
         panels.append(Panel(axis, (), (Bars(tuple((label,) for label in numbers), lengths),)))
     return Result(study, tuple(panels), "Parameter set", numbers)
 
@@ -86,7 +91,10 @@ def set_table(study: studies.SetTable, setting: Setting) -> Result:
 def ranking(study: studies.Ranking, setting: Setting) -> Result:
     from epiderive.studies.ranking.study import sensitivity  # here, as scipy.stats is slow to load
 
-    found = sensitivity(setting.module, method="prcc", samples=study.samples, seed=study.seed, progress=False)
+    fixed = {name: value for name, value in setting.changes if name in setting.module.PARAMETERS}
+    found = sensitivity(
+        setting.module, "prcc", samples=study.samples, seed=study.seed, parameters=fixed, progress=False
+    )
     numbers = {
         name: dict(zip(("prcc", "low", "high"), (rounded(round(v, 3)) for v in found[name]), strict=True))
         for name in found.parameters
@@ -112,6 +120,7 @@ def _across_threshold(setting: Setting) -> tuple[Symbol, tuple[float, float]]:
 
 
 def bifurcation(study: studies.Bifurcation, setting: Setting) -> Result:
+    setting.require(parameters=dict(study.over))
     parameter, interval = study.over[0] if study.over else _across_threshold(setting)
     low, high = floats(interval)
     found = diagram.bifurcation(
@@ -128,14 +137,15 @@ def bifurcation(study: studies.Bifurcation, setting: Setting) -> Result:
     ]
     marks.append(Curve((setting.parameters[parameter.name],), (0.0,), ("Value in use",), "here"))
     panel = Panel((parameter,), ("Infected at equilibrium",), tuple(marks))
-    numbers = {
-        f"{i}. {x.kind}": {parameter.name: rounded(float(f"{x.value:.4g}"))}
-        for i, x in enumerate(found.points, 1)
-    }
-    return Result(study, (panel,), "Bifurcation", numbers, "The branches are followed numerically.")
+    numbers = {f"{i}. {x.kind}": {parameter.name: rounded(x.value, 4)} for i, x in enumerate(found.points, 1)}
+    remark = "The branches are followed numerically."
+    if setting.derivation.frozen_at is not None:
+        remark += " Rates that vary in time are held at their values at time 0."
+    return Result(study, (panel,), "Bifurcation", numbers, remark)
 
 
 def regions(study: studies.Regions, setting: Setting) -> Result:
+    setting.require(parameters=dict(study.over))
     (x, across), (y, up) = study.over
     xs, ys = _grid(across), _grid(up)
     values = setting.parameters | dict(zip((x.name, y.name), np.meshgrid(xs, ys), strict=True))

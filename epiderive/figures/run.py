@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from epiderive import SolveError, SolveWarning
 from epiderive.figures import dynamics, parameters
 from epiderive.figures.setting import Setting
-from epiderive.studies.solution import SolveError, SolveWarning
 from symbolic import studies
 from symbolic.derivation import Derivation
 from symbolic.errors import InputError, NotDerived
@@ -50,7 +50,7 @@ def run(
             with guarded(derivation, "study", study.id):
                 result = _result(study, Setting(module, derivation))
                 if result.panels:
-                    from epiderive.figures.drawing import draw  # here, as matplotlib is slow to load
+                    from epiderive.figures.plot import draw  # here, as matplotlib is slow to load
 
                     name = figure_name(model.name, study)
                     files |= {f"{name}.{kind}": data for kind, data in draw(result.panels, model).items()}
@@ -63,7 +63,7 @@ def run(
 def _flow_diagram(derivation: Derivation) -> dict[str, bytes]:
     """No files if it is too large, or fails. The report then says so."""
     with suppress(NotDerived), guarded(derivation, "flow diagram"):
-        from epiderive.figures.flows import draw  # here, as matplotlib is slow to load
+        from epiderive.figures.diagram.drawing import draw  # here, as matplotlib is slow to load
 
         drawn = draw(flowchart(derivation), derivation.model)
         return {f"{diagram_name(derivation.model)}.{kind}": data for kind, data in drawn.items()}

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from sympy import Symbol
 
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.model import Model
 from symbolic.studies.kinds import Pairs
 
-R0 = Symbol("R0")
-DIGITS = 6  # significant, in a result: fewer than the solver gets right, so that all machines agree
-RTOL = 1e-10
+_DIGITS = 6  # significant, in a result: fewer than the solver gets right, so that all machines agree
 
 
 @dataclass(frozen=True)
@@ -34,10 +32,17 @@ class Setting:
         if parameter_set and parameter_set not in self.model.parameter_sets:
             raise NotDerived(f'the model has no parameter set "{parameter_set}"')
         given = [*self.model.parameter_sets.get(parameter_set, {}).items(), *values]
-        for name, _ in given:
-            if str(name) not in (*self.module.PARAMETERS, *self.module.STATES):
-                raise NotDerived(f"{name} is not a parameter or a state")
+        _known(
+            [name for name, _ in given],
+            (*self.module.PARAMETERS, *self.module.STATES),
+            "a parameter or a state",
+        )
         return replace(self, changes=(*self.changes, *((str(name), float(value)) for name, value in given)))
+
+    def require(self, states: Iterable[Any] = (), parameters: Iterable[Any] = ()) -> None:
+        """Refuse a study that names what the model lacks."""
+        _known(states, self.module.STATES, "a state")
+        _known(parameters, self.module.PARAMETERS, "a parameter")
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -59,8 +64,14 @@ class Setting:
         return {name: value for name, value in self.changes if name in self.module.STATES}
 
 
-def rounded(value: Any) -> float | None:
-    return float(f"{value:.{DIGITS}g}") + 0.0 if np.isfinite(value) else None
+def _known(names: Iterable[Any], among: Container[str], kind: str) -> None:
+    for name in names:
+        if str(name) not in among:
+            raise NotDerived(f"{name} is not {kind}")
+
+
+def rounded(value: Any, digits: int = _DIGITS) -> float | None:
+    return float(f"{value:.{digits}g}") + 0.0 if np.isfinite(value) else None
 
 
 def floats(values: Any) -> tuple[float, ...]:

@@ -13,15 +13,15 @@ def default_studies(model: Model) -> tuple[Study, ...]:
     most = _IN_A_PANEL * _PANELS
     groups = (model.infected[:most], model.uninfected[:most])
     panels = tuple(group[i : i + _IN_A_PANEL] for group in groups for i in range(0, len(group), _IN_A_PANEL))
-    shown = sum(map(len, panels))
+    shown, count = sum(map(len, panels)), len(model.states)
+    note = f"Only {shown} of the {count} states are shown." if shown < count else ""
     return (
         Trajectories(
             "trajectories",
             "The states over time, at the default values.",
-            note=f"Only {shown} of the {len(model.states)} states are shown."
-            if shown < len(model.states)
-            else "",
+            note=note,
             panels=panels,
+            split=True,
         ),
         Elasticities("elasticities", "The elasticities of R0 at the default values, largest first."),
         Bifurcation("bifurcation", "The infected total at each equilibrium, as one parameter changes."),

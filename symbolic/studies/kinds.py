@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, fields
+from math import inf
 from typing import Any
 
 from sympy import Expr, Symbol
 
 from symbolic.errors import ModelError
 
+DIAGRAM = "flow-diagram"
+"""What stands for a study's id in the name of the flow diagram's files."""
 Pairs = Any
 """Given as a dict, and kept as a tuple of its items."""
 
@@ -47,14 +50,33 @@ class Study(_Data):
         super().__post_init__()
         if not re.fullmatch(r"[a-z0-9][a-z0-9-]{0,59}", self.id):
             raise ModelError(f'"{self.id}" cannot name a study. Use up to 60 small letters, digits and "-".')
+        if self.id == DIAGRAM:
+            raise ModelError(
+                f'"{DIAGRAM}" names the flow diagram, so it cannot name a study. Choose another id.'
+            )
+        for fault in self._faults():
+            raise ModelError(f'the study "{self.id}" {fault}.')
+
+    def _faults(self) -> Iterator[str]:
+        """What is wrong with the arguments that several kinds have."""
+        until = getattr(self, "until", None)
+        if until is not None and not 0 < until < inf:
+            yield f"has until = {until}, which must be a positive time"
+        for name in ("panels", "planes", "starts", "cases", "columns", "parameters", "sets", "regions"):
+            if getattr(self, name, None) == ():
+                yield f"has no {name}"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Trajectories(Study):
-    """States over time, with their peaks. `panels` groups them; without `until`, a span is found."""
+    """States over time, with their peaks. `panels` groups them; without `until`, a span is found.
+
+    With `split`, states that would lie flat beside the largest in their panel get another panel.
+    """
 
     panels: tuple[tuple[Symbol, ...], ...]
     until: float | None = None
+    split: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,12 +101,20 @@ class Sweep(Study):
     over: Pairs
     until: float
 
+    def _faults(self) -> Iterator[str]:
+        yield from super()._faults()
+        if not self.over or not all(isinstance(values, tuple) and values for _, values in self.over):
+            yield "needs a list of values for each parameter, as in over={beta: (0.3, 0.5)}"
+
 
 @dataclass(frozen=True, kw_only=True)
 class R0Curves(Study):
     """R0 as each parameter in `over` in turn crosses its interval."""
 
     over: Pairs
+
+    def _faults(self) -> Iterator[str]:
+        return _interval_faults(self.over, len(self.over) > 0, "at least one parameter")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +125,9 @@ class Bifurcation(Study):
     """
 
     over: Pairs = ()
+
+    def _faults(self) -> Iterator[str]:
+        return _interval_faults(self.over, len(self.over) <= 1, "at most one parameter")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,3 +179,20 @@ class Regions(Study):
 
     over: Pairs
     regions: Pairs
+
+    def _faults(self) -> Iterator[str]:
+        yield from super()._faults()
+        yield from _interval_faults(self.over, len(self.over) == 2, "two parameters")
+        for title, conditions in self.regions:
+            if not (
+                isinstance(conditions, tuple) and conditions and all(hasattr(c, "gts") for c in conditions)
+            ):
+                yield f'needs a list of inequalities for the region "{title}"'
+
+
+def _interval_faults(over: Pairs, right_count: bool, count: str) -> Iterator[str]:
+    if not right_count:
+        yield f"needs {count} in over"
+    for parameter, ends in over:
+        if not (isinstance(ends, tuple) and len(ends) == 2 and ends[0] < ends[1]):
+            yield f"needs an interval (low, high) for {parameter}"

@@ -6,13 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from sympy import Basic
+from sympy import Basic, Dummy
 
 from symbolic.errors import NotDerived
-from symbolic.studies.kinds import Study
+from symbolic.studies.kinds import DIAGRAM, Study
 
-Label = tuple[str | Basic, ...]
-"""Plain words, and formulas in the model's symbols."""
+Label = tuple[str | float | Basic, ...]
+"""Plain words, numbers, and formulas in the model's symbols."""
+R0 = Dummy("R0")
+"""The derived reproduction number in a label. A model may have a parameter of that name."""
 Floats = tuple[float, ...]
 Style = Literal["series", "orbit", "stable", "unstable", "neutral", "sink", "source", "here"]
 
@@ -54,12 +56,17 @@ class Panel:
     title: Label = ()
     level: float | None = None
 
+    @property
+    def bars(self) -> Bars | None:
+        return next((mark for mark in self.marks if isinstance(mark, Bars)), None)
+
 
 @dataclass(frozen=True)
 class Result:
     """`numbers` are by row and column, and `rows` says what a row is. `reason` says why there are none.
 
-    `remark` has what the run itself chose or found.
+    `remark` has what the run itself chose or found. `arbitrary` says, by column, why its numbers rest on such a
+    choice: they illustrate the model, and decide no claim.
     """
 
     study: Study
@@ -68,14 +75,18 @@ class Result:
     numbers: Mapping[str, Mapping[str, float | None]] = field(default_factory=dict)
     remark: str = ""
     reason: str = ""
+    arbitrary: Mapping[str, str] = field(default_factory=dict)
 
     def number(self, row: str, column: str) -> float:
         """One number, as a claim names it: `result.number("I", "peak")`."""
         if (value := self.numbers.get(row, {}).get(column)) is None:
             raise NotDerived(self.reason or f'the study "{self.study.id}" gives no {column} for {row}')
+        if column in self.arbitrary:
+            raise NotDerived(f'the {column} of {row} in the study "{self.study.id}" {self.arbitrary[column]}')
         return value
 
 
-def figure_name(model: str, study: Study) -> str:
-    """The path of a figure in the report's folder, without its suffix. TeX needs it in ASCII."""
-    return f"figures/{model.encode('punycode').decode().removesuffix('-')}--{study.id}"
+def figure_name(model: str, study: Study | None = None) -> str:
+    """The path of a study's figure, or else of the flow diagram, in the report's folder and without its suffix."""
+    plain = model.encode("punycode").decode().removesuffix("-")  # TeX needs ASCII
+    return f"figures/{plain}--{study.id if study else DIAGRAM}"

@@ -3,38 +3,46 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from epiderive.studies.plots.style import COLOURS, GREY, legend, line, literal, panels
 
-MOST_PANELS = 12
-MOST_LINES = 20  # of an ensemble; a larger one is drawn as bands
+_MOST_PANELS = 12
+_MOST_LINES = 20  # of an ensemble; a larger one is drawn as bands
 
 
 def trajectories(t: np.ndarray, series: Mapping[str, np.ndarray]) -> Figure:
     """A panel for each series, as compartments differ by orders of magnitude. Many series share panels."""
     names = list(series)
-    groups = np.array_split(np.arange(len(names)), min(len(names), MOST_PANELS))
-    with panels(len(groups), *_layout(len(groups))) as (figure, all_axes):
+    groups = np.array_split(np.arange(len(names)), min(len(names), _MOST_PANELS))
+    columns, height = (2, None) if len(groups) <= 4 else (3, 1.8)
+    with panels(len(groups), columns, height) as (figure, all_axes):
         for axes, group in zip(all_axes, groups, strict=True):
             for i, name in enumerate(names[index] for index in group):
-                values = np.atleast_2d(series[name])
-                values = values[~np.isnan(values).all(axis=1)]
-                if len(values) > MOST_LINES:
-                    low, middle, high = np.nanpercentile(values, [5, 50, 95], axis=0)
-                    axes.fill_between(t, low, high, color=line(i)["color"], alpha=0.25, linewidth=0)
-                    values = middle[None]
-                    figure.suptitle("Median of the members, and their 5th to 95th percentiles", fontsize=9)
-                for drawn in axes.plot(t, values.T, linewidth=1.4 if len(values) == 1 else 0.7, **line(i))[
-                    :1
-                ]:
-                    drawn.set_label(literal(name))
-            axes.set(xlabel="t", ylabel=literal(names[group[0]]) if len(group) == 1 else "value", xmargin=0)
+                _members(axes, t, np.atleast_2d(series[name]), literal(name), line(i))
+            axes.set(
+                xlabel="Time", ylabel=literal(names[group[0]]) if len(group) == 1 else "Value", xmargin=0
+            )
             if len(group) > 1:
-                axes.legend(fontsize=7)
+                axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize=7, borderaxespad=0)
+        if any(axes.collections for axes in all_axes):
+            figure.suptitle("Median of the members, and their 5th to 95th percentiles", fontsize=9)
     return figure
+
+
+def _members(axes: Axes, t: np.ndarray, values: np.ndarray, label: str, look: dict[str, Any]) -> None:
+    """A line for each member that was solved, or a band if there are many."""
+    values = values[~np.isnan(values).all(axis=1)]
+    if len(values) > _MOST_LINES:
+        low, middle, high = np.nanpercentile(values, [5, 50, 95], axis=0)
+        axes.fill_between(t, low, high, color=look["color"], alpha=0.25, linewidth=0)
+        values = middle[None]
+    for i, member in enumerate(values):
+        axes.plot(t, member, linewidth=1.4 if len(values) == 1 else 0.7, label=None if i else label, **look)
 
 
 def sweep(parameter: str, values: np.ndarray, outputs: Mapping[str, np.ndarray], log: bool) -> Figure:
@@ -55,10 +63,6 @@ def sensitivities(t: np.ndarray, series: Mapping[str, np.ndarray], names: Sequen
             axes.axhline(0, color=GREY, linewidth=0.5)
             for i, name in enumerate(names):
                 axes.plot(t, columns[:, i], label=literal(name), **line(i))
-            axes.set(xlabel="t", ylabel=literal(label), xmargin=0)
+            axes.set(xlabel="Time", ylabel=literal(label), xmargin=0)
         legend(figure)
     return figure
-
-
-def _layout(count: int) -> tuple[int, float | None]:
-    return (2, None) if count <= 4 else (3, 1.8)

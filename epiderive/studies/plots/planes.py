@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from epiderive.studies.equilibria import STABILITY
-from epiderive.studies.plots.style import COLOURS, DASHES, GREY, legend, line, literal, panels
+from epiderive.studies.plots.style import COLOURS, DASHES, GREY, arrowhead, legend, line, literal, panels
 
 if TYPE_CHECKING:
     from epiderive.studies.diagram import Bifurcation
@@ -31,34 +31,21 @@ def portrait(result: PhasePortrait) -> Figure:
             if np.isfinite(place).all():
                 label = f"{STABILITY[each.stable]}\nequilibrium"
                 axes.plot(*place, marker="o", markerfacecolor=_FILLS[each.stable], label=label, **_MARK)
-        spans = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)[:, None]
         for path in result.paths.swapaxes(0, 1):
-            _arrowhead(axes, path, spans)
+            arrowhead(axes, *path)
         if result.field is not None:
-            places, rates = result.field.reshape(2, 2, -1)
-            arrows = 0.03 * rates / (np.hypot(*(rates / spans)) + 1e-300)  # of one length: direction only
-            shape: dict[str, Any] = {
-                "angles": "xy",
-                "scale_units": "xy",
-                "scale": 1,
-                "pivot": "mid",
-                "width": 0.0025,
-            }
-            axes.quiver(*places, *arrows, color="#AAAAAA", headwidth=4, **shape)
+            _directions(axes, *result.field.reshape(2, 2, -1))
         axes.set(xlabel=literal(result.names[0]), ylabel=literal(result.names[1]))
         legend(figure)
     return figure
 
 
-def _arrowhead(axes: Axes, path: np.ndarray, spans: np.ndarray) -> None:
-    """A little way along the path, to show the direction of time."""
-    travelled = np.cumsum(np.hypot(*(np.diff(path, prepend=path[:, :1]) / spans)))
-    if travelled[-1] > 0.05:
-        middle = min(0.4 * travelled[-1], 0.25)
-        tail, head = zip(*(np.interp([middle, middle + 0.005], travelled, row) for row in path), strict=True)
-        axes.annotate(
-            "", head, tail, arrowprops={"arrowstyle": "-|>", "color": COLOURS[0], "shrinkA": 0, "shrinkB": 0}
-        )
+def _directions(axes: Axes, places: np.ndarray, rates: np.ndarray) -> None:
+    """Arrows of one length, which show the direction alone."""
+    spans = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)[:, None]
+    arrows = 0.03 * rates / (np.hypot(*(rates / spans)) + 1e-300)
+    in_data: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "pivot": "mid"}
+    axes.quiver(*places, *arrows, color="#AAAAAA", width=0.0025, headwidth=4, **in_data)
 
 
 def bifurcation(result: Bifurcation, against: str, names: Sequence[str]) -> Figure:

@@ -9,7 +9,8 @@ from sympy import symbols
 
 from codegen import latex, python, report, results
 from epiderive import output
-from epiderive.figures import drawing, flows
+from epiderive.figures import plot
+from epiderive.figures.diagram import drawing as diagram_drawing
 from epiderive.figures.run import run
 from symbolic import papers, studies
 from symbolic.derivation import Derivation
@@ -30,8 +31,8 @@ SIR = Model(
 
 @pytest.fixture
 def numbers_only(monkeypatch):
-    monkeypatch.setattr(drawing, "draw", lambda panels, model: {})
-    monkeypatch.setattr(flows, "draw", lambda chart, model: {})
+    monkeypatch.setattr(plot, "draw", lambda panels, model: {})
+    monkeypatch.setattr(diagram_drawing, "draw", lambda chart, model: {})
 
 
 def studied(derivation, *wanted):
@@ -46,8 +47,65 @@ def test_the_papers_studies_are_hashable_and_distinct():
     for name in papers.PAPERS:
         for listed in papers.load_paper(name).studies.values():
             assert len(set(listed)) == len({study.id for study in listed}) == len(listed) > 0
-    with pytest.raises(ModelError, match="cannot name a study"):
-        studies.Elasticities("../x", "")
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: studies.Elasticities("../x", ""), "cannot name a study"),
+        (lambda: studies.Elasticities("flow-diagram", ""), "names the flow diagram"),
+        (lambda: studies.Trajectories("a", "", panels=[[I]], until=0), "must be a positive time"),
+        (lambda: studies.Trajectories("a", "", panels=[]), "has no panels"),
+        (lambda: studies.Sweep("a", "", of=I, over={beta: 1}, until=1), "a list of values"),
+        (lambda: studies.R0Curves("a", "", over={beta: (2, 1)}), r"\(low, high\) for beta"),
+        (lambda: studies.Bifurcation("a", "", over={beta: (0, 1), mu: (0, 1)}), "at most one"),
+        (
+            lambda: studies.Regions("a", "", over={beta: (0, 1), mu: (0, 1)}, regions={"A": [mu]}),
+            "inequalities",
+        ),
+    ],
+)
+def test_a_study_that_cannot_be_run_is_refused(make, message):
+    with pytest.raises(ModelError, match=message):
+        make()
+
+
+def test_a_study_that_names_what_the_model_lacks_says_so(numbers_only):
+    found = studied(
+        Derivation(SIR),
+        studies.Trajectories("a", "", panels=[[beta]]),
+        studies.R0Curves("b", "", over={I: (0, 1)}),
+        studies.SetTable("c", "", columns=[studies.Column("R0")]),
+    )
+    reasons = ["beta is not a state", "I is not a parameter", "the model has no parameter sets"]
+    assert [result.reason for result in found] == reasons
+
+
+def test_numbers_that_rest_on_our_choice_decide_no_claim(numbers_only):
+    seeded, started = studied(
+        Derivation(SIR),
+        studies.Trajectories("a", "", panels=[[I]], until=60),
+        studies.Trajectories("b", "", panels=[[I]], values={S: 1, I: 1e-3}),
+    )
+    assert started.number("I", "peak") == pytest.approx(seeded.numbers["I"]["peak"], rel=1e-5)
+    with pytest.raises(NotDerived, match="an initial infection that is not given"):
+        seeded.number("I", "peak")
+    with pytest.raises(NotDerived, match="a time span that is not given"):
+        started.number("I", "final")
+
+
+def test_a_model_without_r0_runs_with_changed_values_and_small_states_get_a_panel(numbers_only):
+    decay = Derivation(Model("decay", {S: -mu * S, I: -mu * I}, parameters={mu: 1}))
+    study = studies.Trajectories("a", "", panels=[[S, I]], until=1, values={S: 1000, I: 1}, split=True)
+    (result,) = studied(decay, study)
+    assert result.number("I", "final") == pytest.approx(np.exp(-1), rel=1e-5)
+    assert [panel.y for panel in result.panels] == [(S,), (I,)]
+
+
+def test_a_ranking_keeps_the_studys_values_fixed(numbers_only):
+    (result,) = studied(Derivation(SIR), studies.Ranking("a", "", samples=300, values={gamma: 0}))
+    assert set(result.numbers) == {"beta", "mu"}
+    assert result.number("mu", "prcc") < -0.9  # R0 is then beta/mu
 
 
 def test_peak_and_ranking_of_sliar(derivation_of, numbers_only):
@@ -84,8 +142,8 @@ def test_default_studies_of_a_model_without_an_initial_state(numbers_only):
         return [0.01 - 0.5 * y[0] * y[1] - 0.01 * y[0], (0.5 * y[0] - 0.2) * y[1]]
 
     exact = solve_ivp(rates, (0, 60), [1, 1e-3], events=lambda t, y: y[0] - 0.4, rtol=1e-11, atol=1e-14)
-    assert course.number("I", "peak") == pytest.approx(exact.y_events[0][0, 1], rel=1e-5)
-    assert course.number("I", "peak_time") == pytest.approx(exact.t_events[0][0], rel=1e-4)
+    assert course.numbers["I"]["peak"] == pytest.approx(exact.y_events[0][0, 1], rel=1e-5)
+    assert course.numbers["I"]["peak_time"] == pytest.approx(exact.t_events[0][0], rel=1e-4)
     assert "I set to 0.001" in course.remark
     assert chart.number("gamma", "elasticity") == pytest.approx(-0.95)
     stable = [curve for curve in diagram.panels[0].marks if curve.style == "stable"]
@@ -118,7 +176,7 @@ def test_a_study_without_values_says_so_and_the_rest_stands(numbers_only):
 def test_figures_are_reproducible_and_only_our_stale_ones_are_removed(tmp_path):
     def drawn(noise):
         curve = Curve((0, 1, 2), (0, 1 + noise, 0.3), (r"$\no", symbols("año_1")))
-        return drawing.draw([Panel((beta,), (I,), (curve,))], SIR)
+        return plot.draw([Panel((beta,), (I,), (curve,))], SIR)
 
     files = drawn(0)
     assert files == drawn(1e-9)

@@ -1,6 +1,6 @@
 """A flow diagram has every flow of the equations, and nothing in it covers anything else."""
 
-from itertools import combinations
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from sympy import Piecewise, symbols
 
 from codegen.report.document import Figure
 from codegen.report.flows import flow_diagram
-from epiderive.figures import flows
+from epiderive.figures.diagram import drawing
 from epiderive.figures.run import run
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
@@ -48,22 +48,68 @@ def gap(points, box):
     return (np.abs(np.array(points) - box[:2]) - np.array(box[2:]) / 2).max(axis=-1)
 
 
-@pytest.mark.parametrize("name", MODELS)
-def test_each_arrow_joins_its_boxes_and_nothing_is_covered(name, derivation_of):
-    model, chart = derivation_of(name).model, flowchart(derivation_of(name))
-    arrows, _, layout = flows.arranged(chart, model)
+def clean_layout(derivation):
+    """Checked by geometry, and not on the sheet that made it."""
+    model, chart = derivation.model, flowchart(derivation)
+    arrows, _, layout = drawing.arranged(chart, model)
     assert set(arrows) == set(chart.arrows)
-    assert layout.scale > 0.65
     boxes, everything = dict(zip(model.states, layout.boxes, strict=True)), layout.boxes + layout.labels
     for a, b in combinations(everything, 2):
         assert gap(a[:2], (*b[:2], a[2] + b[2], a[3] + b[3])) > 1
-    t = np.linspace(0, 1, 20)[:, None]
-    cubic = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
-    for arrow, line in zip(arrows, layout.lines, strict=True):
-        for state, end in ((arrow.source, line[0]), (arrow.target, line[-1])):
+    traced = [np.vstack([np.linspace(a, b, 300) for a, b in pairwise(line)]) for line in layout.lines]
+    for arrow, points, label in zip(arrows, traced, layout.labels, strict=True):
+        for state, end in ((arrow.source, points[0]), (arrow.target, points[-1])):
             assert state is None or gap(end, boxes[state]) == pytest.approx(0, abs=1e-6)
-        points = np.vstack([cubic @ line[i : i + 4] for i in range(0, len(line) - 1, 3)])
         assert min(gap(points, box).min() for box in everything) > -1e-6
+        assert min(traced, key=lambda other: gap(other, label).min()) is points
+    return layout
+
+
+def crossings(layout):
+    def side(a, b, c):
+        return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+
+    pieces = [piece for line in layout.lines for piece in pairwise(line)]
+    return sum(
+        side(a, b, c) * side(a, b, d) < 0 and side(c, d, a) * side(c, d, b) < 0
+        for (a, b), (c, d) in combinations(pieces, 2)
+    )
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_each_arrow_joins_its_boxes_and_nothing_is_covered(name, derivation_of):
+    layout = clean_layout(derivation_of(name))
+    assert 8.5 < drawing.RATE_POINTS * layout.scale <= drawing.RATE_POINTS
+    assert layout.bounds.height < 0.55 * 690  # points of text on a page
+    assert crossings(layout) <= 1
+
+
+def transfers(states, pairs):
+    equations = dict.fromkeys(states, 0)
+    for a, b in pairs:
+        flow = symbols(f"k_{a}{b}") * a
+        equations[a] -= flow
+        equations[b] += flow
+    return Derivation(Model("m", equations))
+
+
+def test_arrows_both_ways_between_all_states_stay_apart():
+    states = symbols("A B C D")
+    assert len(clean_layout(transfers(states, permutations(states, 2))).lines) == 12
+
+
+def test_a_long_chain_winds_and_unconnected_parts_are_stacked_in_order():
+    chain, pair = symbols("x:10"), symbols("a b")
+    layout = clean_layout(transfers((*chain, *pair), [*pairwise(chain), pair]))
+    across, down = (np.unique(each, return_inverse=True)[1].tolist() for each in np.array(layout.boxes).T[:2])
+    assert across == [0, 1, 2, 3, 4, 4, 3, 2, 1, 0, 0, 1]
+    assert down == [0] * 5 + [1] * 5 + [2] * 2
+
+
+def test_a_rate_with_long_names_goes_to_the_key():
+    rate = symbols("contacts_each_day") * symbols("chance_of_infection") * I
+    chart = flowchart(Derivation(Model("m", {S: -rate * S, I: rate * S - mu * I}, [I])))
+    assert chart.key == {rate: "[1]"}
 
 
 def test_a_model_without_values_gets_a_diagram_with_a_key():
@@ -85,6 +131,6 @@ def test_a_diagram_that_is_too_large_or_fails_is_left_out_with_a_sentence(monkey
     def fail(*_):
         raise NotDerived("no room")
 
-    monkeypatch.setattr(flows, "lay_out", fail)
+    monkeypatch.setattr(drawing, "lay_out", fail)
     assert run((), small := Derivation(Model("m", {I: -mu * I})), "") == ((), {})
     assert "left out" in str(*flow_diagram(small, {}))
