@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -25,7 +25,10 @@ from symbolic.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-APART = 1e-4  # scaled distance within which two special points are one
+_APART = 1e-4  # scaled distance within which two special points are one
+
+# A curve, its points, and for a curve that has a formula, the point between two others.
+_Path = tuple[Curve, np.ndarray, Callable[..., Any] | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,38 +122,39 @@ def bifurcation(
         p[index] = low * (high / low) ** place if log else low + (high - low) * place
         return p
 
-    branches: list[Branch] = []
-    points: list[Point] = []
-    marked: list[np.ndarray] = []
     with np.errstate(all="ignore"):
         system = System(module, np.array([parameters_at(place) for place in places]))
-        for curve, path, between in _paths(places, system, parameters_at, progress):
-            stretches, special = _cut(curve, path, between)
-            hidden = np.where(system.live, 0, np.nan)
-            for stretch in stretches:
-                y, p = curve.unscaled(
-                    stretch[len(stretch) // 2] if len(stretch) > 2 else stretch.mean(axis=0)
-                )
-                values = np.array([parameters_at(place)[index] for place in stretch[:, -1]])
-                states = stretch[:, :-1] * curve.scales + hidden
-                branches.append(Branch(values, states, system.stable(y, p), system.is_endemic(y)))
-            for kind, point in special:
-                if all(np.linalg.norm(point - other) > APART for other in marked):
-                    marked.append(point)
-                    y, p = curve.unscaled(point)
-                    points.append(Point(kind, float(p[index]), y + hidden))
+        branches, points = _described(_paths(places, system, parameters_at, progress), index)
     if not branches:
         raise InputError(
             f"no isolated, non-negative equilibrium was found for {name} from {low:g} to {high:g}."
         )
-    return Bifurcation(
-        name, tuple(branches), tuple(sorted(points, key=lambda x: x.value)), log, module, fixed
-    )
+    return Bifurcation(name, tuple(branches), tuple(points), log, module, fixed)
+
+
+def _described(paths: Iterable[_Path], index: int) -> tuple[list[Branch], list[Point]]:
+    """The branches, and the special points in order, in the model's units. `index` is the varied parameter's."""
+    branches, points = [], []
+    marked: list[np.ndarray] = []
+    for curve, path, between in paths:
+        system, (stretches, special) = curve.system, _cut(curve, path, between)
+        hidden = np.where(system.live, 0, np.nan)
+        for stretch in stretches:
+            y, p = curve.unscaled(stretch[len(stretch) // 2] if len(stretch) > 2 else stretch.mean(axis=0))
+            values = np.array([curve.parameters(place)[index] for place in stretch[:, -1]])
+            states = stretch[:, :-1] * curve.scales + hidden
+            branches.append(Branch(values, states, system.stable(y, p), system.is_endemic(y)))
+        for kind, point in special:
+            if all(np.linalg.norm(point - other) > _APART for other in marked):
+                marked.append(point)
+                y, p = curve.unscaled(point)
+                points.append(Point(kind, float(p[index]), y + hidden))
+    return branches, sorted(points, key=lambda point: point.value)
 
 
 def _paths(
     places: np.ndarray, system: System, parameters_at: Callable[[float], np.ndarray], progress: bool | None
-) -> Iterator[tuple[Curve, np.ndarray, Callable[..., Any] | None]]:
+) -> Iterator[_Path]:
     """The disease-free curve, by its formula, and then the curve through each equilibrium not yet met."""
     with progress_bar("Following equilibria", 2 * len(places), progress) as advance:
         seeds = []
@@ -203,8 +207,8 @@ def _cut(
         else:
             stretches[-1].append(b)
             continue
-        if APART < point[-1] < 1 - APART:
+        if _APART < point[-1] < 1 - _APART:
             special.append((kind, point))
         stretches[-1].append(point)
         stretches.append([point, b])
-    return [np.array(points) for points in stretches if np.ptp(points, axis=0).max() > APART], special
+    return [np.array(points) for points in stretches if np.ptp(points, axis=0).max() > _APART], special

@@ -24,7 +24,7 @@ from symbolic.variational import directions, moving_jumps, tangent, variational,
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-STEP = 1e-5  # relative, of a central difference
+_STEP = 1e-5  # relative, of a central difference
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +115,7 @@ def forward_sensitivity(
     jumps = {name.name for name in moving_jumps(extended)}
     invalid = [i for i, x in enumerate(chosen) if i in failed or jumps & {x, *module.STATES}]
     for i in invalid:
-        ends = {chosen[i]: at[i] + STEP * sizes[i] * np.array([-1 if at[i] else 0, 1])}
+        ends = {chosen[i]: at[i] + _STEP * sizes[i] * np.array([-1 if at[i] else 0, 1])}
         pair = solved(ends, {}) if chosen[i] in module.PARAMETERS else solved({}, ends)
         for text, columns in pair.items():
             slopes[text][:, i] = np.diff(columns)[:, 0] / np.ptp(ends[chosen[i]])

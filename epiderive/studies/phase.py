@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Further starts, as fractions of the extent of the model's own solution and equilibria.
-SPREAD = np.array([[0.2, 0.4, 0.6, 0.8, 0.05, 0.3, 0.55, 1, 1], [0.02, 0.02, 0.02, 0.02, 0.6, 1, 1, 0.5, 1]])
-ARROWS = 19  # along each axis
+_SPREAD = np.array([[0.2, 0.4, 0.6, 0.8, 0.05, 0.3, 0.55, 1, 1], [0.02, 0.02, 0.02, 0.02, 0.6, 1, 1, 0.5, 1]])
+_ARROWS = 19  # along each axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,7 @@ def phase_portrait(
     paths, field = solved(starts if problem.ensemble else starts[0]).reshape(2, len(starts), -1), None
     if x != y and {x, y} <= set(module.STATES):
         plane = _Plane(module, p, starts[0], [module.STATES.index(x), module.STATES.index(y)])
-        if not problem.ensemble and len(more := plane.starts(SPREAD * _extent(paths, places)[1][:, None])):
+        if not problem.ensemble and len(more := plane.starts(_SPREAD * _extent(paths, places)[1][:, None])):
             paths = np.concatenate([paths, solved(more)], axis=1)
         field = plane.field(*_extent(paths, places), starts)
     return PhasePortrait((x, y), problem.times, paths, found, places, field)
@@ -122,11 +122,11 @@ class _Plane:
                 or (np.abs(null_space(self.laws[:, self.others], 1e-9)[hidden]) > 1e-9).any()
             ):
                 return None
-        lines = low + (high - low) * (np.arange(ARROWS)[:, None] + 0.5) / ARROWS
+        lines = low + (high - low) * (np.arange(_ARROWS)[:, None] + 0.5) / _ARROWS
         grid = np.array(np.meshgrid(*lines.T)).reshape(2, -1)
         states, possible = self.lifted(grid, self.others)
         with np.errstate(all="ignore"):
             rates = self.module.rhs(0.0, states.T, self.p)[self.axes]
         if hidden or possible.any():
             rates[:, ~possible] = np.nan
-        return np.vstack([grid, rates]).reshape(4, ARROWS, ARROWS)
+        return np.vstack([grid, rates]).reshape(4, _ARROWS, _ARROWS)

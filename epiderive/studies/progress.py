@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-DELAY = 0.5  # seconds; quicker work shows nothing, and does not pay for loading rich
+_DELAY = 0.5  # seconds; quicker work shows nothing, and does not pay for loading rich
 
 
 @contextmanager
@@ -17,7 +17,7 @@ def progress_bar(label: str, total: int, show: bool | None = None) -> Iterator[C
     The terminal is put back however the work ends, Ctrl-C included.
     """
     wanted = bool(sys.stderr and sys.stderr.isatty()) if show is None else show
-    due = time.monotonic() + (0 if show else DELAY)
+    due = time.monotonic() + (0 if show else _DELAY)
     done, draw = 0, None
 
     def advance(steps: int = 1) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from epiderive.studies.table import Table, Tabular, unused
 
-BAND = (0.025, 0.5, 0.975)
+_BAND = (0.025, 0.5, 0.975)
 
 
 class Moments(NamedTuple):
@@ -70,7 +70,7 @@ class Summary(Tabular):
         """A row for each time and state."""
         table = {"t": self.t.repeat(len(self.states)), "state": list(self.states) * len(self.t)}
         table |= {name: getattr(self, name).ravel() for name in ("mean", "std", "min", "max")}
-        return table | {f"q{100 * q:g}": y.ravel() for q, y in zip(BAND, self.quantile(BAND), strict=True)}
+        return table | {f"q{100 * q:g}": y.ravel() for q, y in zip(_BAND, self.quantile(_BAND), strict=True)}
 
     @property
     def by_member(self) -> Tabular:
@@ -82,4 +82,4 @@ class Summary(Tabular):
         """Each state's median and 95% band, as a matplotlib Figure, written to `path` if one is given."""
         from epiderive.studies.plots import bands, style
 
-        return style.saved(bands.bands(self.t, self.states, self.quantile(BAND)), path)
+        return style.saved(bands.bands(self.t, self.states, self.quantile(_BAND)), path)

@@ -25,7 +25,7 @@ from symbolic.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-CHUNK = 256  # values in one task
+_CHUNK = 256  # values in one task
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,13 +89,13 @@ def sweep(
         return (len(chunk), *varied)
 
     work = partial(_measure, outputs=wanted, times=times, changes=changes)
-    tasks = map(task, np.split(values, range(CHUNK, len(values), CHUNK)))
+    tasks = map(task, np.split(values, range(_CHUNK, len(values), _CHUNK)))
     blocks = []
     failed: dict[int, str] = {}
     with progress_bar("Sweeping", len(values), progress) as advance:
         for index, (block, reasons) in each(module, work, tasks, workers):
             blocks.append(block)
-            failed |= {index * CHUNK + member: reason for member, reason in reasons.items()}
+            failed |= {index * _CHUNK + member: reason for member, reason in reasons.items()}
             advance(len(block))
     if failed:
         first = min(failed)

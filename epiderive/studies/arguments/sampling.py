@@ -12,9 +12,9 @@ from scipy.stats import qmc
 from epiderive.studies.arguments.settings import whole
 from symbolic.errors import InputError
 
-BLOCK = 1 << 16  # the largest hypercube drawn at once
-LEAST_SHARE = 1e-3  # of the box that must meet the constraints
-MOST_REDRAWS = 200
+_BLOCK = 1 << 16  # the largest hypercube drawn at once
+_LEAST_SHARE = 1e-3  # of the box that must meet the constraints
+_MOST_REDRAWS = 200
 
 Ranges = dict[str, tuple[float, float]]
 
@@ -63,13 +63,13 @@ class Space:
         """An estimate of the share of the box that the constraints leave, and a note if it is not all."""
         if not self.constraints:
             return 1.0, []
-        points = self.scaled(np.random.default_rng(0).random((BLOCK, len(self.ranges))))
+        points = self.scaled(np.random.default_rng(0).random((_BLOCK, len(self.ranges))))
         share, columns = float(self.admits(points).mean()), self.complete(points).T
         with np.errstate(all="ignore"):
             broken = " and ".join(c.text for c in self.constraints if not np.all(c.holds(*columns)))
-        if share < LEAST_SHARE:
+        if share < _LEAST_SHARE:
             raise InputError(
-                f"fewer than {LEAST_SHARE:.1%} of the points in the ranges meet {broken}. "
+                f"fewer than {_LEAST_SHARE:.1%} of the points in the ranges meet {broken}. "
                 "Change the ranges or the fixed values."
             )
         note = f"Requiring {broken} removes about {100 * (1 - share):.2g}% of the box; samples fill the rest."
@@ -79,7 +79,7 @@ class Space:
         """A Latin hypercube, or several. Where constraints leave only a `share`, the rest is rejected."""
         points, filled = np.empty((count, len(self.ranges))), 0
         while filled < count:
-            size = min(BLOCK, int(np.ceil((count - filled) / share)))
+            size = min(_BLOCK, int(np.ceil((count - filled) / share)))
             drawn = self.scaled(qmc.LatinHypercube(len(self.ranges), rng=random).random(size))
             kept = drawn[self.admits(drawn)][: count - filled]
             points[filled : filled + len(kept)] = kept
@@ -92,10 +92,10 @@ class Space:
         This samples them given the other columns. A point that never gets inside is NaN.
         """
         points, outside = points.copy(), np.flatnonzero(~self.admits(points))
-        for attempt in range(MOST_REDRAWS):
+        for attempt in range(_MOST_REDRAWS):
             if not outside.size:
                 break
-            rows = np.repeat(outside, max(1, min(2**attempt, BLOCK // len(outside))))
+            rows = np.repeat(outside, max(1, min(2**attempt, _BLOCK // len(outside))))
             tried = np.where(columns, self.scaled(random.random((len(rows), len(columns)))), points[rows])
             inside = np.flatnonzero(self.admits(tried))
             mended, first = np.unique(rows[inside], return_index=True)

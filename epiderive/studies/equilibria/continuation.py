@@ -13,9 +13,9 @@ import numpy as np
 
 from epiderive.studies.equilibria.system import System, newton_step
 
-LONGEST, SHORTEST, MOST_STEPS = 0.015, 1e-7, 3000
-LEAST_COSINE = 0.995  # of the turn in one step
-EDGE = 1e-7  # a scaled state below this has met the boundary
+_LONGEST, _SHORTEST, _MOST_STEPS = 0.015, 1e-7, 3000
+_LEAST_COSINE = 0.995  # of the turn in one step
+_EDGE = 1e-7  # a scaled state below this has met the boundary
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class Curve:
         return self.corrected((a + b) / 2, b - a)
 
     def inside(self, point: np.ndarray) -> bool:
-        return bool(0 <= point[-1] <= 1 and (point[:-1][self.moving[:-1]] > EDGE).all())
+        return bool(0 <= point[-1] <= 1 and (point[:-1][self.moving[:-1]] > _EDGE).all())
 
     def through(self, seed: np.ndarray) -> np.ndarray:
         """The whole curve, as far as the range of the parameter and the boundary of the orthant."""
@@ -68,12 +68,16 @@ class Curve:
         return np.array(ahead if closed else self._followed(seed, -onward)[:0:-1] + ahead)
 
     def _followed(self, seed: np.ndarray, tangent: np.ndarray) -> list[np.ndarray]:
-        points, length = [seed], LONGEST / 4
-        while len(points) < MOST_STEPS and length > SHORTEST and np.abs(points[-1]).max() < 10:
+        points, length = [seed], _LONGEST / 4
+        while len(points) < _MOST_STEPS and length > _SHORTEST and np.abs(points[-1]).max() < 10:
             guess = points[-1] + length * tangent
             point = self.corrected(guess, tangent)
             turned = tangent if point is None else self.tangent(point, tangent)
-            if point is None or turned @ tangent < LEAST_COSINE or np.linalg.norm(point - guess) > length / 8:
+            if (
+                point is None
+                or turned @ tangent < _LEAST_COSINE
+                or np.linalg.norm(point - guess) > length / 8
+            ):
                 length /= 2
             elif not self.inside(point):
                 return [*points, last_like(points[-1], point, self.inside, self.between)]
@@ -81,7 +85,7 @@ class Curve:
                 return [*points, seed]
             else:
                 points.append(point)
-                tangent, length = turned, min(LONGEST, 1.5 * length)
+                tangent, length = turned, min(_LONGEST, 1.5 * length)
         return points
 
 

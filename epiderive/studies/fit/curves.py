@@ -68,9 +68,8 @@ class Curves:
         size = len(self.unknowns)
         rows = self.setting.rows(self.unknowns, points).repeat(size, axis=0)
         y, p = self._solve(rows, (stretch[:, :size, None] * self._directions).reshape(len(rows), -1), rtol)
-        return self._read("value", y[::size], p[::size]), self._read("slope", y, p).reshape(
-            len(points), size, -1
-        )
+        slopes = self._read("slope", y, p).reshape(len(points), size, -1)
+        return self._read("value", y[::size], p[::size]), slopes
 
     def _solve(self, rows: np.ndarray, directions: np.ndarray, rtol: float) -> tuple[np.ndarray, np.ndarray]:
         size, n = self.setting.size, self._states

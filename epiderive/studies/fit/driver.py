@@ -25,7 +25,7 @@ from epiderive.studies.fit.uncertainty import Estimate, Uncertainty
 from epiderive.studies.progress import progress_bar
 from symbolic.errors import InputError
 
-METHODS = ("least-squares", "poisson", "negative-binomial")
+_METHODS = ("least-squares", "poisson", "negative-binomial")
 
 
 def fit(
@@ -119,8 +119,8 @@ def _check(
         raise InputError('observe must give a column its formula: {"cases": "I"}.')
     if not free:
         raise InputError("nothing is free. Name the parameters or initial values to estimate.")
-    if method not in METHODS:
-        raise InputError(f'"{method}" is not a method. Use one of: {", ".join(METHODS)}.')
+    if method not in _METHODS:
+        raise InputError(f'"{method}" is not a method. Use one of: {", ".join(_METHODS)}.')
     if not (period is None or (isinstance(period, Real) and 0 < float(period) < np.inf)):
         raise InputError("period must be above 0.")
     if not (isinstance(level, Real) and 0 < float(level) < 1):

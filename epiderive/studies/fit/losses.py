@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betaln, digamma, gammaln, xlogy
 
-FLOOR = 1e-8  # on a mean, so that a count where the model has none costs much but not infinitely much
+_FLOOR = 1e-8  # on a mean, so that a count where the model has none costs much but not infinitely much
 
 
 class Terms(NamedTuple):
@@ -50,7 +50,7 @@ def ratios(data: np.ndarray, series: np.ndarray) -> Loss:
 
 def poisson(data: np.ndarray) -> Loss:
     def loss(values: np.ndarray, _: np.ndarray) -> Terms:
-        mean = np.maximum(values, 0) + FLOOR
+        mean = np.maximum(values, 0) + _FLOOR
         return Terms(mean - data + xlogy(data, data / mean), 1 - data / mean, 1 / mean)
 
     return loss
@@ -61,7 +61,7 @@ def negative_binomial(data: np.ndarray, series: np.ndarray) -> Loss:
     saturated = xlogy(data, data) - data - gammaln(data + 1)
 
     def loss(values: np.ndarray, dispersions: np.ndarray) -> Terms:
-        mean, k = np.maximum(values, 0) + FLOOR, dispersions[:, series]
+        mean, k = np.maximum(values, 0) + _FLOOR, dispersions[:, series]
         excess, curvature = np.log1p(mean / k), k / (mean * (mean + k))
         cost = saturated + betaln(k, data + 1) + np.log(k + data) + k * excess + data * np.log1p(k / mean)
         by_k = digamma(k) - digamma(k + data) + excess + (data - mean) / (k + mean)

@@ -12,8 +12,8 @@ import numpy as np
 
 from epiderive.studies.fit.space import Space
 
-LONGEST_STEP = 2.0  # in coordinates: a factor of 7 in a value
-PATIENCE = 10  # steps between looks at whether a start can still catch up with the best
+_LONGEST_STEP = 2.0  # in coordinates: a factor of 7 in a value
+_PATIENCE = 10  # steps between looks at whether a start can still catch up with the best
 
 Objective = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray, np.ndarray]]
 """From points to their costs (infinite where there is none), gradients and Gauss-Newton matrices."""
@@ -45,10 +45,10 @@ def minimise(
         pull = (gradient[live, None] @ projector @ axes)[:, 0]
         largest = curvatures[:, -1:] + 1e-300
         curvatures = np.maximum(curvatures, 0) + 1e-14 * largest
-        least = np.sqrt(((pull / largest) ** 2).sum(axis=1)) / LONGEST_STEP
+        least = np.sqrt(((pull / largest) ** 2).sum(axis=1)) / _LONGEST_STEP
         while True:
             move = -pull / (curvatures + dampings[live, None] * largest)
-            too_long = ((move**2).sum(axis=1) > LONGEST_STEP**2) & (dampings[live] < least)
+            too_long = ((move**2).sum(axis=1) > _LONGEST_STEP**2) & (dampings[live] < least)
             if not too_long.any():
                 break
             dampings[live[too_long]] *= 4
@@ -69,8 +69,8 @@ def minimise(
         dampings[live] = np.maximum(dampings[live] * change, 1e-16)
         growth[live] = np.where(better, 2.0, 2 * growth[live])
         live = live[better | (promised > tolerance * cost[live])]
-        if count % PATIENCE == 0:
-            needed = np.maximum(0.03 * (cost - cost.min()), PATIENCE * tolerance * cost)
+        if count % _PATIENCE == 0:
+            needed = np.maximum(0.03 * (cost - cost.min()), _PATIENCE * tolerance * cost)
             live, earlier = live[(earlier - cost > needed)[live]], cost.copy()
         tick()
         if not live.size:

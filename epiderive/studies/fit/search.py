@@ -14,10 +14,10 @@ from epiderive.studies.fit.marquardt import Minima, minimise
 from epiderive.studies.fit.space import Space
 from symbolic.errors import InputError
 
-CANDIDATES = 32  # points tried for each start
-ROUGH, ORDINARY, FINE = 1e-4, 1e-6, 1e-10  # tolerances, of the solver and of the descent alike
-WARM_UP, DESCENT, POLISH = 30, 300, 70  # most steps
-STEPS = WARM_UP + DESCENT + POLISH
+_CANDIDATES = 32  # points tried for each start
+_ROUGH, _ORDINARY, FINE = 1e-4, 1e-6, 1e-10  # tolerances, of the solver and of the descent alike
+_WARM_UP, _DESCENT, _POLISH = 30, 300, 70  # most steps
+STEPS = _WARM_UP + _DESCENT + _POLISH
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Search:
     def starts(self, count: int, seed: int) -> np.ndarray:
         """The given values, and the best of many drawn points. Half of those first fit the data's logarithm."""
         space, curves = self.space, self.curves
-        drawn = space.sample(CANDIDATES * count, seed)
+        drawn = space.sample(_CANDIDATES * count, seed)
         given = space.coordinates(np.array([u.start for u in space.unknowns]))
         drawn[:, len(curves.unknowns) :] = given[len(curves.unknowns) :]
         own = space.admitted(given[None]) if np.isfinite(given).all() else drawn[:0]
@@ -40,7 +40,7 @@ class Search:
         points = space.values(drawn)
         values = np.empty((len(points), len(curves.data)))
         for batch in np.array_split(np.arange(len(points)), count):
-            values[batch] = curves.values(points[batch], ROUGH)
+            values[batch] = curves.values(points[batch], _ROUGH)
             self.tick()
         rough = ratios(curves.data, curves.series)
         near, similar = (
@@ -49,20 +49,20 @@ class Search:
         )
         direct = (count - len(own)) // 2
         warmed = self._descend(
-            rough, np.vstack([own, drawn[similar]])[: count - len(own) - direct], ROUGH, WARM_UP
+            rough, np.vstack([own, drawn[similar]])[: count - len(own) - direct], _ROUGH, _WARM_UP
         )
         return np.vstack([own, drawn[near[:direct]], warmed.x])
 
     def best(self, starts: np.ndarray) -> tuple[np.ndarray, bool, Minima]:
         """The best point, whether the descent to it converged, and where each start ended."""
-        ends = self._descend(self.loss, self.space.admitted(starts), ORDINARY, DESCENT)
+        ends = self._descend(self.loss, self.space.admitted(starts), _ORDINARY, _DESCENT)
         if not np.isfinite(ends.cost).any():
             raise InputError(
                 "the model or its observations could not be evaluated at any start that keeps the constraints. "
                 "Check the initial state, and set starting values at which the model can be simulated."
             )
         best = ends.cost.argmin()
-        polished = self._descend(self.loss, ends.x[[best]], FINE, POLISH, damping=1e-8)
+        polished = self._descend(self.loss, ends.x[[best]], FINE, _POLISH, damping=1e-8)
         return polished.x[0], bool(ends.converged[best] or polished.converged[0]), ends
 
     def objective(self, loss: Loss, rtol: float, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -15,7 +15,7 @@ from epiderive.studies.solver.problem import own_initial
 from symbolic.errors import InputError
 from symbolic.readers.source import closest
 
-SPREAD = 300  # starts are drawn within this factor of a known value
+_SPREAD = 300  # starts are drawn within this factor of a known value
 
 
 class Setting:
@@ -73,8 +73,8 @@ class Setting:
                 )
             columns[column] = name
         limits = {self.column(name): ends for name, ends in bounds.items()}
-        for column in sorted(limits.keys() - columns):
-            raise InputError(f"{self.names[column]} has bounds but is not free. Free it, or remove them.")
+        if stray := limits.keys() - columns:
+            raise InputError(f"{self.names[min(stray)]} has bounds but is not free. Free it, or remove them.")
         if unset := [self.names[i] for i in range(self.size) if np.isnan(self.base[i]) and i not in columns]:
             raise InputError(f"there is no value for {', '.join(unset)}. Set each, or make it free.")
 
@@ -130,12 +130,12 @@ class Setting:
             reach = max(1.0, 3 * abs(np.nan_to_num(start)))
             guess = -reach, reach
         elif start > 0:
-            guess = start / SPREAD, start * SPREAD
+            guess = start / _SPREAD, start * _SPREAD
         elif high < math.inf:
-            guess = max(low, min(guess[0], high / SPREAD)), high
+            guess = max(low, min(guess[0], high / _SPREAD)), high
         likely = max(guess[0], low), min(guess[1], high)
         if not likely[0] < likely[1]:
-            likely = (low, min(high, low + SPREAD * abs(low))) if low > -math.inf else (high * SPREAD, high)
+            likely = (low, min(high, low + _SPREAD * abs(low))) if low > -math.inf else (high * _SPREAD, high)
         return Unknown(name, column, start, low, high, positive, likely)
 
 

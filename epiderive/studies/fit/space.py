@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-LINEAR_BELOW = 1e-3  # of an unknown's typical size
-MARGIN = 1e-9  # the distance kept from a constraint, in coordinates, since it may be strict
+_LINEAR_BELOW = 1e-3  # of an unknown's typical size
+_MARGIN = 1e-9  # the distance kept from a constraint, in coordinates, since it may be strict
 
 
 class Unknown(NamedTuple):
@@ -40,7 +40,7 @@ class Space:
         self, unknowns: Sequence[Unknown], margins: Callable[[np.ndarray], np.ndarray] | None
     ) -> None:
         self.unknowns, self._margins = tuple(unknowns), margins
-        self.unit = np.array([u.typical if u.low < 0 else LINEAR_BELOW * u.typical for u in unknowns])
+        self.unit = np.array([u.typical if u.low < 0 else _LINEAR_BELOW * u.typical for u in unknowns])
         self._least = np.array([max(u.low, 1e-12 * u.typical) if u.positive else u.low for u in unknowns])
         self._most = np.array([u.high for u in unknowns])
         self.low = np.maximum(self.coordinates(self._least), -50)
@@ -81,7 +81,9 @@ class Space:
                 distances, normals = self._walls(x[i])
                 worst = distances.argmin()
                 move = normals[worst] * ~self.held(x[i], -normals[worst])
-                x[i] = np.clip(x[i] + (MARGIN - distances[worst]) * move / (move @ move), self.low, self.high)
+                x[i] = np.clip(
+                    x[i] + (_MARGIN - distances[worst]) * move / (move @ move), self.low, self.high
+                )
         x[broken] = np.nan
         return x
 

@@ -11,8 +11,8 @@ from scipy.special import ndtri, stdtrit
 from epiderive.studies.fit.search import FINE, Search
 from epiderive.studies.fit.space import Unknown
 
-FLAT = 1e-7  # a singular value below this share of the largest is the solver's error, not information
-INVOLVED = 1e-3  # a quantity is open if this share of its gradient lies in a flat direction
+_FLAT = 1e-7  # a singular value below this share of the largest is the solver's error, not information
+_INVOLVED = 1e-3  # a quantity is open if this share of its gradient lies in a flat direction
 
 
 class Estimate(NamedTuple):
@@ -38,7 +38,7 @@ class Uncertainty:
         self._lengths = np.linalg.norm(design, axis=0)
         self._lengths[self._lengths == 0] = 1
         left, singular, right = np.linalg.svd(design / self._lengths, full_matrices=False)
-        informed = singular > FLAT * singular[0]
+        informed = singular > _FLAT * singular[0]
         left, self._flat = left[:, informed], right[~informed]
         self._inverse = right[informed] / singular[informed, None]
         self.freedom = count - int(informed.sum())
@@ -73,7 +73,7 @@ class Uncertainty:
 
     def _half_width(self, gradient: np.ndarray) -> float:
         scaled = gradient / self._lengths
-        if np.linalg.norm(self._flat @ scaled) > INVOLVED * np.linalg.norm(scaled):
+        if np.linalg.norm(self._flat @ scaled) > _INVOLVED * np.linalg.norm(scaled):
             return np.inf
         weights = self._inverse @ scaled
         variance = max(self._variance * weights @ weights, ((self._sandwich @ weights) ** 2).sum())

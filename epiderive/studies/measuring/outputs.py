@@ -23,8 +23,8 @@ from symbolic.formula import inputs
 Named = str | Callable[[Solution], float]
 """An output as a user gives it: text, or a function of one member's solution."""
 
-FORMS = "R0, peak(I), peak_time(I), final(R), total(sigma*E) or at(I, 30)"
-LEAST_INTERVALS = 128  # of the grid on which a peak is sought
+_FORMS = "R0, peak(I), peak_time(I), final(R), total(sigma*E) or at(I, 30)"
+_LEAST_INTERVALS = 128  # of the grid on which a peak is sought
 
 _CALL = re.compile(r"\s*(peak|peak_time|final|total|at)\s*\((.*)\)\s*", re.DOTALL)
 
@@ -48,7 +48,7 @@ def output(module: Any, given: Named) -> Output:
     if callable(given):
         return Output(getattr(given, "__name__", "output").strip("<>"), "function", given)
     if not isinstance(given, str):
-        raise InputError(f"an output is a function of the solution, or text like {FORMS}; not {given!r}.")
+        raise InputError(f"an output is a function of the solution, or text like {_FORMS}; not {given!r}.")
     return _read(module, given.strip())
 
 
@@ -61,9 +61,9 @@ def _read(module: Any, text: str) -> Output:
         try:
             formula = read(model, text)
         except InputError as error:
-            raise InputError(f"{error}\nAn output is like {FORMS}.") from None
+            raise InputError(f"{error}\nAn output is like {_FORMS}.") from None
         if inputs(formula.xreplace(model.definitions)) - set(model.parameters):
-            raise InputError(f'"{text}" varies in time. Say which number you want: {FORMS}.')
+            raise InputError(f'"{text}" varies in time. Say which number you want: {_FORMS}.')
         return Output(text, "constant", formula)
     kind, inside = call.groups()
     if kind != "at":
@@ -129,7 +129,7 @@ def _simulated(given: Scenario, wanted: list[Output]) -> tuple[dict[Output, Any]
             raise InputError(f"the time {moment:g} is outside the simulation, {times[0]:g} to {times[-1]:g}.")
     flows: list[Expr] = [each.formula for each in wanted if each.kind == "total"]
     seeks_peak = any(each.kind.startswith("peak") for each in wanted)
-    scenario = given.finer(LEAST_INTERVALS if seeks_peak else 1, moments)
+    scenario = given.finer(_LEAST_INTERVALS if seeks_peak else 1, moments)
     extended, failed, _ = scenario.integrating(flows).solve()
     y, grid = extended[..., :n], scenario.problem.times
     located: dict[Expr, tuple[np.ndarray, np.ndarray]] = {}

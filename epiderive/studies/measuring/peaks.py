@@ -7,9 +7,9 @@ from sympy import Expr
 
 from epiderive.studies.measuring.scenario import Scenario
 
-SPLIT = 16  # parts into which each of the two intervals beside the largest value is cut
-SHARP = 2e-4  # a relative second difference above this is too coarse for a parabola
-MORE_ZOOMS = 3  # for a peak that is still sharp
+_SPLIT = 16  # parts into which each of the two intervals beside the largest value is cut
+_SHARP = 2e-4  # a relative second difference above this is too coarse for a parabola
+_MORE_ZOOMS = 3  # for a peak that is still sharp
 
 
 def peaks(
@@ -33,13 +33,13 @@ def peaks(
         inner = np.flatnonzero((best > 0) & (best < len(times) - 1) & ~np.isin(when, list(scenario.periods)))
         around = best[inner] + np.array([[-1], [0], [1]])
         when[inner], height[inner] = _vertex(times[around], values[inner, around])
-        sharp = np.abs(np.diff(values[inner, around], 2, axis=0)[0]) > SHARP * np.abs(height[inner])
-        unsettled &= np.isin(np.arange(len(y)), inner[sharp]) & (zooms > -MORE_ZOOMS)
+        sharp = np.abs(np.diff(values[inner, around], 2, axis=0)[0]) > _SHARP * np.abs(height[inner])
+        unsettled &= np.isin(np.arange(len(y)), inner[sharp]) & (zooms > -_MORE_ZOOMS)
     for index in np.unique(best[unsettled]):
         members = np.flatnonzero((best == index) & unsettled)
         first = max(index - 1, 0)
         ends = times[first : index + 2]
-        fine = np.unique(np.linspace(ends[:-1], ends[1:], SPLIT + 1))
+        fine = np.unique(np.linspace(ends[:-1], ends[1:], _SPLIT + 1))
         closer = scenario.on(fine, members, y[members, first])
         when[members], height[members] = peaks(closer, formula, closer.solve()[0], zooms - 1)
     return when, height

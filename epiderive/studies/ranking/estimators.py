@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import norm, rankdata
 
-CONFIDENCE = 0.95
-_Z = norm.ppf((1 + CONFIDENCE) / 2)
+_CONFIDENCE = 0.95
+_Z = norm.ppf((1 + _CONFIDENCE) / 2)
 _ROUNDING = 1e-11
 
 

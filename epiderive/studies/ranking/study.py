@@ -20,8 +20,8 @@ from epiderive.studies.ranking.result import Ranking
 from epiderive.studies.solver.pool import width
 from symbolic.errors import InputError
 
-SAMPLES = {"prcc": (100_000, 10_000), "sobol": (65_536, 4096)}  # of a formula, and of a simulation
-RTOL = {"elasticity": 1e-11, "prcc": 1e-6, "sobol": 1e-6}
+_SAMPLES = {"prcc": (100_000, 10_000), "sobol": (65_536, 4096)}  # of a formula, and of a simulation
+_RTOL = {"elasticity": 1e-11, "prcc": 1e-6, "sobol": 1e-6}
 
 
 def sensitivity(
@@ -47,12 +47,12 @@ def sensitivity(
     names a parameter set. The others (or those in `vary`) are uniform on `ranges`, or else on the model's ranges,
     or else within a share `spread` of their values. `workers` is a number of threads or a Dask client.
     """
-    if method not in RTOL:
-        raise InputError(f'there is no method "{method}". Use one of: {", ".join(RTOL)}.')
+    if method not in _RTOL:
+        raise InputError(f'there is no method "{method}". Use one of: {", ".join(_RTOL)}.')
     width(workers)  # refuses bad ones, even if the output needs none
     module = load(model)
     values, (_, start) = values_of(module, parameters), baseline(module, parameters, initial)
-    settings = {"times": times, "initial": start, "changes": changes, "rtol": RTOL[method]}
+    settings = {"times": times, "initial": start, "changes": changes, "rtol": _RTOL[method]}
     measured = Measured(module, output, settings, workers)
     if method == "elasticity":
         if samples is not None or ranges:
@@ -60,7 +60,7 @@ def sensitivity(
         return _elasticities(measured, values, list(values) if vary is None else varied(module, vary))
 
     space, random = space_of(module, parameters, ranges, vary, spread), generator(seed)
-    usual = SAMPLES[method][measured.output.simulated]
+    usual = _SAMPLES[method][measured.output.simulated]
     samples = whole(usual if samples is None else samples, "samples", len(space.ranges) + methods.SPARE)
     study, runs = methods.prcc, 1
     if method == "sobol":  # whose points are balanced only in powers of two

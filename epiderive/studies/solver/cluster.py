@@ -10,13 +10,13 @@ import numpy as np
 from epiderive.studies.solver.pool import each, width
 from epiderive.studies.solver.problem import Problem, Solved
 
-PART_BYTES = 16 << 20  # of trajectories
+_PART_BYTES = 16 << 20  # of trajectories
 PART_MEMBERS = 1024
 
 
 def part_size(module: Any, times: Any) -> int:
     """How many members are few enough to hold, to send, and to finish soon after Ctrl-C."""
-    return max(1, min(PART_MEMBERS, PART_BYTES // (8 * len(module.STATES) * max(1, np.size(times)))))
+    return max(1, min(PART_MEMBERS, _PART_BYTES // (8 * len(module.STATES) * max(1, np.size(times)))))
 
 
 def on_cluster(solve: Callable[[Any, Problem], Solved], module: Any, client: Any, problem: Problem) -> Solved:

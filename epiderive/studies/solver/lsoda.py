@@ -12,8 +12,8 @@ from scipy.integrate import LSODA, DenseOutput
 
 from epiderive.studies.solver.problem import Problem, SolveError
 
-MOST_STEPS = 300_000
-MOST_QUICK_SWITCHES = 200  # in a row, each straight after the last
+_MOST_STEPS = 300_000
+_MOST_QUICK_SWITCHES = 200  # in a row, each straight after the last
 
 
 def solve(module: Any, problem: Problem, member: int) -> np.ndarray:
@@ -56,7 +56,7 @@ def _march(module: Any, problem: Problem, member: int, atol: float) -> np.ndarra
     out = np.empty((len(times), len(initial)))
     out[0], written, quick_switches, stalled = initial, 1, 0, 0
     solver, began = start(times[0], initial), times[0]
-    for _ in range(MOST_STEPS):
+    for _ in range(_MOST_STEPS):
         if written == len(times):
             return out
         before = regimes(solver.t, solver.y)
@@ -77,10 +77,10 @@ def _march(module: Any, problem: Problem, member: int, atol: float) -> np.ndarra
             out[written:upto], written = solver.dense_output()(times[written:upto]).T, upto
         if switched and written < len(times):
             quick_switches = quick_switches + 1 if reached - began < 1e-6 * (times[-1] - times[0]) else 0
-            if quick_switches > MOST_QUICK_SWITCHES:
+            if quick_switches > _MOST_QUICK_SWITCHES:
                 raise SolveError(f"a rate switches back and forth without end near t = {reached:g}")
             solver, began = start(reached, path(reached)), reached
-    raise SolveError(f"{MOST_STEPS:,} steps reached only t = {solver.t:g}")
+    raise SolveError(f"{_MOST_STEPS:,} steps reached only t = {solver.t:g}")
 
 
 def _first_change(regimes: Callable[..., Any], path: DenseOutput, before: Any) -> float:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 NUMBER = (float, int, np.floating, np.integer)
-LEAST_STEPS = 256  # where rates depend on time, so that a brief change is not stepped over
+_LEAST_STEPS = 256  # where rates depend on time, so that a brief change is not stepped over
 
 # States by member and time, the reason for each failure, and the members that went to LSODA.
 Solved = tuple[np.ndarray, dict[int, str], list[int]]
@@ -101,7 +101,7 @@ def pose(module: Any, times: Any, parameters: Any, initial: Any, rtol: float, at
         tolerance.fill(1e-3 * float(rtol) * min([1.0, *map(abs, filter(None, y.tolist()))]) + 1e-300)
     else:
         tolerance[:] = 1e-3 * float(rtol) * np.abs(y).min(axis=1, initial=1.0, where=y != 0) + 1e-300
-    max_step = span / max(LEAST_STEPS, len(times) - 1) if module._USES_TIME else span
+    max_step = span / max(_LEAST_STEPS, len(times) - 1) if module._USES_TIME else span
     if ensemble:
         p, y = (rows if rows.ndim == 2 else rows[None].repeat(size, axis=0) for rows in (p, y))
     else:

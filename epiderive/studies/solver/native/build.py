@@ -17,9 +17,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-FLAGS = ("-std=c11", "-O3", "-ffp-contract=fast", "-fno-math-errno", "-fPIC", "-shared", "-w")
-TUNINGS = (("-march=native",), ("-mcpu=native",), ())  # the first that the compiler takes is used
-SUFFIX = ".dll" if os.name == "nt" else ".so"
+_FLAGS = ("-std=c11", "-O3", "-ffp-contract=fast", "-fno-math-errno", "-fPIC", "-shared", "-w")
+_TUNINGS = (("-march=native",), ("-mcpu=native",), ())  # the first that the compiler takes is used
+_SUFFIX = ".dll" if os.name == "nt" else ".so"
 
 
 class Unavailable(Exception):
@@ -38,7 +38,7 @@ def load(method: str, written: dict[str, str]) -> ctypes.CDLL:
     reason = "no C compiler was found. Install gcc or clang, or `pip install 'epiderive[compiler]'`"
     for command, program in _compilers():
         stamp = (str(program), program.stat().st_size, program.stat().st_mtime_ns)
-        key = digest(repr((files, command, stamp, FLAGS, TUNINGS, _processor())).encode())
+        key = digest(repr((files, command, stamp, _FLAGS, _TUNINGS, _processor())).encode())
         try:
             return _cached(key) or _compiled(key, command, files)
         except (OSError, subprocess.SubprocessError) as error:
@@ -77,7 +77,7 @@ def cache_folder() -> Path:
 def _cached(key: str) -> ctypes.CDLL | None:
     """A library's name ends in the digest of its bytes, since loading a damaged one can crash the process."""
     with suppress(OSError, RuntimeError):
-        for path in cache_folder().glob(f"{key}-*{SUFFIX}"):
+        for path in cache_folder().glob(f"{key}-*{_SUFFIX}"):
             with suppress(OSError):
                 if path.stem == f"{key}-{digest(path.read_bytes())}":
                     return ctypes.CDLL(str(path))
@@ -88,9 +88,9 @@ def _compiled(key: str, command: list[str], files: dict[str, bytes]) -> ctypes.C
     with TemporaryDirectory(prefix="epiderive-", ignore_cleanup_errors=True) as folder:
         for name, content in files.items():
             Path(folder, name).write_bytes(content)
-        library = Path(folder, key + SUFFIX)
-        for tuning in TUNINGS:
-            arguments = [*command, *FLAGS, *tuning, "solver.c", "-o", library.name, "-lm"]
+        library = Path(folder, key + _SUFFIX)
+        for tuning in _TUNINGS:
+            arguments = [*command, *_FLAGS, *tuning, "solver.c", "-o", library.name, "-lm"]
             run = subprocess.run(arguments, cwd=folder, capture_output=True, text=True, errors="replace")
             if run.returncode == 0:
                 break
@@ -105,7 +105,7 @@ def _store(key: str, content: bytes) -> None:
     folder = cache_folder()
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     with TemporaryDirectory(dir=folder) as staging:
-        staged = Path(staging, f"{key}-{digest(content)}{SUFFIX}")
+        staged = Path(staging, f"{key}-{digest(content)}{_SUFFIX}")
         staged.write_bytes(content)
         staged.chmod(0o755)
         staged.replace(folder / staged.name)

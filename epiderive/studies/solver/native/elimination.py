@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from epiderive.studies.solver.native.build import Unavailable
 
 WRITTEN_OUT = 1500  # operations; more would compile slowly, so they go in a table
-MOST_UPDATES = 500_000
+_MOST_UPDATES = 500_000
 
 Entry = tuple[int, int]
 
@@ -75,7 +75,7 @@ def _pivots(states: int, entries: Sequence[Entry]) -> list[tuple[int, list[int],
             columns[j] = (columns[j] | below) - {j, k}
         pivots.append((k, sorted(below), sorted(right)))
         updates += len(below) * len(right)
-        if updates > MOST_UPDATES:
+        if updates > _MOST_UPDATES:
             raise Unavailable("the Jacobian is too large and dense for the compiled stiff method")
     return pivots
 

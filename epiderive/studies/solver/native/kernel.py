@@ -19,7 +19,7 @@ from epiderive.studies.solver.native import elimination
 from epiderive.studies.solver.native.build import Unavailable, digest, load
 from epiderive.studies.solver.problem import Problem, SolveWarning
 
-BATCH = 128  # members that a thread takes at a time
+_BATCH = 128  # members that a thread takes at a time
 _settings = struct.Struct("3q2d").pack  # Settings in solver.c
 _start_of: Any = c_char.from_buffer  # far quicker than asking numpy for an address
 
@@ -62,7 +62,7 @@ class Kernel:
         if threads == 1:
             self._call(problem, out, status)
             return status
-        size, stop = min(BATCH, -(-len(out) // threads)), threading.Event()
+        size, stop = min(_BATCH, -(-len(out) // threads)), threading.Event()
 
         def run(first: int) -> None:
             batch = slice(first, first + size)
