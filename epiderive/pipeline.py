@@ -61,9 +61,8 @@ def build(given: Input, out: Path, engine: str | None, progress: Progress) -> Bu
         modules[name], sources[name] = python.module(derivation), c.source(derivation)
 
     progress(paper.name, "running studies, and proving theorems")
-    with meanwhile(partial(_study, given), modules) as finished:
-        for derivation in derivations.values():
-            results.of_model(derivation)  # asks for every stage, while the studies use another core
+    with meanwhile(partial(_study, given), modules) as finished:  # on another core
+        analysed = {name: results.of_model(derivation) for name, derivation in derivations.items()}
         studied, figures = finished()
 
     for model in paper.models:
@@ -76,8 +75,10 @@ def build(given: Input, out: Path, engine: str | None, progress: Progress) -> Bu
     document = report.describe(paper, derivations, verdicts, modules, studied, figures)
     pages = {path: text.encode() for path, text in latex.render(document).items()} | figures
     typeset, state, error = _typeset(paper, pages, out, engine, progress)
-    result = {f"{paper.name}.json": results.result_file(paper, derivations, verdicts, studied).encode()}
-    result[f"{paper.name}.html"] = html.render(document, pages).encode()
+    result = {
+        f"{paper.name}.json": results.result_file(paper, derivations, verdicts, studied, analysed).encode(),
+        f"{paper.name}.html": html.render(document, pages).encode(),
+    }
 
     files = {f"generated/{name}.py": text.encode() for name, text in modules.items()}
     files |= {f"generated/{name}.c": text.encode() for name, text in sources.items()}

@@ -12,8 +12,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from epiderive.studies.solver.problem import SolveError as SolveError
-from epiderive.studies.solver.problem import SolveWarning as SolveWarning
 from epiderive.studies.table import Tabular, unused
 
 if TYPE_CHECKING:
