@@ -1,6 +1,7 @@
 """The built-in papers. Each is a folder that is imported only when it is asked for.
 
-In a paper's folder, `model.py` exports `MODELS` (without claims) and `paper.py` exports `PAPER`.
+In a paper's folder, `model.py` exports `MODELS` (without claims) and `paper.py` exports `PAPER`. The
+claims are in one file for each part of the paper, in the order in which they are printed.
 """
 
 from __future__ import annotations

@@ -10,12 +10,10 @@ from symbolic.papers.africa.studies import CONTROLS, STUDIED
 from symbolic.papers.africa.tables import REPRODUCTION, RESPONSES, SENSITIVITIES, STEPS
 from symbolic.papers.africa.values import COUNTRIES, FITTED
 
-SECTION = (3, 4)
-
 R_c = true.R0
 R_0 = true.at(R_c, dict.fromkeys((*CONTROLS, omega), 0))
 TEXT = "Section 3.4.2"
-INPUTS = "A misprint among the inputs in Tables 4 and 6, or damage to them in extraction, may explain a miss."
+INPUTS = "A misprint in the inputs, or damage to them in extraction, may explain a miss."
 
 
 def _in(country: str, quantity: Any, label: str = "", absolute: bool = False) -> Value:
@@ -29,11 +27,11 @@ def _slope(country: str, p: Symbol, absolute: bool = False) -> Value:
 
 
 def _elasticity(country: str, p: Symbol) -> Value:
-    return _in(country, true.elasticity(p), f"|elasticity| to {p} in {country}", absolute=True)
+    return _in(country, true.elasticity(p), f"the size of the elasticity to {p} in {country}", absolute=True)
 
 
 def _drop(country: str) -> Value:
-    return _in(country, 100 * (1 - R_c / R_0), f"the % drop in {country}")
+    return _in(country, 100 * (1 - R_c / R_0), f"the percentage drop in {country}")
 
 
 def _id(*parts: Any) -> str:
@@ -84,7 +82,6 @@ TABLE_3 = (
                         (psi_u, ""))),
 )  # fmt: skip
 
-LINEAR = "Judged as the paper computes it, as ten times the size of the elasticity."
 REPEATED = "The text gives the same ten figures for nu and for psi_v."
 AMONG = "The comparison is among the nine parameters of Figure 3."
 
@@ -93,7 +90,7 @@ ELASTICITIES = (
              RESPONSES[country][p.name],
              where=TEXT, what=f"Percentage change in R_c in {country} when {p} changes by 10%",
              uses=(_id("table-3", country),),
-             note=f"{LINEAR} {INPUTS} {REPEATED if p in (nu, psi_v) else ''}".strip())
+             note=f"{INPUTS} {REPEATED if p in (nu, psi_v) else ''}".strip())
       for p in (psi_u, nu, psi_v, b_vv, b_vu) for country in COUNTRIES),
     *(Span(_id("elasticity", p, "range"), [_in(c, true.elasticity(p)) for c in COUNTRIES], least, greatest,
            where=TEXT, what=f"Range over the countries of the elasticity of R_c to {p}",

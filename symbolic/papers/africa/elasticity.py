@@ -1,4 +1,4 @@
-"""Section 3.2.1, equations (27)-(34): what each part of R_c adds to its elasticities.
+"""Section 3.2.1, (27) to (34): what each part of R_c adds to its elasticities.
 
 Most printed shares are a printed derivative times nu / R_c, whatever the parameter, and are entered so.
 """
@@ -9,32 +9,32 @@ from sympy import Add, Expr, Symbol
 
 from symbolic.claims import Identity, Unreadable, true
 from symbolic.formula import Term
-from symbolic.papers.africa import sensitivity
+from symbolic.papers.africa.derivatives import (
+    BY_NU, BY_PSI_U, BY_PSI_V, BY_THETA_AV, BY_THETA_CV, BY_THETA_PV, BY_THETA_SV, gap, radical, turnover,
+)  # fmt: skip
 from symbolic.papers.africa.model import (
-    alpha_e, alpha_p, b_vu, b_vv, nu, psi_u, psi_v, rho_2, theta_av, theta_cv, theta_pv, theta_sv,
+    NOTATION, alpha_e, alpha_p, b_vu, b_vv, nu, psi_u, psi_v, rho_2, theta_av, theta_cv, theta_pv, theta_sv,
 )  # fmt: skip
 from symbolic.papers.africa.quantities import (
     DETECTED_V, Rc, Rc1, Rc1V, Rc2, Rc2Av, Rc2Cv, Rc2Pv, Rc2Sv, Rc3, a_0, a_6, a_7, a_8, a_9, d, named_claims,
     tag,
 )  # fmt: skip
-from symbolic.papers.africa.sensitivity import RADICAL, WHERE, gap, radical, turnover
+from symbolic.papers.africa.sensitivity import RADICAL, WHERE
 
-SECTION = (3, 2, 1, 1)
-
-DEFINITION = (
-    "The paper's definition of elasticity is absent from the extracted text. The share of a part X in the "
-    "elasticity in p is taken to be (p / R_c) dX/dp."
-)
 NOTES = {
     (Rc2Sv, nu): "A factor theta_2 in the extracted text is read as rho_2.",
     (Rc2Cv, nu): "A factor q_52 in the extracted text is read as q_s2.",
-    (Rc3, nu): "The extraction damaged the label and the leading factor, which is read as nu / R_c.",
+    (Rc3, nu): "The extraction damaged the label and the leading factor, which is read as nu/R_c.",
     (Rc2, b_vv): "The factors theta_2v and theta_4v in the extracted text are read as theta_av and theta_cv.",
 }
 
 
 def _share(part: Term, by: Symbol) -> Term:
-    return Term(f"E_{by.name}_{part.name}", by / Rc * d(part, by), notation=("E_{", by, r"\,", part, "}"))
+    return Term(
+        f"E_{by.name}_{part.name}",
+        by / Rc * d(part, by),
+        notation=("E_{", by, r"\,", NOTATION[part.name], "}"),
+    )
 
 
 def _label(part: Term, by: Symbol) -> str:
@@ -47,9 +47,8 @@ def _times_nu(derivatives: dict[Term, Expr], parts: tuple[Term, ...] = (Rc1, Rc2
 
 def _note(part: Term, by: Symbol) -> str:
     sentences = (
-        DEFINITION,
         f"The printed formula has the factor nu in place of {by}." if by not in (nu, b_vv) else "",
-        "The printed formula is a derivative, without the factor b_vv / R_c." if by == b_vv else "",
+        "The printed formula is a derivative, without the factor b_vv/R_c." if by == b_vv else "",
         RADICAL if part == Rc3 else "",
         NOTES.get((part, by), ""),
     )
@@ -113,33 +112,20 @@ BY_B_VV = {
 }
 
 CLAIMS = (
-    Unreadable(
-        "E-nu-Rc1",
-        "The definition of elasticity and these shares are absent from the extracted text.",
-        where=WHERE,
-        what="Shares of the components of Rc1 in the elasticity of R_c in nu",
-    ),
-    *_shares(nu, _times_nu(sensitivity.BY_NU, (Rc2Pv, Rc2Av, Rc2Sv, Rc2Cv, Rc3)), f"{WHERE}, above (27)"),
-    *_equation(27, psi_u, _times_nu(sensitivity.BY_PSI_U)),
-    *_shares(psi_v, _times_nu(sensitivity.BY_PSI_V), f"{WHERE}, below (28)"),
-    _sum(
-        "eq-28",
-        28,
-        psi_v,
-        (psi_u, psi_u, psi_v),
-        "The first two shares carry the subscript psi_u, which may be the extraction's doing.",
-    ),
-    _sum(
-        "eq-28-second-reading",
-        28,
-        psi_v,
-        (psi_v, psi_v, psi_v),
-        "A second reading, with psi_v in every subscript, as in the shares defined below the equation.",
-    ),
-    *_equation(29, theta_pv, _times_nu(sensitivity.BY_THETA_PV)),
-    *_equation(30, theta_av, _times_nu(sensitivity.BY_THETA_AV)),
-    *_equation(31, theta_sv, _times_nu(sensitivity.BY_THETA_SV)),
-    *_equation(32, theta_cv, _times_nu(sensitivity.BY_THETA_CV)),
+    Unreadable("E-nu-Rc1",
+               "The definition of elasticity and these shares are absent from the extracted text.",
+               where=WHERE, what="Shares of the components of Rc1 in the elasticity of R_c in nu"),
+    *_shares(nu, _times_nu(BY_NU, (Rc2Pv, Rc2Av, Rc2Sv, Rc2Cv, Rc3)), f"{WHERE}, above (27)"),
+    *_equation(27, psi_u, _times_nu(BY_PSI_U)),
+    *_shares(psi_v, _times_nu(BY_PSI_V), f"{WHERE}, below (28)"),
+    _sum("eq-28", 28, psi_v, (psi_u, psi_u, psi_v),
+         "The first two shares carry the subscript psi_u, which may be the extraction's doing."),
+    _sum("eq-28-second-reading", 28, psi_v, (psi_v, psi_v, psi_v),
+         "Here every subscript is psi_v, as in the shares defined below the equation."),
+    *_equation(29, theta_pv, _times_nu(BY_THETA_PV)),
+    *_equation(30, theta_av, _times_nu(BY_THETA_AV)),
+    *_equation(31, theta_sv, _times_nu(BY_THETA_SV)),
+    *_equation(32, theta_cv, _times_nu(BY_THETA_CV)),
     *_equation(33, b_vu, BY_B_VU),
     *_equation(34, b_vv, BY_B_VV),
-)
+)  # fmt: skip

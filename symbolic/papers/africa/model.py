@@ -118,14 +118,21 @@ _DEFAULTS = FIXED | FITTED["Namibia"]
 
 # The paper nests two-letter subscripts: I_Pu is I_{P_u}, and q_p1 is q_{p_1}.
 _NESTED = {"I": "I", "q": "q", "theta": r"\theta", "gamma": r"\gamma", "delta": r"\delta"}
-_NOTATION = {
-    name: f"{_NESTED[stem]}_{{{'_'.join(subscript)}}}"
+NOTATION = {
+    name.name: f"{_NESTED[stem]}_{{{'_'.join(subscript)}}}"
     for name in (*EQUATIONS, *_PARAMETERS)
     for stem, _, subscript in [name.name.partition("_")]
     if stem in _NESTED
 }
 
-AFRICA = Model(
+# The derived number is the paper's R_c. Only its claims use the other names.
+_PARTS = ("1", "2", "3", "1Pu", "1Au", "1Su", "1Cu")
+_PARTS_WITH_VACCINE = ("2Pv", "2Av", "2Sv", "2Cv", "1V", "1Pv", "1Av", "1Sv", "1Cv")
+NOTATION |= {"R0": "R_{c}", "Omega": r"\Omega", "gamma": r"\gamma"} | {name: name for name in "ABDFOPVXZpx"}
+NOTATION |= {f"Rc{part}": f"R_{{c_{{{part}}}}}" for part in (*_PARTS, *_PARTS_WITH_VACCINE)}
+NOTATION |= {f"R0c{part}": f"R_{{0c_{{{part}}}}}" for part in _PARTS}
+
+MODEL = Model(
     "africa",
     title="COVID-19 with vaccination in African countries",
     equations=EQUATIONS,
@@ -138,7 +145,7 @@ AFRICA = Model(
     initial=INITIAL["Namibia"],
     parameter_sets={country: FITTED[country] | INITIAL[country] for country in COUNTRIES},
     descriptions=_DESCRIPTIONS,
-    notation=_NOTATION,
+    notation=NOTATION,
 )
 
-MODELS = (AFRICA,)
+MODELS = (MODEL,)

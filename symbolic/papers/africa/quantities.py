@@ -5,7 +5,7 @@ from sympy import Expr, Symbol, sympify  # noqa: I001
 from symbolic.claims import true
 from symbolic.formula import Term
 from symbolic.papers.africa.model import (
-    C_u, C_v, E_u, E_v, I_Au, I_Av, I_Pu, I_Pv, I_Su, I_Sv, S_u, S_v, alpha_e, alpha_p, b_uu, b_uv, b_vu,
+    C_u, C_v, E_u, E_v, I_Au, I_Av, I_Pu, I_Pv, I_Su, I_Sv, N, S_u, S_v, alpha_e, alpha_p, b_uu, b_uv, b_vu,
     b_vv, delta_c1, delta_c2, delta_s1, delta_s2, gamma_a1, gamma_a2, gamma_c1, gamma_c2, gamma_s1, gamma_s2,
     mu, nu, psi_u, psi_v, q_a1, q_a2, q_p1, q_p2, q_s1, q_s2, rho_2, theta_av, theta_cv, theta_pv, theta_sv,
 )  # fmt: skip
@@ -27,22 +27,14 @@ m_2 = Term("m_2", b_vv / b_vu)
 # A bracket that recurs in the formulas for C_v and its derivatives.
 DETECTED_V = a_8 * (a_9 * q_p2 + alpha_p * q_s2 * rho_2) + a_9 * alpha_p * q_a2 * (1 - rho_2)
 
-S_u0 = Term("S_u0", true.dfe(S_u), notation=("S_u^0",))
-S_v0 = Term("S_v0", true.dfe(S_v), notation=("S_v^0",))
-N_0 = Term("N0", S_u0 + S_v0, notation=("N^0",))
+S_u0, S_v0, N_0 = true.dfe(S_u), true.dfe(S_v), true.at_dfe(N)
 
 UNVACCINATED = (I_Pu, I_Au, I_Su, C_u)
 VACCINATED = (I_Pv, I_Av, I_Sv, C_v)
 
 
-def component(name: str, value: Expr) -> Term:
-    """Rc1Pu is written R_{c_{1Pu}}, and R0c1 is written R_{0c_{1}}."""
-    stem, _, part = name.removeprefix("R").partition("c")
-    return Term(name, value, notation=(f"R_{{{stem}c_{{{part}}}}}",))
-
-
 def _half_route(name: str, group: Symbol, by: Symbol) -> Term:
-    return component(name, true.route(into=group, by=by, entering=group) / 2)
+    return Term(name, true.route(into=group, by=by, entering=group) / 2)
 
 
 Rc1Pu = _half_route("Rc1Pu", E_u, I_Pu)
@@ -59,17 +51,16 @@ Rc1Sv = _half_route("Rc1Sv", E_u, I_Sv)
 Rc1Cv = _half_route("Rc1Cv", E_u, C_v)
 
 # The totals come from K and not from the components, so that the printed sums can be judged.
-Rc = Term("R_c", true.R0)
-Rc1 = component("Rc1", true.entry(true.at(true.K, {b_vu: 0}), E_u, E_u) / 2)
-Rc2 = component("Rc2", true.entry(true.K, E_v, E_v) / 2)
-Rc1V = component("Rc1V", true.entry(true.at(true.K, {b_uu: 0}), E_u, E_u) / 2)
-Rc3 = component("Rc3", Rc - Rc1 - Rc2)
+Rc = true.R0
+Rc1 = Term("Rc1", true.entry(true.at(true.K, {b_vu: 0}), E_u, E_u) / 2)
+Rc2 = Term("Rc2", true.entry(true.K, E_v, E_v) / 2)
+Rc1V = Term("Rc1V", true.entry(true.at(true.K, {b_uu: 0}), E_u, E_u) / 2)
+Rc3 = Term("Rc3", Rc - Rc1 - Rc2)
 
 
-def d(part: Term, by: Symbol) -> Term:
+def d(part: Term, by: Symbol) -> Expr:
     """The true derivative of a part of R_c."""
-    notation = (r"\partial_{", by, "}{", part, "}")
-    return Term(f"d{part.name}_d{by.name}", true.derivative(part, by), notation=notation)
+    return true.derivative(part, by)
 
 
 def tag(parameter: Symbol) -> str:
@@ -92,5 +83,6 @@ _STATED_IN = {Rc: "eq-10", Rc1: "eq-11", Rc2: "eq-12", Rc1V: "Rc1V"} | {
 
 def named_claims(printed: Expr) -> tuple[str, ...]:
     """The ids of the claims that state the totals and derivatives which a printed formula names."""
-    names = sympify(printed).free_symbols
-    return tuple(label for term, label in _STATED_IN.items() if term in names)
+    marks = {quantity: Symbol(label) for quantity, label in _STATED_IN.items()}
+    named = sympify(printed).xreplace(marks).free_symbols  # a derivative hides the total beneath it
+    return tuple(label for label in _STATED_IN.values() if Symbol(label) in named)

@@ -20,9 +20,13 @@ PARAMETERS = {
     p_i: Parameter(0.045, description="rate of recovery with natural immunity"),
 }
 
+# How the paper writes the reproduction number, and the names that only its claims use.
+NOTATION = {"R0": "R_{0}", "phi": r"\varphi", "Q": "Q", "p": "p"}
+NOTATION |= {name: f"\\{name}" for name in ("tau", "delta", "lambda", "eta")}
+
 LINEAR = Model(
     "cuba_linear",
-    title="Linear model of COVID-19 with vaccination in Cuba (illustrative values)",
+    title="Linear model, at illustrative values",
     equations={
         S: (1 - c) * P_f + gamma * I - p_v * S - beta * S,
         I: c * P_f + beta * S - (p_i + gamma + m) * I,
@@ -32,11 +36,12 @@ LINEAR = Model(
     parameters=PARAMETERS,
     initial={S: 5000, I: 10},
     descriptions={S: "susceptible", I: "infected", H: "immune, by vaccine or by infection"},
+    notation=NOTATION,
 )
 
 NONLINEAR = LINEAR.changed(
     name="cuba_nonlinear",
-    title="Nonlinear model of COVID-19 with vaccination in Cuba (illustrative values)",
+    title="Nonlinear model, at illustrative values",
     equations={
         S: (1 - c) * P_f + gamma * I - p_v * S - beta * S * I,
         I: c * P_f + beta * S * I - (p_i + gamma + m) * I,

@@ -1,124 +1,63 @@
-"""Sections 2.4 and 2.5: the two equilibria of the nonlinear model, their eigenvalues, and R0."""
+"""Sections 2.4 and 2.5: the two equilibria of the nonlinear model, R_0, and the stability of E_1."""
 
-from sympy import Eq, Matrix, Symbol, sqrt
+from sympy import Eq, Matrix
 
-from symbolic.claims import Equilibrium, Identity, true
+from symbolic.claims import All, Equilibrium, Identity, Implication, Inequality, roots, true
 from symbolic.formula import Term
-from symbolic.papers.cuba.model import I, P_f, S, beta, c, gamma, m, p_i, p_v
-
-SECTION = (2, 4)
-ABOUT = "cuba_nonlinear"
+from symbolic.papers.cuba.model import H, I, P_f, S, beta, c, gamma, m, p_i, p_v
 
 STABILITY, THRESHOLD = "Section 2.4", "Section 2.5"
-AT_PRINTED = "Judged with the true Jacobian at the printed point, which is an equilibrium only if c = 0."
+AT_PRINTED = "Judged at the printed point, which is an equilibrium only if c = 0."
 
 delta = Term("delta", (1 - c) * P_f)
-eta = Term("eta", beta * delta - p_v * gamma)
 E_1 = {S: delta / p_v, I: 0}
 E_2 = {S: (p_i + m + gamma) / beta, I: (beta * delta - p_v * (p_i + m + gamma)) / (beta * (m + p_i))}
 
 J = true.jacobian([S, I])
 J_1, J_2 = true.at(J, E_1), true.at(J, E_2)
+R_0 = true.R0
 
-x = Symbol("x")  # eta as the variable of the polynomial p
-p = x**2 - 4 * (m + p_i) ** 2 * x + 4 * p_v * (m + p_i) ** 3
-eta_1 = Term("eta_1", 2 * (m + p_i) ** 2 * (1 + sqrt(1 - p_v / (m + p_i))))
-eta_2 = Term("eta_2", 2 * (m + p_i) ** 2 * (1 - sqrt(1 - p_v / (m + p_i))))
+EQUILIBRIA = (
+    Inequality("nonlinear-H", Eq(Term("H_dot", true.rhs(H), notation=(r"\dot{H}",)), 0),
+               states="endemic", where=STABILITY,
+               what="H is constant at an equilibrium of S and I",
+               note="H only gains, by vaccination and recovery, so the total population is not constant."),
+    Equilibrium("dfe", E_1, holds_if=(Eq(c, 0),),
+                where=STABILITY, what="Disease-free equilibrium E_1",
+                note="The imported cases c*P_f keep I from staying at 0.", conclusion=True),
+    Identity("endemic", true.endemic([S, I]), list(E_2.values()), holds_if=(Eq(c, 0),),
+             where=STABILITY, what="Endemic equilibrium E_2",
+             note="The formula leaves out the imported cases c*P_f.", uses=("dfe",), conclusion=True),
+    All("nonlinear-equilibria",
+        (Equilibrium("E_1", E_1, holds_if=(Eq(c, 0),), what="The disease-free point E_1"),
+         Equilibrium("E_2", E_2, holds_if=(Eq(c, 0),), what="The endemic point E_2")),
+        where=STABILITY, uses=("dfe", "endemic"), conclusion=True,
+        what="The nonlinear model has two equilibria, one free of disease and one endemic"),
+)  # fmt: skip
 
-CLAIMS = (
-    Equilibrium(
-        "dfe",
-        E_1,
-        holds_if=(Eq(c, 0),),
-        where=STABILITY,
-        what="Disease-free equilibrium E_1",
-        note="The imported cases c P_f keep I from staying at 0.",
-        conclusion=True,
-    ),
-    Identity(
-        "endemic",
-        true.endemic([S, I]),
-        list(E_2.values()),
-        holds_if=(Eq(c, 0),),
-        where=STABILITY,
-        what="Endemic equilibrium E_2",
-        note="The formula leaves out the imported cases c P_f.",
-        uses=("dfe",),
-        conclusion=True,
-    ),
-    Identity(
-        "nonlinear-jacobian",
-        J,
-        Matrix([[-(beta + p_v), gamma - beta * S], [beta * I, -(p_i + m + gamma) + beta * S]]),
-        where=STABILITY,
-        what="Jacobian of the nonlinear model",
-        note="The first entry has beta in place of beta I, which may be the extraction's doing. The "
-        "eigenvalues printed after it agree with the true Jacobian.",
-    ),
-    Identity(
-        "dfe-lambda-1",
-        true.eigenvalues(J_1),
-        -p_v,
-        where=STABILITY,
-        what="Eigenvalue lambda_1 at E_1",
-        note=AT_PRINTED,
-    ),
-    Identity(
-        "dfe-lambda-2",
-        true.eigenvalues(J_1),
-        delta * beta / p_v - gamma - m - p_i,
-        where=STABILITY,
-        what="Eigenvalue lambda_2 at E_1",
-        note=AT_PRINTED,
-    ),
-    Identity(
-        "R0",
-        true.R0,
-        delta * beta / (p_v * (p_i + m + gamma)),
-        where=THRESHOLD,
-        what="Basic reproduction number",
-        note="Unless c = 0 there is no disease-free equilibrium, and this number is only formal.",
-        conclusion=True,
-    ),
-    Identity(
-        "endemic-lambdas",
-        true.eigenvalues(J_2),
-        [-(eta + sign * sqrt(p.subs(x, eta))) / (2 * (m + p_i)) for sign in (1, -1)],
-        where=THRESHOLD,
-        what="Eigenvalues at E_2",
-        note=AT_PRINTED,
-    ),
-    Identity(
-        "poly-eta",
-        (m + p_i) ** 2 * (true.trace(J_2) ** 2 - 4 * true.determinant(J_2)),
-        p.subs(x, eta),
-        where=THRESHOLD,
-        what="The polynomial p(eta), against (m + p_i)^2 times the discriminant at E_2",
-        note=AT_PRINTED,
-    ),
-    Identity(
-        "eta-roots",
-        true.roots(p, x),
-        [eta_1, eta_2],
-        where=THRESHOLD,
-        what="Roots eta_1 and eta_2 of p",
-        uses=("poly-eta",),
-    ),
-    Identity(
-        "poly-eta-factored",
-        p.subs(x, eta),
-        (eta - eta_1) * (eta - eta_2),
-        where=THRESHOLD,
-        what="Factors of p(eta)",
-        uses=("poly-eta", "eta-roots"),
-    ),
-    Identity(
-        "endemic-lambdas-eta",
-        true.eigenvalues(J_2),
-        [-(eta + sign * sqrt((eta - eta_1) * (eta - eta_2))) / (2 * (m + p_i)) for sign in (1, -1)],
-        where=THRESHOLD,
-        what="Eigenvalues at E_2, written with eta_1 and eta_2",
-        note=AT_PRINTED,
-        uses=("eta-roots",),
-    ),
-)
+DISEASE_FREE = (
+    Identity("nonlinear-jacobian", J,
+             Matrix([[-(beta + p_v), gamma - beta * S], [beta * I, -(p_i + m + gamma) + beta * S]]),
+             where=STABILITY, what="Jacobian of the nonlinear model",
+             note="The eigenvalues printed after it are those of the true Jacobian, so the extraction may "
+                  "have lost the factor I."),
+    Identity("dfe-lambda-1", true.eigenvalues(J_1), -p_v,
+             where=STABILITY, what="Eigenvalue lambda_1 at E_1",
+             note=AT_PRINTED),
+    Identity("dfe-lambda-2", true.eigenvalues(J_1), delta * beta / p_v - gamma - m - p_i,
+             where=STABILITY, what="Eigenvalue lambda_2 at E_1",
+             note=AT_PRINTED),
+    Identity("R0", true.R0, delta * beta / (p_v * (p_i + m + gamma)),
+             where=THRESHOLD, what="Basic reproduction number",
+             note="Unless c = 0 there is no disease-free equilibrium, and this number is only formal.",
+             conclusion=True),
+    Implication("R0-lambda-2", R_0 < 1, true.entry(J_1, 1, 1) < 0, where=THRESHOLD, note=AT_PRINTED,
+                what="The eigenvalue lambda_2 at E_1 is negative if R0 < 1", uses=("dfe-lambda-2", "R0")),
+    All("dfe-stability",
+        (Implication("node", R_0 < 1, roots.node(J_1) & roots.stable(J_1), what="A stable node if R0 < 1"),
+         Implication("saddle", R_0 > 1, roots.saddle(J_1), what="A saddle if R0 > 1")),
+        where=THRESHOLD, note=AT_PRINTED, uses=("dfe",), conclusion=True,
+        what="E_1 is a stable node if R0 < 1, and a saddle if R0 > 1"),
+)  # fmt: skip
+
+CLAIMS = (*EQUILIBRIA, *DISEASE_FREE)

@@ -1,15 +1,16 @@
-"""The publication, how it is read, and its claims."""
+"""The publication, how it was read, and its claims."""
 
 from symbolic.paper import Paper
-from symbolic.papers.cuba import studies
+from symbolic.papers.cuba import classification, linear, nonlinear, planar, studies
 from symbolic.papers.cuba.model import LINEAR, NONLINEAR
 from symbolic.papers.sections import EXTRACTED, with_claims
 
 READINGS = (
     *EXTRACTED,
-    "Both systems keep the imported cases c P_f, with c between 0 and 1. A statement that is true only for "
+    "Both systems keep the imported cases c*P_f, with c between 0 and 1. A statement that is true only for "
     "c = 0 fails, and that condition is given with it.",
-    "The eigenvalues at E_1 and E_2 are judged with the true Jacobian, evaluated at the points as printed.",
+    "The eigenvalues at E_1 and E_2, and the cases of Table 1, are judged with the true Jacobian at the points "
+    "as printed. Those points are equilibria only if c = 0.",
     "H only accumulates, so equilibria, Jacobians and eigenvalues are those of S and I.",
     "The linear model has no contact between susceptible and infected people, so R0 does not apply to it.",
     "The paper prints no parameter values or initial states. The defaults here are illustrative.",
@@ -18,7 +19,7 @@ READINGS = (
 PAPER = Paper(
     "cuba",
     "Qualitative Analysis for Mathematical Models that Describe the Transmission Dynamics of COVID 19",
-    with_claims(__package__, LINEAR, NONLINEAR),
+    (with_claims(LINEAR, planar, linear), with_claims(NONLINEAR, nonlinear, classification)),
     citation="V. Medina Rodríguez, W. Morales Lezca and A. Marrero Severo (2024). Forthcoming article "
     "45M99-06-24-01.",
     readings=READINGS,

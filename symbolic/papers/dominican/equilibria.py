@@ -4,9 +4,7 @@ from sympy import Eq
 
 from symbolic.claims import Equilibrium, Identity, true
 from symbolic.papers.dominican.model import I_A, I_S, D, E, P_a, R, S, T, V, alpha, c_S, n, q_V, r, w, z
-from symbolic.papers.dominican.rates import both_readings, k_1, k_2, k_6, k_7
-
-SECTION = (4, 1)
+from symbolic.papers.dominican.quantities import RENUMBERED, both_readings, k_1, k_2, k_6, k_7
 
 NO_CASES = {I_A: 0, I_S: 0, R: 0, T: 0}
 FREE = {**NO_CASES, E: 0, S: true.dfe(S), V: true.dfe(V), P_a: true.dfe(P_a)}
@@ -19,12 +17,12 @@ STEADY = (
              true.at(c_S * S + q_V * V + n * P_a - k_2 * E, NO_CASES),
              where="(4.14)", what="Steady-state equation for E"),
     *both_readings(Identity("eq-4.15", true.rhs(V), D * alpha + r * S - k_6 * V,
-                            where="(4.15)", what="Steady-state equation for V")),
+                            where="(4.15)", what="Steady-state equation for V", note=RENUMBERED)),
     Identity("eq-4.16", true.rhs(P_a), w * V + z * S - k_7 * P_a,
              where="(4.16)", what="Steady-state equation for P_a",
-             note="E is still an unknown here, as in (4.14). See also eq-4.16-second-reading."),
+             note="E is still an unknown here, as in (4.14)."),
     Identity("eq-4.16-second-reading", true.at(true.rhs(P_a), {E: 0}), w * V + z * S - k_7 * P_a,
-             where="(4.16)", what="Steady-state equation for P_a, second reading",
+             where="(4.16)", what="Steady-state equation for P_a",
              note="Here E = 0, which the paper assumes later, for (4.20)."),
 )  # fmt: skip
 
@@ -33,18 +31,18 @@ isolated = w * vaccinated + z * D * (1 - alpha) * k_6
 balancing_E = true.at_dfe(-true.rhs(E) / true.entry(true.jacobian(), E, E))
 
 COORDINATES = (
-    Identity("eq-4.17", "dfe.S", D * (1 - alpha) / k_1, where="(4.17)", what="S at the free point"),
+    Identity("eq-4.17", "dfe.S", D * (1 - alpha) / k_1, where="(4.17)", what="S_star at the free point"),
     *both_readings(Identity("eq-4.18", "dfe.V", vaccinated / (k_1 * k_6),
-                            where="(4.18)", what="V at the free point", uses=("eq-4.15",))),
+                            where="(4.18)", what="V_star at the free point", uses=("eq-4.15",))),
     *both_readings(Identity("eq-4.19", "dfe.P_a", isolated / (k_1 * k_6 * k_7),
-                            where="(4.19)", what="P_a at the free point", uses=("eq-4.18",))),
+                            where="(4.19)", what="P_a_star at the free point", uses=("eq-4.18",))),
     *both_readings(Identity("free-E", balancing_E,
                             (c_S * k_6 * k_7 * D * (1 - alpha) + q_V * k_7 * vaccinated + n * isolated)
                             / (k_1 * k_2 * k_6 * k_7),
-                            where="Section 4.1", what="The E that solves (4.14) at the free S, V and P_a",
+                            where="Section 4.1", what="The E_star that solves (4.14)",
                             uses=("eq-4.18", "eq-4.19"))),
     Equilibrium("eq-4.20", FREE, where="(4.20)", what="The free point is an equilibrium", conclusion=True,
-                note="The coordinates are read in the order of (4.1), with the true S, V and P_a."),
+                note="The coordinates are read in the order of (4.1), with the true S_star, V_star and P_a_star."),
     *both_readings(Identity("free-alpha-1", true.dfe([S, V, P_a]), [0, D / k_6, w * D / (k_6 * k_7)],
                             given=(Eq(alpha, 1),), where="Section 4.1", what="The free point for alpha = 1",
                             uses=("eq-4.18", "eq-4.19"))),

@@ -1,6 +1,6 @@
 """System (3.4), with the values of Tables 1 and 2."""
 
-from sympy import symbols
+from sympy import latex, symbols
 
 from symbolic.model import Model, Parameter
 
@@ -11,6 +11,26 @@ alpha, kappa, tau, theta, Pi, varpi = symbols("alpha kappa tau theta Pi varpi")
 n_tilde, q_A, q_S, q_T = symbols("n_tilde q_A q_S q_T")
 
 FRACTION = (0, 1)
+
+KERNELS = (S, E, I_A, I_S, T, V, P_a, R)  # the order in which section 4 numbers the states
+
+# How the paper writes its symbols, and the names that only its claims use. The derived number is its R_c.
+NOTATION = {
+    "R0": r"\mathfrak{R}_{c}",
+    "R_c": r"\mathfrak{R}_{c}",
+    "R_0": r"\mathfrak{R}_{0}",
+    "n_tilde": r"\tilde{n}",
+    "phi": r"\varphi",
+    "phi_A": r"\varphi_{A}",
+    "F": r"\mathbb{F}",
+    "k": "k",
+    **{name: f"\\{name}" for name in ("varpi", "pi", "Lambda", "Upsilon")},
+    **{f"slope_{x}": rf"\mathfrak{{N}}_{{{number}}}'" for number, x in enumerate(KERNELS, 1)},
+    **{
+        f"index_{x}": rf"\mathcal{{S}}({latex(x)})"
+        for x in (alpha, kappa, r, q_A, q_S, q_T, varpi, theta, e, tau)
+    },
+}
 
 MODEL = Model(
     "dominican",
@@ -81,7 +101,7 @@ MODEL = Model(
         g: "rate of recovery from symptoms without treatment",
         h: "rate of entering treatment",
     },
-    notation={n_tilde: r"\tilde{n}", varpi: r"\varpi"},
+    notation=NOTATION,
 )
 
 MODELS = (MODEL,)

@@ -3,13 +3,12 @@
 from sympy import Eq, Matrix  # noqa: I001
 
 from symbolic.claims import Identity, true
+from symbolic.claims.theorems import DiesOut
 from symbolic.formula import Term
 from symbolic.papers.dominican.model import (
     D, N, Pi, S, V, a, alpha, c_S, e, kappa, n_tilde, q_A, q_S, q_T, q_V, r, tau, theta, v, varpi,
 )  # fmt: skip
-from symbolic.papers.dominican.rates import both_readings, k_1, k_2, k_3, k_4, k_5, k_6
-
-SECTION = (4, 1, 1)
+from symbolic.papers.dominican.quantities import both_readings, k_1, k_2, k_3, k_4, k_5, k_6
 
 # The paper writes these out each time that it uses them.
 symptomatic = varpi * (1 - Pi) * (1 - theta) + Pi * k_3
@@ -27,7 +26,7 @@ MATRICES = (
                                     [(1 - Pi) * tau, -k_3, 0, 0],
                                     [Pi * tau, varpi * (1 - theta), -k_4, 0],
                                     [0, 0, v * (1 - e), -k_5]]),
-                            where="Section 4.1", what="Matrix Lambda of transitions, which is -V",
+                            where="Section 4.1", what="Matrix Lambda of transitions",
                             uses=("eq-4.15",))),
     Identity("eq-4.24", true.inverse(-true.V),
              Matrix([[-1 / k_2, 0, 0, 0],
@@ -38,26 +37,26 @@ MATRICES = (
                       varpi * v * (1 - e) * (1 - theta) / (k_3 * k_4 * k_5),
                       v * (1 - e) / (k_4 * k_5), -1 / k_5]]),
              where="(4.24)", what="Inverse of Lambda", uses=("matrix-lambda",),
-             note="The signs beneath the diagonal, and the factor k_5 in the third row, do not depend on how "
-                  "the rates k_i are read. Damage in extraction may explain that factor."),
+             note="The signs beneath the diagonal and the factor k_5 in the third row differ under either "
+                  "numbering of the rates. The extraction may have added that factor."),
     Identity("eq-4.25", true.new_infections(), [c_S + q_V, 0, 0, 0],
              where="(4.25)", what="Rates of new infection",
              note="The factors S and V appear in the next display, and (4.26) has them."),
     Identity("cs-plus-qv", c_S + q_V, n_tilde * (q_A + q_S + q_T) * (S + (1 - kappa) * V) / N,
              where="Section 4.1", what="The sum of c_S and q_V, from (3.1) and (3.2)", uses=("eq-4.25",),
-             note="The right side has the factors S and V, and lacks I_A, I_S and T. As shorthand for the "
-                  "sum of the first row of (4.26) it is right."),
+             note="The right side has the factors S and V, and lacks I_A, I_S and T. It is the sum of the "
+                  "first row of (4.26)."),
     Identity("eq-4.26", "F", Matrix([[0, q_A * contact, q_S * contact, q_T * contact], *ZEROS]),
              where="(4.26)", what="Matrix F of new infections"),
     Identity("eq-4.27", "F", Matrix([[0, q_A * Upsilon, q_S * Upsilon, q_T * Upsilon], *ZEROS]),
              where="(4.27)", what="Matrix F, written with Upsilon"),
 )  # fmt: skip
 
-R_c = Term(
-    "R_c", routes / (k_2 * k_3 * k_4 * k_5) * exposure / (k_1 * k_6) * tau * n_tilde * a, "as in (4.29)"
-)
+# A hat tells the printed formulas from the derived number.
+R_c = Term("R_c_hat", routes / (k_2 * k_3 * k_4 * k_5) * exposure / (k_1 * k_6) * tau * n_tilde * a,
+           "as printed in (4.29)", (r"\hat{\mathfrak{R}}_{c}",))  # fmt: skip
 rescaled = true.at_dfe(N) / (D / a)  # F is inversely proportional to N, so this factor puts D/a in its place
-ASSUMED = "N at the free point is taken to be D/a."
+ASSUMED = "N_star is taken to be D/a."
 
 CONTROL_NUMBER = (
     *both_readings(Identity("rc-three-terms", "R0",
@@ -72,9 +71,9 @@ CONTROL_NUMBER = (
                 + (varpi * k_5 * (1 - Pi) * (1 - theta) + Pi * k_3 * (q_S * k_5 + q_T * (1 - e) * v)))
              / (k_2 * k_3 * k_4 * k_5),
              where="(4.28)", what="R_c over a common denominator", uses=("rc-three-terms",),
-             note="The numerator is grouped otherwise than in (4.29), however the rates k_i are read. Damage "
-                  "in extraction may explain the brackets."),
-    Identity("free-N", true.at_dfe(N), D / a, where="Section 4.1", what="Total population at the free point",
+             note="The numerator is grouped otherwise than in (4.29), under either numbering of the rates. "
+                  "The extraction may have moved the brackets."),
+    Identity("free-N", true.at_dfe(N), D / a, where="Section 4.1", what="Total population N_star at the free point",
              uses=("eq-4.20",),
              note="The sum of the states falls short of D/a because people leave P_a for E and I_S, which "
                   "are held at zero."),
@@ -87,7 +86,8 @@ CONTROL_NUMBER = (
                    true.R0 * rescaled, ASSUMED),
 )  # fmt: skip
 
-R_0 = Term("R_0", routes / (k_2 * k_3 * k_4 * k_5) * tau * n_tilde * a / k_1, "as in (4.30)")
+R_0 = Term("R_0_hat", routes / (k_2 * k_3 * k_4 * k_5) * tau * n_tilde * a / k_1,
+           "as printed in (4.30)", (r"\hat{\mathfrak{R}}_{0}",))  # fmt: skip
 AGAINST = "Judged against the printed (4.29)."
 KEPT = f"{AGAINST} R_0 is (4.30) as it stands, with r still in k_1."
 
@@ -97,9 +97,9 @@ SPECIAL_CASES = (
              conclusion=True),
     Identity("eq-4.31", R_c, exposure / k_6 * R_0, states="dfe",
              where="(4.31)", what="R_c in terms of R_0", uses=("eq-4.29",),
-             note=f"{KEPT} See also eq-4.31-second-reading."),
+             note=KEPT),
     Identity("eq-4.31-second-reading", R_c, exposure / k_6 * true.at(R_0, {r: 0}), states="dfe",
-             where="(4.31)", what="R_c in terms of R_0, second reading",
+             where="(4.31)", what="R_c in terms of R_0",
              note=f"{AGAINST} Here R_0 has r = 0 in k_1 too. (4.32) and (4.33) are cases of this formula."),
     Identity("eq-4.32", R_c, (1 + (1 - kappa) * r / k_6) * R_0, given=(Eq(alpha, 0),), states="dfe",
              where="(4.32)", what="R_c for alpha = 0", uses=("eq-4.29",), note=KEPT),
@@ -112,4 +112,10 @@ SPECIAL_CASES = (
              note=f"{AGAINST} By the paper's own (4.33), R_c is 0 there."),
 )  # fmt: skip
 
-CLAIMS = (*MATRICES, *CONTROL_NUMBER, *SPECIAL_CASES)
+THRESHOLD = (
+    DiesOut("rc-threshold", given=(true.R0 < 1,), where="Section 4.1", uses=("eq-4.20",), conclusion=True,
+            what="Infection disappears if R_c < 1",
+            note="In (3.4), people pass from isolation to E and I_S without any contact."),
+)  # fmt: skip
+
+CLAIMS = (*MATRICES, *CONTROL_NUMBER, *SPECIAL_CASES, *THRESHOLD)

@@ -9,6 +9,16 @@ N, theta, nu, mu, gamma, delta, phi = symbols("N theta nu mu gamma delta phi")
 alpha_s, alpha_v, beta_d, beta_c = symbols("alpha_s alpha_v beta_d beta_c")
 sigma_c, sigma_m, sigma_a, rho_c, rho_m, rho_a = symbols("sigma_c sigma_m sigma_a rho_c rho_m rho_a")
 
+# How the paper writes the reproduction number, and the names that only its claims use.
+NOTATION = {
+    "R0": "R_{0}",
+    "dR0_dnu": r"R_{0}'(\nu)",
+    "Omega": r"\Omega",
+    "alpha": r"\alpha",
+    "F": "F",
+    "c": "c",
+}
+
 MODEL = Model(
     "philippines",
     title="COVID-19 with contact tracing and vaccination in the Philippines",
@@ -55,6 +65,7 @@ MODEL = Model(
         R: "recovered",
         V: "vaccinated",
     },
+    notation=NOTATION,
 )
 
 MODELS = (MODEL,)

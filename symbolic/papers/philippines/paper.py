@@ -1,26 +1,28 @@
-"""The paper: its model, its claims, and how its text was read."""
+"""The publication, how it was read, and its claims."""
 
 from symbolic.paper import Paper
-from symbolic.papers.philippines import studies
+from symbolic.papers.philippines import equilibria, reproduction, simulation, solutions, stability, studies
 from symbolic.papers.philippines.model import MODEL
 from symbolic.papers.sections import EXTRACTED, with_claims
+
+READINGS = (
+    *EXTRACTED,
+    "N in the births is a constant, 110.5 million, the value used in the proof of Theorem 6. Only in the "
+    "proof of Theorem 2, which differentiates it, is N read as the sum of the states.",
+    "The default values are those of Table 2, which section 5 cites as Table 1. The paper prints no initial "
+    "values, so those used here are illustrative.",
+    "In the extracted text F lacks one row, and both submatrices J_1 have one column of zeros too many. "
+    "These are taken for damage in extraction, and the remaining entries are judged.",
+)
 
 PAPER = Paper(
     "philippines",
     "Qualitative analysis of a mathematical model of COVID-19 with intervention strategies "
     "in the Philippines",
-    with_claims(__package__, MODEL),
-    citation="R. N. Apdo and R. N. Paluga, Jambura Journal of Biomathematics 4(1), 46-54, 2023. "
+    (with_claims(MODEL, solutions, reproduction, equilibria, stability, simulation),),
+    citation="R. N. Apdo and R. N. Paluga (2023). Jambura Journal of Biomathematics 4(1), 46-54. "
     "doi:10.34312/jjbm.v4i1.18990",
-    readings=(
-        *EXTRACTED,
-        "N in the births is a constant, 110.5 million, the value used in the proof of Theorem 6. Only in "
-        "the proof of Theorem 2, which differentiates it, is N read as the sum of the states.",
-        "The default values are those of Table 2. The paper prints no initial values, so those used here "
-        "are illustrative.",
-        "In the extracted text F lacks one row, and both submatrices J1 have one column of zeros too many. "
-        "These are taken for damage in extraction, and the remaining entries are judged.",
-    ),
+    readings=READINGS,
     studies={"philippines": studies.STUDIES},
     treats={
         "philippines": {

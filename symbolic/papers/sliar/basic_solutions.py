@@ -1,15 +1,30 @@
-"""Section 2.2: the solutions of system (2.1)."""
+"""Section 2.2: the solutions of system (2.1) are non-negative and bounded."""
 
-from sympy import Symbol
+from sympy import Integral, Symbol, exp
 
+from symbolic.claims import Identity, Solution, initial, true
 from symbolic.claims.theorems import Invariant, NonNegative
-from symbolic.papers.sliar.model import A, I, L, R, S
+from symbolic.model import TIME as t
+from symbolic.papers.sliar.model import A, I, L, R, S, alpha, beta, delta, eta, f, kappa
 
-SECTION = (2, 2)
-ABOUT = "sliar_basic"
+theta = Symbol("theta")
+N = S + L + I + A + R
 
 CLAIMS = (
-    NonNegative("lemma-2.1", where="Lemma 2.1", what="Solutions of system (2.1) stay non-negative", conclusion=True),
-    Invariant("lemma-2.2", [Symbol("N_initial") >= S + L + I + A + R],
+    NonNegative("lemma-2.1", where="Lemma 2.1", conclusion=True,
+                what="Solutions of system (2.1) stay non-negative"),
+    Solution("m1-S-solution", S, "=", initial(S) * exp(-beta * Integral(I + delta * A, (theta, 0, t))),
+             where="Section 2.2.1", what="S(t) as the exponential of the integrated force of infection"),
+    *(Solution(f"m1-{x}-lower-bound", x, ">=", initial(x) * exp(-rate * t),
+               where="Section 2.2.1", what=f"Exponential lower bound on {x}(t)",
+               note=f"Strict positivity also needs {x}(0) > 0.")
+      for x, rate in ((I, alpha), (L, kappa), (A, eta))),
+    Solution("m1-R-solution", R, "=", Integral(f * alpha * I + eta * A, (theta, 0, t)) + initial(R),
+             where="Section 2.2.1", what="R(t) as the integral of the recoveries"),
+    Invariant("lemma-2.2", [Symbol("N_initial") >= N],
               where="Lemma 2.2", what="The region N <= N(0) is positively invariant", conclusion=True),
+    Identity("m1-dNdt", true.total(true.rhs()), -(1 - f) * alpha * I,
+             where="Section 2.2.2", what="Rate of change of the total population"),
+    Solution("m1-N-solution", N, "=", initial(N) - (1 - f) * alpha * Integral(I, (theta, 0, t)),
+             where="Section 2.2.2", what="The total population N(t) as N(0) less the integral of the deaths"),
 )  # fmt: skip

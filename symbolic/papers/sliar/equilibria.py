@@ -1,23 +1,18 @@
-"""Sections 3.2 to 3.3.3: the equilibria and the reproduction number of system (3.1)."""
+"""Sections 3.3.1 to 3.3.3: the equilibria and the reproduction number of system (3.1)."""
 
 from sympy import Matrix  # noqa: I001
 
 from symbolic.claims import Identity, true
-from symbolic.formula import Term
+from symbolic.claims.theorems import Exists
 from symbolic.papers.sliar.model import (
-    I_1, I_2, A, L, Lambda, R, S, beta, delta, epsilon, eta, gamma, kappa, mu, omega_1, omega_2, p_1, p_2, xi,
+    I_1, I_2, A, L, Lambda, S, beta, delta, epsilon, eta, gamma, kappa, mu, omega_1, omega_2, p_1, p_2, xi,
 )  # fmt: skip
 
-SECTION = (3, 3)
-ABOUT = "sliar_symptoms"
-
-N = Term("N", S + L + I_1 + I_2 + A + R, "total population")
-
 DISEASE_FREE = (
-    Identity("m2-dNdt", true.total(true.rhs()), Lambda - mu * N - omega_1 * I_1 - omega_2 * I_2,
-             where="Section 3.2.2", what="Rate of change of the total population"),
+    Exists("theorem-3.1", "disease-free",
+           where="Theorem 3.1", what="The disease-free equilibrium always exists", conclusion=True),
     Identity("m2-E0", true.dfe(), [Lambda / (kappa + mu), 0, 0, 0, 0, kappa * Lambda / (mu * (kappa + mu))],
-             where="Section 3.3.1", what="Disease-free equilibrium"),
+             where="Section 3.3.1", what="Disease-free equilibrium E_0"),
 )  # fmt: skip
 
 # The paper writes these out each time that it uses them.
@@ -84,22 +79,24 @@ NEXT_GENERATION = (
 
 # A state stands for its endemic value here.
 ENDEMIC = (
+    Exists("theorem-3.2", "endemic", count=0, given=(true.R0 <= 1,),
+           where="Theorem 3.2", what="An endemic equilibrium exists only if R0 > 1", conclusion=True),
     Identity("eq-3.3", "endemic.S", (eta + mu) / (beta * eta * braces),
-             where="(3.3)", what="Endemic S"),
+             where="(3.3)", what="Endemic value S_star"),
     Identity("eq-3.4", "endemic.L", (Lambda - (kappa + mu) * S) / (eta + mu),
-             where="(3.4)", what="Endemic L"),
+             where="(3.4)", what="Endemic value L_star"),
     Identity("eq-3.5", "endemic.I_1",
              ((epsilon + gamma + omega_2 + mu) * p_1 + epsilon * p_2) / factored * eta * L,
-             where="(3.5)", what="Endemic I1"),
+             where="(3.5)", what="Endemic value I_1_star"),
     Identity("eq-3.6", "endemic.I_2",
              ((delta + gamma + omega_1 + mu) * p_2 + delta * p_1) / factored * eta * L,
-             where="(3.6)", what="Endemic I2"),
+             where="(3.6)", what="Endemic value I_2_star"),
     Identity("eq-3.7", "endemic.A", (1 - p_1 - p_2) / (gamma + mu) * eta * L,
-             where="(3.7)", what="Endemic A"),
+             where="(3.7)", what="Endemic value A_star"),
     Identity("eq-3.8", "endemic.R", (gamma * (I_1 + I_2 + A) + kappa * S) / mu,
-             where="(3.8)", what="Endemic R"),
+             where="(3.8)", what="Endemic value R_star"),
     Identity("m2-Sstar-R0", "endemic.S", Lambda / ((kappa + mu) * true.R0),
-             where="Section 3.3.3", what="Endemic S in terms of R0"),
+             where="Section 3.3.3", what="S_star in terms of R0"),
 )  # fmt: skip
 
 CLAIMS = (*DISEASE_FREE, *NEXT_GENERATION, *ENDEMIC)

@@ -12,6 +12,9 @@ f, p, p_1, p_2, S_0 = symbols("f p p_1 p_2 S_0")
 FRACTION = (0, 1)
 STATES = {S: "susceptible", L: "latent", A: "infectious, without symptoms", R: "recovered"}
 
+# How the paper writes epsilon, and the names that only its claims use.
+NOTATION = {"epsilon": r"\varepsilon", "N": "N", "F": "F", "V": "V"}
+
 BASIC = Model(
     "sliar_basic",
     title="SLIAR model without births or natural deaths",
@@ -36,11 +39,12 @@ BASIC = Model(
     initial={S: S_0, I: 12},
     disease_free={S: S_0},  # every state without infection is an equilibrium
     descriptions=STATES | {I: "infectious, with symptoms"},
+    notation=NOTATION,
 )
 
 SYMPTOMS = Model(
     "sliar_symptoms",
-    title="SLIAR model with mild and severe symptoms (illustrative values)",
+    title="SLIAR model with mild and severe symptoms, at illustrative values",
     equations={
         S: Lambda - beta * (I_1 + I_2 + xi * A) * S - (kappa + mu) * S,
         L: beta * (I_1 + I_2 + xi * A) * S - (eta + mu) * L,
@@ -73,7 +77,7 @@ SYMPTOMS = Model(
         I_2: "infectious, with severe symptoms",
         R: "recovered or vaccinated",
     },
-    notation={epsilon: r"\varepsilon"},
+    notation=NOTATION,
 )
 
 MODELS = (BASIC, SYMPTOMS)

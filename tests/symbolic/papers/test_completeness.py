@@ -33,7 +33,7 @@ def test_claims_are_distinct_and_use_known_ones(paper):
 @pytest.mark.parametrize("paper", PAPERS)
 def test_the_result_file_has_every_claim_and_the_evidence(paper):
     results = claims_of(paper)
-    assert [result["id"] for result in results] == [claim.id for claim in claims(paper)]
+    assert sorted(result["id"] for result in results) == sorted(claim.id for claim in claims(paper))
     assert [r["id"] for r in results if r["verdict"] == "fails" and not r["counterexample"]] == []
     assert [
         r["id"] for r in results if r["verdict"] == "holds" and r["basis"] not in ("proved", "computed")

@@ -1,23 +1,14 @@
-"""The two models against scipy, and the verdict on every identity."""
+"""The two models against scipy, and the loading of papers by name."""
 
 import pytest
 from scipy.integrate import solve_ivp
 from sympy import lambdify
 
-from symbolic.claims import Equilibrium, Identity, judge, quantity
+from symbolic.claims import quantity
 from symbolic.errors import InputError
 from symbolic.exact.point import Point
 from symbolic.papers import load_model, load_paper
 from symbolic.papers.cuba.model import MODELS
-
-CLAIMS = {
-    claim.id: (model.name, claim)
-    for model in load_paper("cuba").models
-    for claim in model.claims
-    if isinstance(claim, Identity | Equilibrium)
-}
-FAILS = ("char-symbols", "dfe", "endemic", "nonlinear-jacobian")
-EXPECTED = dict.fromkeys(CLAIMS, "holds") | dict.fromkeys(FAILS, "fails")
 
 
 def test_a_model_loads_without_its_claims():
@@ -40,11 +31,3 @@ def test_solutions_settle_at_the_derived_endemic_state(model, derivation_of):
     for name, settled in zip("SI", end, strict=False):
         (formula,) = quantity(derivation_of(model.name), f"endemic.{name}").values()
         assert Point(model.defaults).float(formula) == pytest.approx(settled, rel=1e-9)
-
-
-@pytest.mark.parametrize("label", EXPECTED)
-def test_verdict(label, derivation_of):
-    name, claim = CLAIMS[label]
-    verdict = judge(claim, derivation_of(name))
-    assert verdict.outcome == EXPECTED[label]
-    assert verdict.outcome != "holds" or verdict.basis == "proved"

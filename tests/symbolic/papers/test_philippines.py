@@ -1,28 +1,15 @@
-"""Reference values of the Philippine model, and the verdict on every identity."""
+"""Reference values of the Philippine model, and where its failing formulas differ."""
+
+from dataclasses import replace
 
 import pytest
 
-from symbolic.claims import Equilibrium, Identity, judge, quantity
+from symbolic.claims import judge, quantity
 from symbolic.papers import load_paper
+from symbolic.papers.philippines.equilibria import a, c, d
+from symbolic.papers.philippines.model import N, alpha_s, alpha_v, nu, theta
 
-PHILIPPINES = {
-    claim.id: claim
-    for claim in load_paper("philippines").models[0].claims
-    if isinstance(claim, Identity | Equilibrium)
-}
-FAILING = {
-    "N-constant",
-    "matrix-V",
-    "endemic-E",
-    "eigenvalue-dfe-last",
-    "jacobian-endemic",
-    "jacobian-endemic-1",
-    "eigenvalues-endemic",
-    "eigenvalue-endemic-last",
-    "dR0-dnu",
-    "pole-beta-c",
-    "dR0-dbeta-c",
-}
+CLAIMS = {claim.id: claim for claim in load_paper("philippines").models[0].claims}
 
 
 @pytest.mark.parametrize(
@@ -35,22 +22,17 @@ def test_value_at_table_2(name, value, derivation_of):
     assert derivation.point.float(formula) == pytest.approx(value, rel=1e-9)
 
 
-@pytest.mark.parametrize("label", sorted(PHILIPPINES.keys() - FAILING))
-def test_proved(label, derivation_of):
-    verdict = judge(PHILIPPINES[label], derivation_of("philippines"))
-    assert (verdict.outcome, verdict.basis) == ("holds", "proved")
-
-
-@pytest.mark.parametrize("label", sorted(FAILING))
-def test_refuted(label, derivation_of):
-    verdict = judge(PHILIPPINES[label], derivation_of("philippines"))
-    assert verdict.outcome == "fails"
-    assert verdict.counterexample.printed != verdict.counterexample.derived
+def test_the_endemic_value_is_mended_as_its_note_says(derivation_of):
+    claim = CLAIMS["endemic-E"]
+    old = 2 * theta * N * alpha_s * alpha_v * a * c + a**2 * d**2
+    new = (theta * N * alpha_s * alpha_v) ** 2 + old.xreplace({c: d + 2 * nu * alpha_v})
+    mended = replace(claim, printed=claim.printed.xreplace({old: new}))
+    assert judge(mended, derivation_of("philippines")).outcome == "holds"
 
 
 @pytest.mark.parametrize(
     ("label", "entries"), [("matrix-V", [(6, 6)]), ("jacobian-endemic", [(1, 1), (2, 1), (2, 9), (9, 9)])]
 )
 def test_wrong_entries(label, entries, derivation_of):
-    differences = judge(PHILIPPINES[label], derivation_of("philippines")).differences
+    differences = judge(CLAIMS[label], derivation_of("philippines")).differences
     assert [(wrong.row, wrong.column) for wrong in differences] == entries

@@ -1,4 +1,4 @@
-"""Reference values of the two SLIAR models, and the verdict on every identity."""
+"""Reference values of the two SLIAR models, and formulas that fail once a symbol is changed."""
 
 from dataclasses import replace
 
@@ -7,16 +7,11 @@ import pytest
 from scipy.integrate import solve_ivp
 from sympy import lambdify
 
-from symbolic.claims import Equilibrium, Identity, judge, quantity
+from symbolic.claims import judge, quantity
 from symbolic.papers import load_paper
 from symbolic.papers.sliar.model import SYMPTOMS, p_1, p_2
 
-CLAIMS = {
-    claim.id: (model.name, claim)
-    for model in load_paper("sliar").models
-    for claim in model.claims
-    if isinstance(claim, Identity | Equilibrium)
-}
+CLAIMS = {claim.id: (model.name, claim) for model in load_paper("sliar").models for claim in model.claims}
 
 
 def test_r0_at_table_4_1(derivation_of):
@@ -37,13 +32,6 @@ def test_solutions_settle_at_the_derived_endemic_state(derivation_of):
     symptoms = derivation_of("sliar_symptoms")
     derived = [symptoms.point.float(value) for value in quantity(symptoms, "endemic").values()]
     assert derived == pytest.approx(end, rel=1e-9)
-
-
-@pytest.mark.parametrize("label", CLAIMS)
-def test_every_identity_is_proved(label, derivation_of):
-    name, claim = CLAIMS[label]
-    verdict = judge(claim, derivation_of(name))
-    assert (verdict.outcome, verdict.basis) == ("holds", "proved")
 
 
 @pytest.mark.parametrize("label", ["eq-3.2", "eq-3.5", "a0", "b1"])

@@ -1,23 +1,18 @@
-"""Section 2: what is printed about system (2.1)."""
+"""Section 2.3: the equilibria of system (2.1), its reproduction number, and the Jacobian at E_0."""
 
 from sympy import Matrix, Symbol
 
-from symbolic.claims import Equilibrium, Identity, true
+from symbolic.claims import Equilibrium, Identity, Implication, roots, true
 from symbolic.formula import Term
-from symbolic.papers.sliar.model import S_0, A, I, L, R, S, alpha, beta, delta, eta, f, kappa, p
-
-SECTION = (2, 3)
-ABOUT = "sliar_basic"
+from symbolic.papers.sliar.model import S_0, A, I, L, R, S, alpha, beta, delta, eta, kappa, p
 
 lam = Symbol("lambda")
 
 EQUILIBRIA = (
-    Identity("m1-dNdt", true.total(true.rhs()), -(1 - f) * alpha * I,
-             where="Section 2.2.2", what="Rate of change of the total population"),
     Equilibrium("m1-trivial-equilibrium", {S: 0, L: 0, I: 0, A: 0, R: 0},
                 where="Section 2.3.1", what="The origin is an equilibrium"),
     Equilibrium("m1-E0", {S: S_0, L: 0, I: 0, A: 0, R: R},
-                where="Section 2.3.1", what="Disease-free equilibrium, with any number recovered"),
+                where="Section 2.3.1", what="Disease-free equilibrium E_0, with any number recovered"),
 )  # fmt: skip
 
 lambda_3 = S_0 * beta * ((alpha * delta * (1 - p) + eta * p) / (alpha * eta))
@@ -76,13 +71,19 @@ STABILITY = (
     Identity("m1-charpoly", polynomial, lam * (lam**3 + c_2 * lam**2 + c_1 * lam + c_0),
              where="Section 2.3.3", what="Factors of the characteristic polynomial"),
     Identity("c2", c_2.definition, eta + alpha + kappa,
-             where="Section 2.3.3", what="Coefficient c2 of the cubic factor"),
+             where="Section 2.3.3", what="Coefficient c_2 of the cubic factor"),
     Identity("c1", c_1.definition,
              (beta * delta * (p - 1) * S_0 + eta + alpha) * kappa - p * kappa * beta * S_0 + eta * alpha,
-             where="Section 2.3.3", what="Coefficient c1 of the cubic factor"),
+             where="Section 2.3.3", what="Coefficient c_1 of the cubic factor"),
     Identity("c0", c_0.definition,
              (beta * delta * (p - 1) * S_0 + eta) * alpha * kappa - beta * eta * p * kappa * S_0,
-             where="Section 2.3.3", what="Coefficient c0 of the cubic factor"),
+             where="Section 2.3.3", what="Coefficient c_0 of the cubic factor"),
+    Implication("m1-routh-hurwitz", roots.stable(lam**3 + c_2 * lam**2 + c_1 * lam + c_0, lam),
+                (c_2 > 0) & (c_1 > 0) & (c_0 > 0) & (c_1 * c_2 > c_0),
+                where="Section 2.3.3", uses=("c0", "c1", "c2"),
+                what="The cubic's roots have negative real parts only if all c_i > 0 and c_1*c_2 > c_0"),
+    Implication("m1-c0-threshold", c_0 > 0, true.R0 < 1, where="Section 2.3.3", uses=("c0", "eq-2.3"),
+                what="From c_0 > 0 it follows that R0 < 1"),
 )  # fmt: skip
 
 CLAIMS = (*EQUILIBRIA, *NEXT_GENERATION, *STABILITY)

@@ -10,7 +10,7 @@ from typing import Any
 
 from symbolic.claims import Identity
 from symbolic.formula import Term, substitute
-from symbolic.papers.dominican.model import a, b, c_S, d, e, f, g, i, j, l, m, n, q_V, r, w, y, z
+from symbolic.papers.dominican.model import KERNELS, a, b, c_S, d, e, f, g, i, j, l, m, n, q_V, r, w, y, z
 
 k_1 = Term("k_1", z + r + a + c_S)
 k_2 = Term("k_2", m + a + d + y)
@@ -21,20 +21,20 @@ k_6 = Term("k_6", i + a + b)
 k_7 = Term("k_7", a + n + l)
 k_8 = Term("k_8", q_V + a + w)
 
+# The rate that section 4 uses for each state.
+RATES = dict(zip(KERNELS, (k_1, k_2, k_3, k_4, k_5, k_6, k_7, k_8), strict=True))
+RENUMBERED = "Section 4 numbers k_5, k_6 and k_8 otherwise than their definitions above (3.5)."
 PERMUTED = {k: Term(k.name, meant.definition) for k, meant in ((k_5, k_6), (k_6, k_8), (k_8, k_5))}
 
 
 def both_readings(claim: Identity, quantity: Any = None, also: str = "") -> tuple[Identity, Identity]:
     """The claim, and the same with the rates permuted. The second may have another `quantity`."""
-    second = replace(
+    return claim, replace(
         claim,
         id=f"{claim.id}-second-reading",
         quantity=claim.quantity if quantity is None else quantity,
         printed=substitute(claim.printed, PERMUTED),
-        what=f"{claim.what}, second reading",
         uses=(),
         conclusion=False,
         note=f"Here k_5 is the rate of leaving T and k_6 that of leaving V. {also}".strip(),
     )
-    pointer = f"The rates k_i are as defined above (3.5); see also {second.id}."
-    return replace(claim, note=f"{claim.note} {pointer}".strip()), second

@@ -1,10 +1,7 @@
-"""Section 4.1: Table 4.1, and the simulated outbreak."""
+"""Section 4.1: Table 4.1, and the simulated outbreak of system (2.1)."""
 
 from symbolic.claims import Number, Studied
 from symbolic.papers.sliar.model import alpha, eta, kappa
-
-SECTION = (4, 1)
-ABOUT = "sliar_basic"
 
 TEXT = "Section 4.1"
 

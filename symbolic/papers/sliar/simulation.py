@@ -1,12 +1,10 @@
-"""Section 4.2: the ranges of Table 4.2, the simulations, and the partial rank correlations."""
+"""Sections 4.2 and 5: the ranges of Table 4.2, the simulations, the rank correlations and the conclusions."""
 
 from sympy import Rational, Symbol
 
-from symbolic.claims import Number, Numbers, Ordering, Studied, Uncheckable, Value
+from symbolic.claims import Number, Numbers, Ordering, Studied, Uncheckable, Value, true
+from symbolic.claims.theorems import Stable
 from symbolic.papers.sliar.model import SYMPTOMS, p_1, p_2
-
-SECTION = (4, 2)
-ABOUT = "sliar_symptoms"
 
 TEXT = "Section 4.2"
 days, beta_bar = Symbol("days"), Symbol("beta_bar")
@@ -19,7 +17,7 @@ def _ends(formula: object, x: Symbol, ends: dict[str, str]) -> list[tuple[Value,
 
 RANGES = (
     Numbers("beta-range", _ends(beta_bar / 1988, beta_bar, {"1.06": "5.33e-4", "1.19": "5.99e-4"}),
-            where=TEXT, what="Range of beta, from that of S_0 beta with S_0 = 1988",
+            where=TEXT, what="Range of beta, from that of S_0*beta with S_0 = 1988",
             note="Table 4.2 assumes a wider range, up to 9.99e-4."),
     Number("vaccination-rate-example", Rational(3000, 100_000), "0.03",
            where=TEXT, what="Vaccination rate for 3,000 people a day among 100,000"),
@@ -31,9 +29,8 @@ RANGES = (
             _ends(asymptomatic.subs(p_2, 0), p_1, {"0.83": "0.17", "0.10": "0.9"}),
             beside=[Value(asymptomatic, "1 - p_1 - p_2 with both at their largest",
                           values={p_1: "0.83", p_2: "0.2"})],
-            where="Table 4.2", what="Range of 1 - p_1 - p_2, of which that of p_1 is the complement",
-            note="The ends match at p_2 = 0. Read as the range over all p_1 and p_2 in the table, its lower end "
-                 "would not hold."),
+            where="Table 4.2", what="Range of the asymptomatic fraction 1 - p_1 - p_2",
+            note="The ends match at p_2 = 0. Over all p_1 and p_2 of the table, the lower end would not hold."),
 )  # fmt: skip
 
 ONLY_RANGES = "Table 4.2 gives ranges, and the parameter values behind the figures are not printed."
@@ -72,4 +69,11 @@ CORRELATIONS = (
              where=TEXT, what="The PRCCs of omega_2, delta and mu lie between -0.5 and 0", note=SAMPLE),
 )  # fmt: skip
 
-CLAIMS = (*RANGES, *SIMULATIONS, *CORRELATIONS)
+CONCLUSIONS = (
+    Stable("conclusion-E0-stability", "disease-free", given=(true.R0 < 1,), where="Section 5", conclusion=True,
+           what="The disease-free equilibrium exists and is locally asymptotically stable if R0 < 1"),
+    Stable("conclusion-E1-stability", "endemic", given=(true.R0 > 1,), where="Section 5", conclusion=True,
+           what="The endemic equilibrium exists and is locally asymptotically stable if R0 > 1"),
+)  # fmt: skip
+
+CLAIMS = (*RANGES, *SIMULATIONS, *CORRELATIONS, *CONCLUSIONS)

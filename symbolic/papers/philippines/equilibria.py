@@ -1,0 +1,61 @@
+"""Section 3.4, Theorem 4: the endemic equilibrium. A state stands for its endemic value."""
+
+from sympy import sqrt  # noqa: I001
+
+from symbolic.claims import Identity, true
+from symbolic.claims.theorems import Exists
+from symbolic.formula import Term
+from symbolic.papers.philippines.model import (
+    E, N, alpha_s, alpha_v, beta_c, beta_d, delta, gamma, mu, nu, phi, rho_a, rho_c, rho_m, sigma_a, sigma_c,
+    sigma_m, theta,
+)  # fmt: skip
+
+LARGE = (
+    6 * (alpha_s + 1) / (alpha_s * theta) <= N,
+    12 * (alpha_s + alpha_v) / (alpha_s * theta) <= N,
+    3 / mu <= N,
+)
+
+a = Term("a", beta_d + beta_c + mu)
+b = Term("b", mu * alpha_s + mu * alpha_v + nu * alpha_v)
+c = Term("c", mu * alpha_s - mu * alpha_v - nu * alpha_v + 2 * alpha_v)
+d = Term("d", mu * alpha_s - mu * alpha_v - nu * alpha_v)
+e = Term("e", rho_a * sigma_a * (rho_m + phi + mu) * (mu + delta))
+f = Term("f", rho_a * rho_c * (sigma_a + sigma_c + sigma_m) * (phi + rho_m))
+g = Term("g", mu * rho_c * (mu * sigma_c + phi * sigma_c + phi * sigma_m
+                            + rho_a * sigma_a + rho_a * sigma_c + rho_m * sigma_c))  # fmt: skip
+h = Term("h", rho_m * sigma_m * (delta * mu + delta * rho_a + mu**2 + mu * rho_a + mu * rho_c))
+
+# The paper writes this factor out each time.
+tested = (
+    (beta_c * gamma + beta_d * gamma + beta_d * mu) * E / ((gamma + mu) * (sigma_c + sigma_m + sigma_a + mu))
+)
+endemic = {
+    "S": theta * N / (alpha_s * E + nu + mu),
+    "E_c": beta_c * E / (gamma + mu),
+    "E_d": tested,
+    "I_m": sigma_m * tested / (rho_m + phi + mu),
+    "I_a": sigma_a * tested / (rho_a + mu),
+    "I_c": (mu * sigma_c + phi * sigma_c + phi * sigma_m + rho_m * sigma_c) * tested
+           / ((rho_m + phi + mu) * (rho_c + delta + mu)),
+    "R": (e + f + g + h) * tested / (mu * (rho_a + mu) * (rho_m + phi + mu) * (rho_c + delta + mu)),
+    "V": nu * theta * N / ((E * alpha_s + mu + nu) * (E * alpha_v + mu)),
+}  # fmt: skip
+
+CLAIMS = (
+    Exists("thm-4", "endemic", given=(true.R0 > 1, *LARGE), where="Theorem 4", conclusion=True,
+           what="An endemic equilibrium exists if R0 > 1 and N is above three given bounds",
+           note="Existence is judged apart from the printed formula for E_star."),
+    *(Identity(f"endemic-{state.replace('_', '')}", f"endemic.{state}", printed,
+               where="Proof of Theorem 4", what=f"{state}_star in terms of E_star")
+      for state, printed in endemic.items()),
+    Identity("endemic-E", "endemic.E",
+             mu * (mu + nu)
+             * (theta * N * alpha_s * alpha_v - a * b
+                + sqrt(2 * theta * N * alpha_s * alpha_v * a * c + a**2 * d**2))
+             * (true.R0 - 1)
+             / (2 * alpha_s * alpha_v * (theta * N * (mu * alpha_s + nu * alpha_v) - mu * (mu + nu) * a)),
+             where="Proof of Theorem 4", what="Endemic value E_star in closed form", conclusion=True,
+             note="Under the root the term (theta*N*alpha_s*alpha_v)**2 is missing, and c should end in "
+                  "2*nu*alpha_v. With both mended the formula is right."),
+)  # fmt: skip
