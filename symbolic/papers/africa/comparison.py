@@ -2,8 +2,7 @@
 
 from sympy import And, Expr, Symbol  # noqa: I001
 
-from symbolic.claims import Identity, Inequality, Unreadable, true
-from symbolic.claims.theorems import Stable
+from symbolic.claims import Identity, Inequality, Stable, Unreadable, true
 from symbolic.formula import Term
 from symbolic.papers.africa.model import (
     INFECTIOUS_U, INFECTIOUS_V, C_u, C_v, E_u, E_v, I_Au, I_Av, I_Pu, I_Pv, I_Su, I_Sv, Lambda, N, S_u, S_v,

@@ -2,8 +2,17 @@
 
 from sympy import Integral, exp, symbols  # noqa: I001
 
-from symbolic.claims import All, Identity, Inequality, Solution, initial, true
-from symbolic.claims.theorems import Bounded, Invariant, NonNegative
+from symbolic.claims import (
+    All,
+    Bounded,
+    Identity,
+    Inequality,
+    Invariant,
+    NonNegative,
+    Solution,
+    initial,
+    true,
+)
 from symbolic.model import TIME as t
 from symbolic.papers.africa.model import (
     MODEL, C_u, C_v, D_u, D_v, E_u, I_Av, I_Su, I_Sv, Lambda, N, R_u, R_v, S_u, S_v, alpha_e, d_u, d_v,

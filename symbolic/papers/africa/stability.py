@@ -2,8 +2,15 @@
 
 from sympy import Expr, Integral, Matrix, Symbol, diag, exp, sqrt, symbols  # noqa: I001
 
-from symbolic.claims import Identity, Solution, Unreadable, initial, true
-from symbolic.claims.theorems import StableByComparison, StableWithoutInfection
+from symbolic.claims import (
+    Identity,
+    Solution,
+    StableByComparison,
+    StableWithoutInfection,
+    Unreadable,
+    initial,
+    true,
+)
 from symbolic.formula import Term
 from symbolic.model import TIME as t
 from symbolic.papers.africa.model import (

@@ -2,8 +2,7 @@
 
 from sympy import Eq, Matrix  # noqa: I001
 
-from symbolic.claims import Identity, true
-from symbolic.claims.theorems import DiesOut
+from symbolic.claims import DiesOut, Identity, true
 from symbolic.formula import Term
 from symbolic.papers.dominican.model import (
     D, N, Pi, S, V, a, alpha, c_S, e, kappa, n_tilde, q_A, q_S, q_T, q_V, r, tau, theta, v, varpi,

@@ -4,8 +4,7 @@ from dataclasses import replace  # noqa: I001
 
 from sympy import Expr, Integral, Symbol, exp
 
-from symbolic.claims import Identity, Inequality, Solution, initial, true
-from symbolic.claims.theorems import Invariant, NonNegative
+from symbolic.claims import Identity, Inequality, Invariant, NonNegative, Solution, initial, true
 from symbolic.model import TIME as t
 from symbolic.papers.dominican.model import (
     I_A, I_S, D, E, N, P_a, R, S, T, V, a, alpha, b, c_S, d, e, f, g, h, i, j, l, m, n, q_V, r, w, y, z,

@@ -2,8 +2,7 @@
 
 from sympy import And, Expr, Symbol
 
-from symbolic.claims import All, Identity, Implication, Inequality, true
-from symbolic.claims.theorems import UniqueSolution
+from symbolic.claims import All, Identity, Implication, Inequality, UniqueSolution, true
 from symbolic.formula import Term
 from symbolic.papers.dominican.model import c_S, n_tilde, q_V
 from symbolic.papers.dominican.quantities import RATES, both_readings

@@ -2,8 +2,20 @@
 
 from sympy import Basic, Expr, Symbol, denom
 
-from symbolic.claims import All, Identity, Implication, Number, Ordering, Uncheckable, Value, true
-from symbolic.claims.theorems import DiesOut, Exists, Monotone, Unstable
+from symbolic.claims import (
+    All,
+    DiesOut,
+    Exists,
+    Identity,
+    Implication,
+    Monotone,
+    Number,
+    Ordering,
+    Uncheckable,
+    Unstable,
+    Value,
+    true,
+)
 from symbolic.formula import Term
 from symbolic.papers.philippines.model import N, alpha_s, alpha_v, beta_c, beta_d, mu, nu, theta
 from symbolic.papers.philippines.reproduction import R_0

@@ -2,8 +2,7 @@
 
 from sympy import Eq, Expr, Integral, Symbol, exp, symbols  # noqa: I001
 
-from symbolic.claims import Identity, Solution, initial, true
-from symbolic.claims.theorems import Bounded, Invariant, NonNegative
+from symbolic.claims import Bounded, Identity, Invariant, NonNegative, Solution, initial, true
 from symbolic.formula import Term
 from symbolic.model import TIME as t
 from symbolic.papers.philippines.model import (

@@ -2,8 +2,7 @@
 
 from sympy import Integral, Symbol, exp
 
-from symbolic.claims import Identity, Solution, initial, true
-from symbolic.claims.theorems import Invariant, NonNegative
+from symbolic.claims import Identity, Invariant, NonNegative, Solution, initial, true
 from symbolic.model import TIME as t
 from symbolic.papers.sliar.model import A, I, L, R, S, alpha, beta, delta, eta, f, kappa
 

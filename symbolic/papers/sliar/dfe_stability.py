@@ -2,8 +2,7 @@
 
 from sympy import And, Expr, Matrix, Symbol, symbols  # noqa: I001
 
-from symbolic.claims import All, Identity, Implication, roots, true
-from symbolic.claims.theorems import Stable, Unstable
+from symbolic.claims import All, Identity, Implication, Stable, Unstable, roots, true
 from symbolic.formula import Term
 from symbolic.papers.sliar import model
 from symbolic.papers.sliar.model import (

@@ -2,8 +2,7 @@
 
 from sympy import Matrix  # noqa: I001
 
-from symbolic.claims import Identity, true
-from symbolic.claims.theorems import Exists
+from symbolic.claims import Exists, Identity, true
 from symbolic.papers.sliar.model import (
     I_1, I_2, A, L, Lambda, S, beta, delta, epsilon, eta, gamma, kappa, mu, omega_1, omega_2, p_1, p_2, xi,
 )  # fmt: skip

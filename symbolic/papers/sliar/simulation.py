@@ -2,8 +2,7 @@
 
 from sympy import Rational, Symbol
 
-from symbolic.claims import Number, Numbers, Ordering, Studied, Uncheckable, Value, true
-from symbolic.claims.theorems import Stable
+from symbolic.claims import Number, Numbers, Ordering, Stable, Studied, Uncheckable, Value, true
 from symbolic.papers.sliar.model import SYMPTOMS, p_1, p_2
 
 TEXT = "Section 4.2"

@@ -2,8 +2,7 @@
 
 from sympy import exp
 
-from symbolic.claims import Identity, LongRunBound, Solution, initial, true
-from symbolic.claims.theorems import Invariant, NonNegative
+from symbolic.claims import Identity, Invariant, LongRunBound, NonNegative, Solution, initial, true
 from symbolic.model import TIME as t
 from symbolic.papers.sliar.model import I_1, I_2, A, L, Lambda, R, S, mu, omega_1, omega_2
 

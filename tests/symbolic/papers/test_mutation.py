@@ -1,7 +1,6 @@
 """Each formula that the result files call true fails once one of its coefficients is changed."""
 
 from dataclasses import replace
-from importlib import import_module
 from itertools import product
 
 import pytest
@@ -47,7 +46,7 @@ def mutants(claim):
 
 @pytest.fixture(autouse=True)
 def _without_the_search_for_a_repair(monkeypatch):
-    monkeypatch.setattr(import_module("symbolic.claims.judge"), "_diagnosed", lambda verdict, *_: verdict)
+    monkeypatch.setattr("symbolic.claims.identity.judges._diagnosed", lambda verdict, *_: verdict)
 
 
 @pytest.mark.parametrize(("model", "claim"), [*true_formulas()])
