@@ -8,9 +8,8 @@ from html import escape
 from codegen.html.mathml import Unknown, pieces
 from codegen.latex.inline import anchor, mathematics
 from codegen.latex.measure import width
-from codegen.latex.names import from_name
 from codegen.latex.printer import Printer
-from codegen.report.document import Badge, Code, Inline, Link, Math, Name, Strong, Text
+from codegen.report.document import Badge, Code, Inline, Link, Math, Strong, Text
 
 _SHORT = 8  # ems in a formula that stays on one line, such as R0 < 1
 
@@ -37,7 +36,7 @@ def prose(text: Text, printer: Printer) -> str:
     """A formula keeps the punctuation beside it, which a browser would leave on another line."""
     parts = ["", *(_inline(part, printer) for part in text), ""]
     for i, part in enumerate(text, 1):
-        if isinstance(part, Math | Name):
+        if isinstance(part, Math):
             before, after = parts[i - 1], parts[i + 1]
             parts[i - 1], parts[i + 1] = before.rstrip("(["), after.lstrip(".,;:)]")
             opening, closing = before.removeprefix(parts[i - 1]), after.removesuffix(parts[i + 1])
@@ -54,8 +53,6 @@ def _inline(part: Inline, printer: Printer) -> str:
     match part:
         case Math():
             return formula(mathematics(part, printer))
-        case Name(text):
-            return formula(from_name(text))
         case Code(text):
             return f"<code>{escape(text)}</code>"
         case Strong(text):

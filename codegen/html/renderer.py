@@ -128,7 +128,7 @@ class _Page:
 
     def figure(self, figure: d.Figure, printer: Printer) -> str:
         """As an image, an SVG keeps its styles and its ids to itself."""
-        name = f"Figure {next(self._figure_numbers)}"
+        name = f"Figure R{next(self._figure_numbers)}"  # R tells it from a figure of the source
         picture = _embedded(self.figures[f"{figure.name}.svg"], "image/svg+xml")
         return (
             f'<figure><img alt="{name}" src="{picture}">'

@@ -1,5 +1,7 @@
-"""Models, quantities and verdicts as Markdown with mathematics, which is what Jupyter displays."""
+"""Models, quantities, verdicts and tables as Markdown with mathematics, which is what Jupyter displays."""
 
-from codegen.markdown.pages import model, quantity, verdict
+from codegen.markdown.formulas import model, quantity
+from codegen.markdown.tables import table
+from codegen.markdown.verdicts import verdict
 
-__all__ = ["model", "quantity", "verdict"]
+__all__ = ["model", "quantity", "table", "verdict"]

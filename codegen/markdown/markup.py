@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _MARKUP = re.compile(r"[\\$`*_{}\[\]<>&#|~!@:+=-]|(?<=www)\.|(?<=\d)[.)](?= )", re.IGNORECASE)
+_SHRUNK = re.compile(r"\\resizebox\{[^{}]*\}\{!\}\{\$(.*?)\$\}")
 _TEXT_MODE = {r"\textit{": r"\mathit{", r"\allowbreak{}": "", r"\ensuremath": "", "{[}": "[", "{]}": "]"}
 
 
@@ -16,16 +17,21 @@ def text(words: str) -> str:
         code = f"&#{ord(sign[0])};"
         return f"<span>{code}</span>" if sign[0] in "$\\" else code
 
-    return _MARKUP.sub(entity, " ".join(words.split()))
+    return _MARKUP.sub(entity, re.sub(r"\s+", " ", words))
 
 
 def math(tex: str) -> str:
     return f"${_plain(tex)}$"
 
 
-def aligned(rows: Iterable[str]) -> str:
-    body = r" \\ ".join(map(_plain, rows))
-    return body and rf"$$\begin{{aligned}}{body}\end{{aligned}}$$"
+def display(tex: str) -> str:
+    return f"$${_plain(tex)}$$"
+
+
+def aligned(equations: Iterable[Sequence[str]]) -> str:
+    """The LaTeX of equations, each given by its lines."""
+    body = r" \\[1ex] ".join(r" \\ ".join(lines) for lines in equations)
+    return rf"\begin{{aligned}}{body}\end{{aligned}}"
 
 
 def paragraphs(*parts: str) -> str:
@@ -33,7 +39,8 @@ def paragraphs(*parts: str) -> str:
 
 
 def _plain(tex: str) -> str:
-    """MathJax has no commands in text mode."""
+    """MathJax has no commands in text mode, and cannot shrink a line."""
+    tex = _SHRUNK.sub(r"{\1}", tex)
     for command, plain in _TEXT_MODE.items():
         tex = tex.replace(command, plain)
     return re.sub(r"\\text\{([^{}]*\\_[^{}]*)\}", r"\\mathrm{\1}", tex)

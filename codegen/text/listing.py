@@ -8,16 +8,12 @@ from typing import Any
 from sympy import Expr, MatrixBase
 
 from codegen.text.printer import Printer
-from symbolic.formula import Term, terms
+from symbolic.formula import bare, terms
 
 Evaluate = Callable[[Expr], float | None]
 
 
-def unnamed(formula: Any) -> Any:
-    """The definition of a formula that is only a name, since its label names it already."""
-    while isinstance(formula, Term):
-        formula = formula.definition
-    return formula
+unnamed = bare
 
 
 def number(value: float | None) -> str:
@@ -33,7 +29,7 @@ def each_entry(function: Callable[[Expr], Any], formula: Any) -> Any:
 
 def listing(formulas: Mapping[str, Any], printer: Printer, evaluate: Evaluate) -> str:
     """Lines of `name = formula`. Values and descriptions are comments, so the lines can be read back."""
-    formulas = {label: unnamed(formula) for label, formula in formulas.items()}
+    formulas = {label: bare(formula) for label, formula in formulas.items()}
     lines = []
     for label, formula in formulas.items():
         lines += _beside(f"{label} = ", each_entry(printer, formula))

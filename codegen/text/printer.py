@@ -57,6 +57,12 @@ class Printer(StrPrinter):
     def _print_Exp1(self, expr: Expr) -> str:
         return "exp(1)"  # E is the model's
 
+    def _print_ImaginaryUnit(self, expr: Expr) -> str:
+        return "sqrt(-1)"  # and so is I
+
+    def _print_Pi(self, expr: Expr) -> str:
+        return "acos(-1)" if "pi" in self._taken else "pi"
+
     def _print_PerronRoot(self, expr: PerronRoot) -> str:
         return self._call("spectral_radius", [expr.matrix])
 

@@ -20,12 +20,7 @@ def explain(verdict: Verdict, quantity: str, printer: Printer, evaluate: Evaluat
     """The first word is the outcome."""
     basis = f" ({verdict.basis})" if verdict.basis else ""
     lines = [f"{verdict.outcome}{basis}" + (verdict.reason and f": {verdict.reason}")]
-    if verdict.relation is not None and verdict.repair is None:
-        lines.append(f"The given formula equals {printer(verdict.relation)}.")
-    if verdict.differences:
-        places = ", ".join(f"({entry.row}, {entry.column})" for entry in verdict.differences)
-        lines.append(f"Wrong entries, by row and column: {places}.")
-    lines += [phrased(sentence, printer) for sentence in diagnosis(verdict)]
+    lines += [phrased(sentence, printer) for sentence in findings(verdict)]
     if verdict.repair is not None:
         lines += ["", "Repaired:", listing({quantity: verdict.repair.formula}, printer, evaluate)]
     if verdict.counterexample:
@@ -43,6 +38,17 @@ def explain(verdict: Verdict, quantity: str, printer: Printer, evaluate: Evaluat
             indent(explain(part, part.id, printer, evaluate), "  "),
         ]
     return "\n".join(lines)
+
+
+def findings(verdict: Verdict) -> list[Phrase]:
+    """A sentence each on how the given formula is wrong, and on what would mend it."""
+    sentences: list[Phrase] = []
+    if verdict.relation is not None and verdict.repair is None:
+        sentences.append(("The given formula equals ", verdict.relation, "."))
+    if verdict.differences:
+        places = ", ".join(f"({entry.row}, {entry.column})" for entry in verdict.differences)
+        sentences.append((f"Wrong entries, by row and column: {places}.",))
+    return sentences + diagnosis(verdict)
 
 
 def phrased(phrase: Phrase, printer: Printer) -> str:

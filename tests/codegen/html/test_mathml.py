@@ -8,7 +8,7 @@ from codegen.html.inline import prose, typeset
 from codegen.html.mathml import pieces
 from codegen.latex.escape import escape
 from codegen.latex.printer import Printer
-from codegen.report.document import Name
+from codegen.report.document import Math
 
 a, b, beta_1 = symbols("a b beta_1")
 
@@ -68,7 +68,7 @@ def test_a_sign_with_one_term_is_set_close_at_any_depth():
 
 
 def test_a_formula_keeps_its_punctuation():
-    shown = prose(("so (", Name("x"), "), and"), Printer())
+    shown = prose(("so (", Math(("x",)), "), and"), Printer())
     assert re.fullmatch(r'so <span class="whole">\(<span.*</span>\),</span> and', shown)
 
 

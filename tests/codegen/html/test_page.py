@@ -21,7 +21,14 @@ a, b = symbols("a b")
 
 
 def page():
-    text = (ODD, d.Code(ODD), d.Strong(ODD), d.Name(ODD), d.Math((Symbol(ODD + "x"),)), d.Link(ODD, ODD))
+    text = (
+        ODD,
+        d.Code(ODD),
+        d.Strong(ODD),
+        d.Math((d.Name(ODD),)),
+        d.Math((Symbol(ODD + "x"),)),
+        d.Link(ODD, ODD),
+    )
     long = d.Equation(d.Math((b,)), sum(symbols("x:60")))
     fraction = d.Equations((d.Equation(d.Math(("y",)), a / b, 0.5), long))
     claims = (

@@ -1,5 +1,5 @@
 import pytest
-from sympy import Abs, E, ImmutableMatrix, Max, Min, Rational, Symbol, exp, sqrt, symbols
+from sympy import Abs, E, I, ImmutableMatrix, Max, Min, Rational, Symbol, exp, pi, sqrt, symbols
 
 from codegen.text.listing import listing
 from codegen.text.printer import Printer
@@ -23,6 +23,12 @@ a, b, lam = NAMES = symbols("a b lambda")
 )
 def test_formulas_read_back_equal(formula):
     assert parse(Printer()(formula), NAMES) == formula
+
+
+def test_a_constant_never_looks_like_one_of_the_models_names():
+    model = Model("m", {Symbol("I"): -Symbol("pi") * Symbol("E")})
+    assert [Printer(model)(x) for x in (E, I, pi)] == ["exp(1)", "sqrt(-1)", "acos(-1)"]
+    assert Printer()(pi) == "pi"
 
 
 def test_gains_come_before_losses():
