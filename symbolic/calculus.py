@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from sympy import (
@@ -85,7 +85,8 @@ def _takes(extreme: Expr, index: int) -> Expr:
     return Piecewise((1, wins), (0, True))
 
 
-def _slope_term(of: Symbol, by: Symbol, value: Expr) -> Expr:
+def slope_term(of: Symbol, by: Symbol, value: Expr) -> Expr:
+    """`value` under the name of the derivative of one symbol in another."""
     return named(f"d{of.name}_d{by.name}", value, "", (r"\partial_{", by, "}{", of, "}"))
 
 
@@ -94,21 +95,28 @@ def along(expr: Expr, slopes: dict[Symbol, Expr]) -> Expr:
     return Add(*(partial * slopes[name] for name, partial in partials(expr).items() if name in slopes))
 
 
-def jacobian(formulas: Sequence[Expr], variables: Sequence[Symbol]) -> ImmutableMatrix:
-    """Forward mode. A variable may be a term, which then varies while its definition is ignored."""
+def jacobian(
+    formulas: Sequence[Expr],
+    variables: Sequence[Symbol],
+    name: Callable[[Term, Symbol, Expr], Expr] = slope_term,
+) -> ImmutableMatrix:
+    """Forward mode. A variable may be a term, which then varies while its definition is ignored.
+
+    `name` is given each term, variable and the slope of the one in the other, and says how to write it.
+    """
     beneath = terms(*formulas)
     rows_naming: dict[Symbol, set[int]] = defaultdict(set)
     for row, formula in enumerate(formulas):
-        for name in partials(formula):
-            rows_naming[name].add(row)
+        for used in partials(formula):
+            rows_naming[used].add(row)
     entries = [S.Zero] * (len(formulas) * len(variables))
     for column, x in enumerate(variables):
         slopes = {x: S.One}
         for term in beneath:
             reached = term != x and (isinstance(x, Term) or x in term.inputs)
             if reached and (slope := along(term.definition, slopes)) != 0:
-                slopes[term] = _slope_term(term, x, slope)
-        for row in set().union(*(rows_naming[name] for name in slopes)):
+                slopes[term] = name(term, x, slope)
+        for row in set().union(*(rows_naming[used] for used in slopes)):
             entries[row * len(variables) + column] = along(formulas[row], slopes)
     return ImmutableMatrix(len(formulas), len(variables), entries)
 
@@ -116,16 +124,3 @@ def jacobian(formulas: Sequence[Expr], variables: Sequence[Symbol]) -> Immutable
 def derivative(formula: Expr, x: Symbol) -> Expr:
     """The total derivative of a formula in one symbol."""
     return jacobian([formula], [x])[0]
-
-
-def gradient(of: Term) -> dict[Symbol, Expr]:
-    """The derivative of a term in each of its inputs, by one reverse pass."""
-    sums: dict[Symbol, list[Expr]] = defaultdict(list, {of: [S.One]})
-    for term in terms(of)[::-1]:
-        adjoint = _slope_term(of, term, Add(*sums.pop(term, ())))
-        own = (
-            {1 / term.definition: 1 / term} if term.definition.is_Pow else {}
-        )  # d sqrt(x) = dx / (2 sqrt(x))
-        for name, partial in partials(term.definition).items():
-            sums[name].append(adjoint * partial.xreplace(own))
-    return {name: Add(*parts) for name, parts in sums.items()}

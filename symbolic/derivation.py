@@ -9,7 +9,6 @@ from typing import Any
 
 from sympy import Expr, ImmutableMatrix, Symbol, Tuple
 
-from symbolic import calculus
 from symbolic.analysis import (
     disease_free,
     endemic,
@@ -22,7 +21,7 @@ from symbolic.analysis import (
 )
 from symbolic.analysis.endemic import Endemic
 from symbolic.analysis.family import Equilibrium
-from symbolic.analysis.names import Names
+from symbolic.analysis.jacobian import general_jacobian, with_exit_rates
 from symbolic.analysis.threshold import Threshold, Thresholds
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
@@ -66,7 +65,12 @@ class Derivation:
     @cached_property
     def jacobian(self) -> ImmutableMatrix:
         """Of the whole system, at a general state."""
-        return calculus.jacobian(list(self.model.written.values()), self.model.states)
+        return general_jacobian(self.model)
+
+    @cached_property
+    def short_jacobian(self) -> ImmutableMatrix:
+        """The same, with its rates of leaving named."""
+        return with_exit_rates(self.jacobian, self.model)
 
     @property
     @stage
@@ -97,7 +101,7 @@ class Derivation:
     @property
     @stage
     def sensitivity(self) -> sensitivity.Sensitivity:
-        return sensitivity.sensitivity(self.r0, Names(self.model))
+        return sensitivity.sensitivity(self.r0, self.model)
 
     @stage
     def threshold(self, parameter: Symbol) -> Threshold:

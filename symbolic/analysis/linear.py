@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import product
 
 from flint import fmpq_mat
 from sympy import Add, Expr, ImmutableMatrix, S, Symbol
 
 from symbolic.analysis.graph import blocks
-from symbolic.analysis.names import Names
+from symbolic.analysis.loops import Loops
+from symbolic.analysis.names import Names, Naming
 from symbolic.errors import NotDerived
 from symbolic.exact.generic import Generic
 from symbolic.exact.shorten import gathered, tidy
@@ -77,78 +79,65 @@ def determinant(rows: Sequence[Sequence[Expr]]) -> Expr:
 class Solver:
     """Solves A x = b for an A whose pivots need no exchange, as those of an M-matrix do not.
 
-    A block of two is solved by Cramer's rule, and a larger one by elimination with named pivots.
+    A block is solved as a sum over its routes where they are few, and otherwise by elimination.
     """
 
     def __init__(self, matrix: Sparse, names: Names) -> None:
-        self.matrix, self.names, self.blocks = matrix, names, blocks(matrix)
+        self.matrix, self.names = matrix, names
+        self._blocks: dict[tuple[Symbol, ...], Loops | _Pivots] = {}
         point = Generic()
-        for block in self.blocks:
+        for block in blocks(matrix):
             if is_singular(matrix, block, point):
                 raise NotDerived(f"nothing leaves {', '.join(map(str, block))}")
-        self._factors = {block: self._eliminate(block) for block in self.blocks if len(block) > 2}
+            loops = Loops(matrix, block, names)
+            self._blocks[block] = loops if loops.are_few else _Pivots(matrix, block, names)
 
-    def solve(self, right: Mapping[Symbol, Expr], name: Callable[[Symbol, Expr], Expr]) -> dict[Symbol, Expr]:
+    def solve(self, right: Mapping[Symbol, Expr], name: Naming) -> dict[Symbol, Expr]:
         """The entries of x that are not zero, each under the name that `name` gives it."""
         x: dict[Symbol, Expr] = {}
-        for block in self.blocks:
+        for block, solver in self._blocks.items():
             inflow = {row: right.get(row, S.Zero) + _drawn(self.matrix[row], x) for row in block}
             if any(value != 0 for value in inflow.values()):
-                solve = self._cramer if len(block) <= 2 else self._substitute
-                x |= solve(block, inflow, name)
+                x |= solver.solve(inflow, name)
         return x
 
-    def _cramer(
-        self, block: tuple[Symbol, ...], inflow: dict[Symbol, Expr], name: Callable[[Symbol, Expr], Expr]
-    ) -> dict[Symbol, Expr]:
-        rows = entries(self.matrix, block, block)
-        whole = determinant(rows)
-        if len(block) == 2:
-            whole = self.names.indexed(
-                "Delta", block, whole, f"determinant of the exchange between {block[0]} and {block[1]}"
-            )
-        x = {}
-        for j, state in enumerate(block):
-            replaced = [[*row[:j], inflow[of], *row[j + 1 :]] for of, row in zip(block, rows, strict=True)]
-            x[state] = name(state, gathered([determinant(replaced)]) / whole)
-        return x
 
-    def _eliminate(
-        self, block: tuple[Symbol, ...]
-    ) -> list[tuple[Symbol, dict[Symbol, Expr], dict[Symbol, Expr]]]:
-        """For each pivot in turn: its state, what is left of its row, and the multiples of it taken from others."""
-        rows = {row: {j: a for j, a in self.matrix[row].items() if j in block} for row in block}
-        steps = []
+class _Pivots:
+    """Gaussian elimination in one block. Each step bypasses a state, and names the rates that this changes."""
+
+    def __init__(self, matrix: Sparse, block: tuple[Symbol, ...], names: Names) -> None:
+        self._names = names
+        # For each pivot in turn: its state, what is left of its row, and the multiples of it taken from others.
+        self._steps: list[tuple[Symbol, dict[Symbol, Expr], dict[Symbol, Expr]]] = []
+        rows = {row: {j: a for j, a in matrix[row].items() if j in block} for row in block}
         while rows:
             state = min(rows, key=lambda s: len(rows[s]) * sum(s in row for row in rows.values()))
             pivot_row = rows.pop(state)
             if state not in pivot_row:
                 raise NotDerived(f"the rate of leaving {state} is zero")
-            multiples = {
-                other: row.pop(state) / pivot_row[state] for other, row in rows.items() if state in row
-            }
-            for other, multiple in multiples.items():
-                for j, entry in pivot_row.items():
-                    if j != state:
-                        value = tidy(rows[other].get(j, S.Zero) - multiple * entry, budget=8)
-                        sign, meaning = (1 if j == other else -1), f"net rate once {state} is eliminated"
-                        rows[other][j] = sign * self.names.indexed(
-                            "g", (other, j, state), sign * value, meaning
-                        )
-            steps.append((state, pivot_row, multiples))
-        return steps
+            multiples = {x: row.pop(state) / pivot_row[state] for x, row in rows.items() if state in row}
+            for (x, multiple), y in product(multiples.items(), [y for y in pivot_row if y != state]):
+                rows[x][y] = self._bypassing(state, x, y, rows[x].get(y, S.Zero) - multiple * pivot_row[y])
+            self._steps.append((state, pivot_row, multiples))
 
-    def _substitute(
-        self, block: tuple[Symbol, ...], inflow: dict[Symbol, Expr], name: Callable[[Symbol, Expr], Expr]
-    ) -> dict[Symbol, Expr]:
-        for state, _, multiples in self._factors[block]:
-            if inflow[state].is_Add and multiples:
-                inflow[state] = self.names.indexed("h", (state,), inflow[state], f"all that reaches {state}")
+    def _bypassing(self, state: Symbol, x: Symbol, y: Symbol, entry: Expr) -> Expr:
+        if x == y:
+            side, meaning = 1, f"rate of leaving {x}, less the returns by way of {state}"
+        else:
+            side, meaning = -1, f"rate that links {y} to {x}, with the routes by way of {state}"
+        return side * self._names.indexed("g", (x, y, state), side * tidy(entry, budget=8), meaning)
+
+    def solve(self, inflow: Mapping[Symbol, Expr], name: Naming) -> dict[Symbol, Expr]:
+        reaching = dict(inflow)
+        for state, _, multiples in self._steps:
+            if reaching[state].is_Add and multiples:
+                meaning = f"all that reaches {state}"
+                reaching[state] = self._names.indexed("h", (state,), reaching[state], meaning)
             for other, multiple in multiples.items():
-                inflow[other] -= multiple * inflow[state]
+                reaching[other] -= multiple * reaching[state]
         x: dict[Symbol, Expr] = {}
-        for state, row, _ in self._factors[block][::-1]:
-            x[state] = name(state, (inflow[state] + _drawn(row, x)) / row[state])
+        for state, row, _ in self._steps[::-1]:
+            x[state] = name(state, (reaching[state] + _drawn(row, x)) / row[state])
         return x
 
 

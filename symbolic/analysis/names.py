@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -12,6 +13,7 @@ from symbolic.formula import Notation, Term, named
 from symbolic.model import Model
 
 Index: TypeAlias = Symbol | int | str
+Naming: TypeAlias = Callable[[Symbol, Expr], Expr]  # a state and its value, to that value under a name
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,11 @@ class Names:
     def time_spent(self, state: Symbol, entry: Symbol, value: Expr) -> Expr:
         return self.indexed("T", (state, entry), value, f"time spent in {state} for each entry into {entry}")
 
+    def slope(self, x: Symbol, y: Symbol, suffix: str, mark: str, value: Expr, description: str) -> Expr:
+        """An entry of the Jacobian at the equilibrium that `suffix` and `mark` denote."""
+        name = self.model.fresh(self._name("J", (x, y)) + suffix)
+        return named(name, value, description, ("J_{", x, ",", y, "}^{" + mark + "}"))
+
     def disease_free(self, state: Symbol, value: Expr) -> Expr:
         return named(
             self.model.fresh(f"{state}_0"), value, f"{state} without infection", ("{", state, "}^{0}")
@@ -44,6 +51,11 @@ class Names:
         return named(
             self.model.fresh(f"{state}_star"), value, f"{state} at equilibrium", ("{", state, "}^{*}")
         )
+
+
+def listing(states: Sequence[Symbol]) -> str:
+    """E, I and T."""
+    return " and ".join(filter(None, [", ".join(map(str, states[:-1])), str(states[-1])]))
 
 
 def lettered(letters: str) -> Opens:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import product
 
-from sympy import Add, Expr, ImmutableMatrix, Max, Mul, S, Symbol
+from sympy import Add, Expr, ImmutableMatrix, Max, Mul, S, Symbol, preorder_traversal
 
 from symbolic.analysis.disease_free import DiseaseFree
 from symbolic.analysis.flows import Network, Weights
@@ -16,8 +18,10 @@ from symbolic.analysis.radius import Block, irreducible_blocks
 from symbolic.analysis.split import Split
 from symbolic.calculus import jacobian
 from symbolic.errors import NotDerived
+from symbolic.exact.folding import Folding
 from symbolic.exact.shorten import direct, gathered
 from symbolic.formula import Term, inputs
+from symbolic.model import Model
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,7 @@ def times_spent(solver: Solver, entry: Symbol) -> dict[Symbol, Expr]:
     return solver.solve({entry: S.One}, lambda state, value: solver.names.time_spent(state, entry, value))
 
 
-def linearised(network: Network, parts: Split, at: DiseaseFree) -> tuple[Sparse, Sparse]:
+def _linearised(network: Network, parts: Split, at: DiseaseFree) -> tuple[Sparse, Sparse]:
     """F and V: the slopes of new infections and of transfers in the infected states."""
     infected, names, expansion = network.model.infected, Names(network.model), network.expansion
     known: dict[Expr, dict[Symbol, Expr]] = {}
@@ -135,7 +139,7 @@ def _shape_slopes(shape: Expr, infected: frozenset[Symbol], at: DiseaseFree) -> 
 def next_generation(network: Network, parts: Split, at: DiseaseFree) -> NextGeneration:
     """Linearise at `at`, solve with V a block at a time, and take the radius of each irreducible block of K."""
     model, names = network.model, Names(network.model)
-    f, v = linearised(network, parts, at)
+    f, v = _linearised(network, parts, at)
     entries = tuple(state for state in model.infected if f[state])
     if not any(parts.new_weights.values()):
         raise NotDerived("R0 does not apply: no term creates infections by contact with the infected")
@@ -144,53 +148,65 @@ def next_generation(network: Network, parts: Split, at: DiseaseFree) -> NextGene
     except NotDerived as reason:
         raise NotDerived(f"R0 is not finite: V is singular, because {reason}") from None
     times = {entry: times_spent(solver, entry) for entry in entries}
-    routes: list[Route] = []
-    k: dict[Symbol, dict[Symbol, Expr]] = {}
-    for into in entries:
-        k[into] = {}
-        for entry in entries:
-            paths = [
-                Route(into, by, entry, rate * times[entry][by])
-                for by, rate in f[into].items()
-                if by in times[entry]
-            ]
-            routes += paths
-            if paths:
-                meaning = f"new infections in {into} from one that began in {entry}"
-                k[into][entry] = names.indexed(
-                    "R", (into, entry), _short(gathered(p.value for p in paths)), meaning
-                )
+    routes = tuple(
+        Route(into, by, entry, rate * times[entry][by])
+        for into, entry in product(entries, entries)
+        for by, rate in f[into].items()
+        if by in times[entry]
+    )
+    k = _summed(routes, entries, names)
     found = irreducible_blocks(k)
     if len(found) > 1:
-        meaning = "reproduction number among {}"
-        found = [
-            Block(
-                b.states,
-                b.form,
-                names.indexed("R", b.states[:1], b.radius, meaning.format(", ".join(map(str, b.states)))),
-                b.gap,
-            )
-            for b in found
-        ]
-    radius = (
-        Max(*(block.radius for block in found), evaluate=False)
-        if len(found) > 1
-        else found[0].radius
-        if found
-        else S.Zero
+        found = [replace(block, radius=_named_radius(block, names)) for block in found]
+    meaning = "spectral radius of the next-generation matrix"
+    r0 = Term(model.fresh("R0"), _largest(found, len(entries), model), meaning, (r"\mathcal{R}_{0}",))
+    return NextGeneration(model.infected, entries, f, v, k, routes, tuple(found), r0, not at.exists, names)
+
+
+def _summed(routes: Iterable[Route], entries: tuple[Symbol, ...], names: Names) -> Sparse:
+    """The reduced K. A weighted sum of times that several of its entries share gets a name."""
+    paths: dict[tuple[Symbol, Symbol], list[Expr]] = defaultdict(list)
+    for route in routes:
+        paths[route.into, route.entering].append(route.value)
+    sums = {place: _short(gathered(values)) for place, values in paths.items()}
+    shared: dict[Expr, Expr] = {}
+    for entry in entries:
+        column = [sums[into, entry] for into in entries if (into, entry) in sums]
+        uses = Counter(part for value in column for part in preorder_traversal(value) if _is_weighted(part))
+        repeated = [part for part, count in uses.items() if count > 1]
+        meaning = f"time spent infectious for each entry into {entry}, weighted by infectivity"
+        for i, part in enumerate(repeated, 1):
+            shared[part] = names.indexed("W", (entry, i) if len(repeated) > 1 else (entry,), part, meaning)
+    k: dict[Symbol, dict[Symbol, Expr]] = {into: {} for into in entries}
+    for (into, entry), value in sums.items():
+        meaning = f"new infections in {into} from one that began in {entry}"
+        k[into][entry] = names.indexed("R", (into, entry), value.xreplace(shared), meaning)
+    return k
+
+
+def _is_weighted(part: Expr) -> bool:
+    """Whether this is a sum of three or more times spent, each with its weight."""
+    is_time = lettered("T")
+    summands = part.args if part.is_Add and len(part.args) > 2 else ()
+    return bool(summands) and all(
+        any(isinstance(f, Term) and is_time(f) for f in Mul.make_args(summand)) for summand in summands
     )
-    if len(entries) == 1 and isinstance(radius, Term) and radius not in model.definitions.values():
-        radius = radius.definition
-    elif len(found) == 1 and found[0].form in ("trace", "cycle"):
-        radius = _short(radius)
-    r0 = Term(
-        model.fresh("R0"), radius, "spectral radius of the next-generation matrix", (r"\mathcal{R}_{0}",)
-    )
-    return NextGeneration(
-        model.infected, entries, f, v, k, tuple(routes), tuple(found), r0, not at.exists, names
-    )
+
+
+def _named_radius(block: Block, names: Names) -> Expr:
+    meaning = f"reproduction number among {', '.join(map(str, block.states))}"
+    return names.indexed("R", block.states[:1], block.radius, meaning)
+
+
+def _largest(found: list[Block], entries: int, model: Model) -> Expr:
+    if len(found) != 1:
+        return Max(*(block.radius for block in found), evaluate=False) if found else S.Zero
+    radius = found[0].radius
+    if entries == 1 and isinstance(radius, Term) and radius not in model.definitions.values():
+        return radius.definition
+    return _short(radius) if found[0].form in ("trace", "cycle") else radius
 
 
 def _short(formula: Expr) -> Expr:
     """Without times spent or entries of K, if that leaves a single line."""
-    return direct(formula, lettered("TKR"), 16)
+    return Folding(())(written) if (written := direct(formula, lettered("TWKR"), 16)) != formula else formula

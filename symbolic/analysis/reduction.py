@@ -19,7 +19,7 @@ from symbolic.analysis.linear import Solver, is_singular
 from symbolic.analysis.names import Names, lettered
 from symbolic.analysis.next_generation import times_spent
 from symbolic.analysis.structure import Total, accumulators
-from symbolic.exact.shorten import direct, gathered
+from symbolic.exact.shorten import direct, gathered, size
 from symbolic.formula import inputs, substitute
 
 
@@ -59,6 +59,7 @@ class Reduction:
         self._inflows = {
             x: {s: w for s, w in self.rows[x].items() if s not in self._matrix} for x in self._matrix
         }
+        self._coefficients: dict[Expr, Expr] = {}
         self.core = {x: self._reduced(x, row) for x, row in self.rows.items() if x not in self._matrix}
 
     @cached_property
@@ -80,11 +81,16 @@ class Reduction:
             if not point.is_zero(weight := Add(*weights)):
                 side = 1 if point(weight) > 0 else -1
                 weight = direct(side * weight, lettered("T"), 5)
-                if weight.has(Add) or len(weight.free_symbols) > 5:
-                    index = (Symbol(x.name.removesuffix("_star")), len(reduced) + 1)
-                    weight = self.names.indexed("c", index, weight, "a coefficient of the reduced equations")
+                if size(weight) > (2 if weight.has(Add) else 5):
+                    weight = self._coefficient(weight)
                 reduced[shape] = side * weight
         return reduced
+
+    def _coefficient(self, weight: Expr) -> Expr:
+        if weight not in self._coefficients:
+            number, meaning = len(self._coefficients) + 1, "a coefficient of the reduced equations"
+            self._coefficients[weight] = self.names.indexed("c", (number,), weight, meaning)
+        return self._coefficients[weight]
 
     @cached_property
     def infected(self) -> tuple[Symbol, ...]:

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
 
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, Max, S, Symbol
 
 from symbolic.analysis.names import Names
-from symbolic.calculus import gradient
-from symbolic.exact.rational import all_but_sums
-from symbolic.exact.shorten import direct, size, tidy
-from symbolic.formula import Term, terms
+from symbolic.calculus import partials, slope_term
+from symbolic.errors import OverBudget
+from symbolic.exact.folding import Folding
+from symbolic.exact.generic import Generic
+from symbolic.exact.rational import Field, Opens, all_but_sums
+from symbolic.exact.shorten import direct, length, size, tidy
+from symbolic.formula import Term, inputs, terms
+from symbolic.model import Model
 
 SMALL = 16  # terms in an R0 whose derivatives are worth simplifying one by one
 
@@ -21,22 +26,87 @@ class Sensitivity:
 
     derivatives: dict[Symbol, Expr]
     elasticities: dict[Symbol, Expr]
+    simplified: tuple[Symbol, ...]  # those whose elasticity says more than p/R0 times the derivative
 
 
-def sensitivity(r0: Term, names: Names) -> Sensitivity:
-    slopes, beneath = gradient(r0), set(terms(r0))
-    derivatives = {p: slopes.get(p, S.Zero) for p in names.model.parameters}
-    elasticities = {p: p * slope / r0 if r0.definition != 0 else S.Zero for p, slope in derivatives.items()}
-    if len(beneath) > SMALL:
-        return Sensitivity(derivatives, elasticities)
+def sensitivity(r0: Term, model: Model) -> Sensitivity:
+    known, point = terms(r0), Generic()
+    fold = Folding(known)
+    slopes = _gradient(r0, fold, Names(model))
+    derivatives, elasticities = (
+        dict.fromkeys(model.parameters, S.Zero),
+        dict.fromkeys(model.parameters, S.Zero),
+    )
+    for p in model.parameters:
+        if (slope := slopes.get(p, S.Zero)) == 0 or (point.looks_zero(slope) and _cancels(p, r0)):
+            continue
+        elasticity = power_of(p, r0, model) or p * slope / r0
+        if len(known) <= SMALL:
+            slope, elasticity = (_shortest(formula, known, fold) for formula in (slope, elasticity))
+        if elasticity.is_Rational and size(slope) > 3 and model.parameters[p].domain is None:
+            slope = elasticity * r0 / p
+        derivatives[p], elasticities[p] = slope, min(elasticity, p * slope / r0, key=size)
+    simplified = tuple(p for p, value in elasticities.items() if value != 0 and r0 not in terms(value))
+    return Sensitivity(derivatives, elasticities, simplified)
 
-    def shortest(formula: Expr) -> Expr:
-        """Terms of R0 itself are already known to the reader, so only new ones add to the length."""
-        forms = [direct(formula, lambda term: term not in beneath), direct(formula, all_but_sums, 40)]
-        forms.append(tidy(forms[-1], lambda term: term in beneath, 40))
-        return min(
-            forms[::-1],
-            key=lambda form: size(form) + sum(size(t.definition) for t in terms(form) if t not in beneath),
-        )
 
-    return Sensitivity(*({p: shortest(f) for p, f in table.items()} for table in (derivatives, elasticities)))
+def power_of(p: Symbol, r0: Term, model: Model) -> Expr | None:
+    """n, where R0 is plainly proportional to p^n, and p cannot be zero."""
+    base, outer = r0.definition.as_base_exp()
+    if model.parameters[p].domain is not None or any(p in term.inputs for term in r0.children):
+        return None
+    rest, power = base.as_coeff_exponent(p)
+    return outer * power if (outer * power).is_Rational and power != 0 and not rest.has(p) else None
+
+
+def _gradient(r0: Term, fold: Folding, names: Names) -> dict[Symbol, Expr]:
+    """The slope in a term gets a name if it is long, and more than one other slope uses it."""
+    sums: dict[Symbol, list[Expr]] = defaultdict(list, {r0: [S.One]})
+    for term in terms(r0)[::-1]:
+        inner, slope = _own_partials(term, names), fold(Add(*sums.pop(term, ())))
+        if size(slope) > 2 and len(inner) > 1:
+            slope = slope_term(r0, term, slope)
+        for name, partial in inner.items():
+            sums[name].append(slope * fold(partial))
+    return {name: fold(Add(*parts)) for name, parts in sums.items()}
+
+
+def _own_partials(term: Term, names: Names) -> dict[Symbol, Expr]:
+    """A root is written through the term itself: in R = (a + sqrt(d))/2, sqrt(d) is 2 R - a."""
+    found = partials(term.definition)
+    if isinstance(term.definition, Max) and all(isinstance(x, Term) for x in term.definition.args):
+        meaning = "1 where {} is the largest, and otherwise 0"
+        return {x: names.indexed("chi", (x,), slope, meaning.format(x)) for x, slope in found.items()}
+    if term.definition.is_Pow:
+        return {x: partial.xreplace({1 / term.definition: 1 / term}) for x, partial in found.items()}
+    for part in term.definition.args if term.definition.is_Add else ():
+        number, root = part.as_coeff_Mul()
+        if root.is_Pow and root.exp == S.Half:
+            own = (term - term.definition + part) / number
+            return {x: tidy(own * slope.xreplace({1 / root: 1 / own})) / own for x, slope in found.items()}
+    return found
+
+
+def _cancels(p: Symbol, formula: Expr) -> bool:
+    """Proved not to depend on p, as R0 does not on the rate of births where incidence is divided by N."""
+    field = Field([formula], lambda term: p in term.inputs, 500)
+    try:
+        ratio = field(formula)
+    except (OverBudget, ZeroDivisionError):
+        return False
+    degrees = zip(field.variables, ratio.top.degrees(), ratio.bottom.degrees(), strict=False)
+    left = [x for x, *powers in degrees if max(powers) > 0 and p in inputs(x)]
+    return all(x.is_Pow and all(_cancels(p, part) for part in x.args) for x in left)
+
+
+def _shortest(formula: Expr, known: list[Term], fold: Folding) -> Expr:
+    if size(formula) <= 1 and not terms(formula):
+        return formula
+
+    def opened(which: Opens, limit: int) -> Expr:
+        """Perron vectors, and other terms that are no algebra, keep their names."""
+        return direct(formula, lambda term: which(term) and not term.definition.is_Function, limit)
+
+    forms = [opened(lambda term: term not in known, 24), opened(all_but_sums, 40)]
+    forms.append(tidy(forms[-1], lambda term: term in known, 40))
+    return min(map(fold, dict.fromkeys((*forms[::-1], formula))), key=lambda form: length(form, known))

@@ -129,6 +129,7 @@ def linearise(
     distinct = list(dict.fromkeys(entry for row in system.slopes.values() for entry in row.values()))
     values = dict(zip(distinct, substitute(Tuple(*distinct), state, suffix, mark), strict=True))
     slopes: dict[Symbol, dict[Symbol, Expr]] = {x: {} for x in system.states}
+    long: dict[Expr, Expr] = {}  # an entry that recurs keeps the name of its first place
     for x, row in system.slopes.items():
         for y, entry in row.items():
             if (value := values[entry]).has(S.NaN, S.ComplexInfinity):
@@ -143,6 +144,6 @@ def linearise(
                 value = names.exit_rate(x, -own)
             elif size(value) > 3 or value.has(Add):
                 meaning = f"slope of the equation for {x} in {y}" + (", negated" if side < 0 else "")
-                value = names.indexed("J", (letter, x, y), value, meaning)
+                value = long.setdefault(value, names.slope(x, y, suffix, mark, value, meaning))
             slopes[x][y] = side * value
     return Linearisation(system.states, slopes, factors(slopes, names, letter))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from sympy import Add, Expr, Mul, S, default_sort_key
 
@@ -15,6 +15,11 @@ from symbolic.formula import Term, inline, terms
 def size(formula: Expr) -> int:
     """The number of names and numbers in a formula, with each term counted as one."""
     return sum(map(size, formula.args)) if formula.args else int(formula is not S.NegativeOne)
+
+
+def length(formula: Expr, known: Collection[Term]) -> int:
+    """The size of a formula, with that of the definitions which a reader does not yet know."""
+    return size(formula) + sum(1 + size(term.definition) for term in terms(formula) if term not in known)
 
 
 def gathered(parts: Iterable[Expr]) -> Expr:

@@ -4,7 +4,8 @@ import pytest
 from sympy import Abs, Max, Rational, exp, log, sqrt, symbols
 
 from symbolic import InputError, Model, Parameter
-from symbolic.calculus import derivative, gradient
+from symbolic.analysis.sensitivity import sensitivity
+from symbolic.calculus import derivative
 from symbolic.errors import OverBudget
 from symbolic.exact.floats import function
 from symbolic.exact.point import Point, Undefined
@@ -29,10 +30,11 @@ def test_terms_are_ordered_substituted_and_pickled():
 @pytest.mark.parametrize("formula", FORMULAS, ids=str)
 def test_both_modes_of_differentiation_match_a_difference(formula):
     top, at = Term("top", formula), Point(AT)
+    reverse = sensitivity(top, Model("decay", {"y": -a * b * c})).derivatives
     for x in (a, b, c):
         expected = float((Point(AT | {x: AT[x] + Rational(1, 10**20)})(top) - at(top)) * 10**20)
         assert at.float(derivative(top, x)) == pytest.approx(expected)
-        assert at.float(gradient(top).get(x, 0 * x)) == pytest.approx(expected)
+        assert at.float(reverse[x]) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("formula", FORMULAS, ids=str)
