@@ -97,7 +97,7 @@ SPECIAL_CASES = (
     Identity("eq-4.31", R_c, exposure / k_6 * R_0, states="dfe",
              where="(4.31)", what="R_c in terms of R_0", uses=("eq-4.29",),
              note=KEPT),
-    Identity("eq-4.31-second-reading", R_c, exposure / k_6 * true.at(R_0, {r: 0}), states="dfe",
+    Identity("eq-4.31-second-reading", R_c, exposure / k_6 * R_0 * k_1 / (k_1 - r), states="dfe",
              where="(4.31)", what="R_c in terms of R_0",
              note=f"{AGAINST} Here R_0 has r = 0 in k_1 too. (4.32) and (4.33) are cases of this formula."),
     Identity("eq-4.32", R_c, (1 + (1 - kappa) * r / k_6) * R_0, given=(Eq(alpha, 0),), states="dfe",
