@@ -19,7 +19,7 @@ _RELATION = 1.4
 _WIDEST_LEFT = 12  # a wider left side stands on a line of its own
 _NOTE = 0.76  # the size of a note's type
 _GAP = 1.2  # between the columns of a table
-_BESIDE_PROSE = 10  # the widest column beside one of paragraphs
+_BESIDE_PROSE = 11  # the widest column beside one of paragraphs
 _UNBROKEN = 12  # rows of a table that stays on one page; an equation's lines are twice as tall
 _PLAIN_ROWS = 14  # in each piece of a plain table, which cannot run over a page
 _TALLEST = 24  # rows of a matrix
@@ -120,7 +120,9 @@ def table(block: Table, printer: Printer, line: float = LINE, plain: bool = Fals
         block, natural = _folded(block), [*natural, 0, *natural]
     spare, widths = line - 0.2 - 0.6 * plain - _GAP * (len(natural) - 1), {}
     for done, i in enumerate(sorted(range(len(natural)), key=natural.__getitem__)):
-        yields = _BESIDE_PROSE if natural[i] < line < max(natural) else line
+        yields = (
+            _BESIDE_PROSE if 1.6 * natural[i] < max(natural) and natural[i] < line < sum(natural) else line
+        )
         widths[i] = min(natural[i], spare / (len(natural) - done), yields)
         spare -= widths[i]
     columns = "".join(
@@ -143,7 +145,7 @@ def table(block: Table, printer: Printer, line: float = LINE, plain: bool = Fals
         )
         return "\n\n".join(f"\\medskip\\noindent{part}\\medskip" for part in ruled)
     end = " \\\\*" if len(rows) <= _UNBROKEN else " \\\\"
-    gap = "[3pt]" if max(natural) > line else ""
+    gap = "[3pt]" if sum(natural) > line else ""
     body = "".join(row + end + ("[2ex]" if r"\dfrac" in row else gap) + "\n" for row in rows)
     return (
         f"\\begin{{longtable}}[l]{{@{{}}{columns}@{{}}}}\n\\toprule\n{header} \\\\\n\\midrule\n\\endhead\n"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from sympy import Expr, Symbol
 
@@ -69,7 +70,7 @@ def _formulas(found: Bifurcation, derivation: Derivation, several: bool) -> Iter
     vectors = [("w", x, value) for x, value in local.right.items()]
     vectors += [("v", x, value) for x, value in local.left.items()]
     rows = [
-        defined(value, model, at)
+        replace(defined(value, model, at), note=())
         if _is_named(value, letter, x)
         else stated(math(f"{letter}_{{", x, "}"), value, at)
         for letter, x, value in vectors

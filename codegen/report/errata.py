@@ -9,12 +9,13 @@ from sympy import Basic, MatrixBase
 
 from codegen.report.displays import length
 from codegen.report.document import Block, Heading, Items, Link, Section, Strong, Text
-from codegen.report.evidence import about, compared, given, link, links, place
+from codegen.report.evidence import about, compared, diagnosed, given, link, links, place
 from codegen.report.prose import sentence
 from codegen.report.writing import counted, say, spaced, text
 from symbolic.claims import Identity, Verdict
 from symbolic.claims.errata import Errata, Erratum, Weight, table_of
-from symbolic.claims.words import diagnosis, mend, size_of_error
+from symbolic.claims.true import Reference
+from symbolic.claims.words import mend, size_of_error
 from symbolic.formula import bare, terms
 from symbolic.model import Model
 
@@ -92,10 +93,17 @@ def upheld(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
         yield Heading("Conclusions that stand")
     for name, group in groupby(true, lambda verdict: verdict.model):
         lines = (
-            spaced((_places([v]), _named(v, models[name]), "."), given(v), _other_reading(v, errata))
+            spaced((_places([v]), _named(v, models[name]), "."), _restricted(v), _other_reading(v, errata))
             for v in group
         )
         yield Section("", (Items(tuple(lines)),), model=models[name])
+
+
+def _restricted(verdict: Verdict) -> Text:
+    """The conditions of a claim, where they are on parameters alone, and so short and easily overlooked."""
+    conditions = getattr(verdict.claim, "given", ())
+    plain = all(isinstance(c, Basic) and not terms(c) and not c.has(Reference) for c in conditions)
+    return given(verdict) if plain else ()
 
 
 def _places(verdicts: Sequence[Verdict]) -> Text:
@@ -172,19 +180,19 @@ def _remedy(verdict: Verdict, model: Model) -> Text:
         denial = (
             "This does not hold as printed." if verdict.outcome == "fails" and not verdict.numbers else ""
         )
-        return spaced(denial, values, sentence(verdict.reason, model), *diagnosis(verdict))
+        return spaced(denial, values, sentence(verdict.reason, model), diagnosed(verdict, model))
     if verdict.repair is None:
-        return spaced(_right_form(verdict, model), *diagnosis(verdict))
+        return spaced(_right_form(verdict, model), diagnosed(verdict, model))
     quoted = [piece for piece in mend(verdict) if isinstance(piece, Basic)]
     foreign = set(terms(*quoted)) - set(terms(verdict.printed, *model.definitions.values()))
     if foreign or len(verdict.repair.edits) > _EDITS or length(*quoted, known=terms(*quoted)) > _SHORT:
         return spaced("A repair is given with the claim.", size_of_error(verdict))
-    return spaced(*diagnosis(verdict))
+    return diagnosed(verdict, model)
 
 
 def _right_form(verdict: Verdict, model: Model) -> Text:
     right = bare(verdict.derived)
-    if right is None or isinstance(right, MatrixBase) or "root" in verdict.reason:
+    if right is None or isinstance(right, MatrixBase) or verdict.unsolved is not None:
         return sentence(verdict.reason, model)
     if not terms(right) and length(right) <= _SHORT:
         return text("The equations give ", right, ".")

@@ -9,8 +9,9 @@ from sympy import Basic, Expr, Float
 from codegen.report.document import Link, Math, Rounded, Text
 from codegen.report.points import example, point, rounded
 from codegen.report.prose import marked
-from codegen.report.writing import listed, math, text
-from symbolic.claims import Counterexample, Verdict
+from codegen.report.writing import listed, math, spaced, text
+from symbolic.claims import Counterexample, Difference, Equilibrium, Verdict
+from symbolic.claims.words import diagnosis
 from symbolic.model import Model
 
 _NAMED = 3  # of a long list of claims
@@ -52,18 +53,34 @@ def given(verdict: Verdict) -> Text:
     return text("Stated for ", listed(conditions), ".") if conditions else ()
 
 
+def entry(verdict: Verdict, wrong: Difference) -> Math:
+    """The place of an entry, as [2] or [2,3]; for an equilibrium, its state."""
+    if isinstance(verdict.claim, Equilibrium):
+        return math("[", list(verdict.claim.point)[wrong.row - 1], "]")
+    column = getattr(verdict.printed, "cols", 0) == 1
+    return math(f"[{wrong.row}]" if column else f"[{wrong.row},{wrong.column}]")
+
+
 def compared(verdict: Verdict) -> Text:
     """The two sides of a claim about a number, and the size of a miss."""
     if verdict.numbers is None:
         return ()
     printed, derived = verdict.numbers
-    relative = printed / derived - 1 if derived and verdict.is_error else 0
-    size = f" ({100 * relative:+.2g}%)" if abs(relative) < 0.1 else f" ({100 * relative:+.0f}%)"
-    shown = size.replace("-", "\u2212") if 1e-5 < abs(relative) < 10 else ""
     digits = next((n for n in range(6, 13) if float(f"{printed:.{n}g}") == printed), 12)
-    return text(
-        "printed as ", math(Float(printed)), " and computed as ", Math((Rounded(derived, digits),)), shown
-    )
+    both = ("printed as ", math(Float(printed)), " and computed as ", Math((Rounded(derived, digits),)))
+    return text(both, _miss(printed, derived) if verdict.is_error else "")
+
+
+def _miss(printed: float, derived: float) -> str:
+    relative = printed / derived - 1 if derived else 0
+    size = f" ({100 * relative:+.2g}%)" if abs(relative) < 0.1 else f" ({100 * relative:+.0f}%)"
+    return size.replace("-", "\u2212") if 1e-5 < abs(relative) < 10 else ""
+
+
+def diagnosed(verdict: Verdict, model: Model) -> Text:
+    """The repair, the conditions under which the claim holds, and the size of its error."""
+    phrases = ([marked(p, model) if isinstance(p, str) else p for p in each] for each in diagnosis(verdict))
+    return spaced(*map(tuple, phrases))
 
 
 def refutation(verdict: Verdict, model: Model) -> Text:
@@ -73,20 +90,26 @@ def refutation(verdict: Verdict, model: Model) -> Text:
         return text("Counterexample. ", example(witness, model))
     if found is None or (verdict.numbers and (found.at_defaults or not found.point)):
         return ()
-    return _counterexample(found, model)
-
-
-def _counterexample(found: Counterexample, model: Model) -> Text:
     at_defaults = found.at_defaults and found.point.items() <= model.defaults.items()
-    where = "the default values" if at_defaults else point(found.point, model)
-    printed, derived = _told_apart(found.printed, found.derived)
     return text(
         "Counterexample: ",
-        ("at ", where, ", ") if found.point else "",
+        ("at ", "the default values" if at_defaults else point(found.point, model), ", ")
+        if found.point
+        else "",
         ("with the equilibrium ", rounded(found.state), ", ") if found.state else "",
-        ("the printed side is ", printed, " and the derived side "),
-        "does not exist." if found.derived is None else ("is ", derived, "."),
+        _two_values(verdict, found),
     )
+
+
+def _two_values(verdict: Verdict, found: Counterexample) -> Text:
+    printed, derived = _told_apart(found.printed, found.derived)
+    if verdict.residuals:
+        return text(
+            math(r"\mathrm{d}", next(iter(verdict.residuals)), r"/\mathrm{d}t"), " is ", derived, ", not 0."
+        )
+    where = ("in entry ", entry(verdict, verdict.differences[0]), " ") if verdict.differences else ""
+    other = "does not exist" if found.derived is None else ("is ", derived)
+    return text(where, "the printed side is ", printed, " and the derived side ", other, ".")
 
 
 def _told_apart(first: Expr, second: Expr | None) -> tuple[Math, Math]:

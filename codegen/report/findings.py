@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence, Set
+from dataclasses import replace
 
 from sympy import Basic, MatrixBase
 
 from codegen.report.displays import length
 from codegen.report.document import Badge, Block, Finding, Paragraph, Section, Strong, Text
-from codegen.report.evidence import about, compared, given, link, links, refutation, subject
+from codegen.report.evidence import about, compared, diagnosed, given, link, links, refutation, subject
 from codegen.report.prose import sentence
 from codegen.report.sides import is_arithmetic, sides
 from codegen.report.writing import say, spaced, text
 from symbolic.claims import Equilibrium, Identity, Verdict
 from symbolic.claims.errata import Errata
-from symbolic.claims.words import diagnosis
+from symbolic.claims.verdict import FORMULAS_DIFFER
 from symbolic.exact.point import Point
 from symbolic.formula import Term, bare, terms
 from symbolic.model import Model
@@ -27,7 +28,8 @@ _METHOD = say(
     "that quantity's true value, so an error counts once. A prime is added to a name that already "
     "means something else. Boxes mark where a wrong formula and the right one are written "
     "differently, unless they have little in common. A repaired formula is the printed one after the "
-    "smallest change found that makes it right. The result file has both sides of each formula."
+    "smallest change found that makes it right. Theorems are judged for values inside the parameters' "
+    "domains. The result file has both sides of each formula."
 )
 
 
@@ -102,14 +104,7 @@ def _doubted(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> 
         said = given(verdict)
     else:
         yield from sides(verdict, model, point, known)
-        related = verdict.relation is not None and verdict.repair is None
-        said = spaced(
-            given(verdict),
-            sentence(verdict.reason, model),
-            ("The printed formula equals ", verdict.relation, ".") if related else "",
-            *diagnosis(verdict),
-            refutation(verdict, model),
-        )
+        said = _grounds(verdict, model)
     if said:
         yield say(said)
     for k, part in enumerate(verdict.parts, 1):
@@ -118,3 +113,20 @@ def _doubted(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> 
         yield say(spaced(head, *told, _upheld(part, model) if part.outcome == "holds" else ""))
         if part.outcome != "holds":
             yield from _doubted(part, model, point, known)
+
+
+def _grounds(verdict: Verdict, model: Model) -> Text:
+    """Why a claim does not hold, without what its two sides and its counterexample show already."""
+    related = verdict.relation is not None and verdict.repair is None
+    by_entry = bool(verdict.differences) and verdict.repair is not None
+    unsaid = replace(verdict, repair=None) if by_entry else verdict
+    if verdict.counterexample is not None and verdict.counterexample.at_defaults:
+        unsaid = replace(unsaid, at_defaults=None)
+    return spaced(
+        given(verdict),
+        sentence(verdict.reason.removeprefix(FORMULAS_DIFFER), model),
+        ("The printed formula equals ", verdict.relation, ".") if related else "",
+        "With the entries repaired, it is proved right." if by_entry else "",
+        diagnosed(unsaid, model),
+        refutation(verdict, model),
+    )

@@ -105,7 +105,7 @@ def _model(
     if verdicts:
         sections.append(findings(model, point, verdicts, errata, glossary.known))
         blocks += glossary.explain(sections[-1:])
-    title = f"{model.title} ({model.name})" if model.title else f"The model {model.name}"
+    title = model.title or f"The model {model.name}"
     return Section(title, blocks, f"model {model.name}", model), list(excerpts(derivation, sections))
 
 

@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from decimal import Decimal
 
-from sympy import Expr, Symbol
+from sympy import Expr, Rational, Symbol
 
-from codegen.report.document import Math, Strong, Text
+from codegen.report.document import Math, Rounded, Strong, Text
 from codegen.report.prose import marked, sentence
 from codegen.report.writing import listed, math, text
 from symbolic.model import Model
 from symbolic.proof.conclusion import Conclusion, Witness
 
-_PLACES = 10**12  # a decimal with more digits is given as a fraction
+_DIGITS = 9  # a decimal with more digits is given as a fraction
 _CHAIN = 6  # names that share one value in a chain, a = b = 1
 _CONDITIONS = 4  # the most that are quoted
 
 
 def exactly(value: Expr) -> Math:
     """As a decimal where that is exact."""
-    if value.is_Rational and _PLACES % value.q == 0 and abs(value) < _PLACES:
-        return math(f"{Decimal(value.p) / value.q:f}")
+    if value.is_Rational and abs(value) < 10**300 and Rational(f"{float(value):.{_DIGITS}g}") == value:
+        return Math((Rounded(float(value), _DIGITS),))
     return math(value)
 
 

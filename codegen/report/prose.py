@@ -30,6 +30,7 @@ _SIGN = re.compile(r" ?(<=|>=|!=|[=<>≤≥+/]) ?| (-|\*) |(\*)(?!\*)")
 _POWER = re.compile(r"(?:\*\*|\^)(-?)")
 _SIGNS = {"<=": r"\le", "≤": r"\le", ">=": r"\ge", "≥": r"\ge", "!=": r"\ne"}
 _FUNCTIONS = ("exp", "log", "sin", "cos", "min", "max", "det")
+_OURS = ("t", "F", "V", "K")  # time, and the matrices of every report
 _DEEPEST = 8  # brackets within brackets
 
 
@@ -165,7 +166,7 @@ class _Reader:
             return None
         word, end = match[0], match.end()
         own = word in self.names and bool(_LETTER.fullmatch(word) or not _WORD.fullmatch(word))
-        sure = (own or word == "t" or bool(_INDEXED.fullmatch(word))) and not self.is_article(at, end)
+        sure = (own or word in _OURS or bool(_INDEXED.fullmatch(word))) and not self.is_article(at, end)
         if re.match(r"\*(?![\w(*])(?! [\d(])", self.words[end : end + 3]):
             return _Read(math("{", symbol, "}^{*}"), end + 1, True, True)
         if re.match("' [=+<>-]", self.words[end : end + 3]):

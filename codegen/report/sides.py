@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Set
 from dataclasses import replace
-from itertools import takewhile
 from typing import Any
 
-from sympy import Basic, Expr, Float, ImmutableMatrix, MatrixBase
+from sympy import Basic, Expr, Float, ImmutableMatrix, MatrixBase, S
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from codegen.report.displays import length, table
 from codegen.report.document import Block, Contrast, Equation, Equations, Math, Matrix
-from codegen.report.evidence import compared
+from codegen.report.evidence import compared, entry
 from codegen.report.prose import marked
 from codegen.report.writing import math, say
 from symbolic.claims import Equilibrium, Identity, Verdict
@@ -21,10 +20,10 @@ from symbolic.exact.point import Point
 from symbolic.formula import Term, bare, inline, terms
 from symbolic.model import Model
 
-_PRINTED, _DERIVED, _REPAIRED = (math(rf"\text{{{word}}}") for word in ("printed", "derived", "repaired"))
-_WRITTEN_OUT = 80  # symbols and operations in a formula whose names are written out for comparison
-_BESIDE_REPAIR = 40  # the same, in a derived side that is shown as well as a repair
-_LONGEST = 300  # the same, in a derived side with the definitions that it needs
+# Lengths count symbols and operations, with those of the definitions that a formula needs.
+_BESIDE_REPAIR = 40  # of a derived side that is shown as well as a repair
+_WRITTEN_OUT = 80  # of a formula whose names are written out for comparison
+_LONGEST = 300  # of a derived side
 
 
 def sides(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> Iterator[Block]:
@@ -36,6 +35,11 @@ def sides(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> Ite
         yield from _entries(verdict)
     else:
         yield from _whole(verdict, model, point, known)
+    if verdict.unsolved is not None and length(verdict.unsolved, known=known) <= _LONGEST:
+        yield say(
+            "The true values are" if verdict.derived is None else "The other true values are", " the roots of"
+        )
+        yield Equations((Equation(math(S.Zero), verdict.unsolved),))
 
 
 def is_arithmetic(side: Any) -> bool:
@@ -44,63 +48,75 @@ def is_arithmetic(side: Any) -> bool:
 
 
 def _whole(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> Iterator[Block]:
-    printed, derived = verdict.printed, verdict.derived
-    too_long = isinstance(derived, Basic) and length(derived, known=known) > _LONGEST
-    shown = {_PRINTED: printed, _DERIVED: None if too_long else derived}
-    if verdict.repair is not None and _is_scalar(verdict.repair.formula):
-        other = isinstance(derived, Basic) and bare(derived) != bare(verdict.repair.formula)
-        brief = other and length(derived, known=known) <= _BESIDE_REPAIR
-        shown = {_PRINTED: printed, _REPAIRED: verdict.repair.formula, _DERIVED: derived if brief else None}
-        too_long = False
-    shown = {name: side for name, side in shown.items() if side is not None and not is_arithmetic(side)}
-    scalars = [*takewhile(lambda name: _is_scalar(shown[name]), shown)]
-    if rows := [Equation(name, bare(shown[name]), _value(shown[name], verdict, point)) for name in scalars]:
-        if verdict.is_error and len(rows) > 1:
-            rows[:2] = _contrasted(rows[0], rows[1], verdict)
-        yield Equations(tuple(rows))
-    rest = dict([*shown.items()][len(scalars) :])
-    if rest and all(isinstance(side, Relational) for side in rest.values()):
-        yield _statements(rest)
-        rest = {}
-    for name, side in rest.items():
+    derived, repaired = verdict.derived, verdict.repair.formula if verdict.repair else None
+    size = length(derived, known=known) if isinstance(derived, Basic) else 0
+    needless = repaired is not None and (size > _BESIDE_REPAIR or bare(derived) == bare(repaired))
+    every = {"printed": verdict.printed, "repaired": repaired}
+    every["derived"] = None if needless or size > _LONGEST else derived
+    shown = {word: side for word, side in every.items() if side is not None and not is_arithmetic(side)}
+    rows = {word: _row(word, side, verdict, point) for word, side in shown.items() if _is_formula(side)}
+    equations = list(rows.values())
+    if verdict.outcome == "fails" and "printed" in rows and len(rows) > 1:
+        equations[:2] = _contrasted(equations[0], equations[1], verdict)
+    if equations and "printed" in rows:
+        yield Equations(tuple(equations))
+    for word, side in shown.items():
         if isinstance(side, MatrixBase):
-            yield Matrix(name, ImmutableMatrix(side))
-        else:
-            word = {_PRINTED: "Printed: ", _REPAIRED: "Repaired: ", _DERIVED: "Derived: "}[name]
-            yield say(word, side if isinstance(side, Basic | float) else marked(str(side), model), ".")
-    if too_long:
+            yield _matrix(word, side)
+        elif word not in rows:
+            yield say(
+                f"{word.capitalize()}: ",
+                side if isinstance(side, Basic | float) else marked(str(side), model),
+            )
+    if equations and "printed" not in rows:
+        yield Equations(tuple(equations))
+    if size > _LONGEST and repaired is None:
         yield say("The derived formula is too long to print here. The result file has it.")
 
 
-def _statements(shown: dict[Math, Relational]) -> Equations:
-    """Inequalities, of which the first two are compared if their left sides are the same."""
-    rows = [Equation(name, side, relation=":") for name, side in shown.items()]
-    first, second, *_ = (*shown.values(), None)
-    if second is not None and first.lhs == second.lhs and first.rel_op == second.rel_op:
-        rows[0] = replace(rows[0], right=Math((Contrast(first, second),)))
-        rows[1] = replace(rows[1], right=Math((Contrast(second, first),)))
-    return Equations(tuple(rows))
+def _is_formula(side: Any) -> bool:
+    return isinstance(side, Expr | Relational) and not isinstance(side, MatrixBase)
+
+
+def _label(word: str) -> Math:
+    return math(rf"\text{{{word}}}")
+
+
+def _row(word: str, side: Basic, verdict: Verdict, point: Point) -> Equation:
+    """A claim with conditions gets no values, since the defaults need not meet them."""
+    if isinstance(side, Relational):
+        return Equation(_label(word), side, relation=":")
+    general = isinstance(verdict.claim, Identity | Equilibrium) and not verdict.claim.given
+    return Equation(_label(word), bare(side), point.float(side) if general else None)
+
+
+def _matrix(word: str, side: MatrixBase) -> Matrix:
+    """A column lies on its side, where it takes one line."""
+    if side.cols == 1 < side.rows and length(*side, known=terms(side)) <= _BESIDE_REPAIR:
+        return Matrix(math(_label(word), r"^{\mathsf{T}}"), ImmutableMatrix(side.T))
+    return Matrix(_label(word), ImmutableMatrix(side))
 
 
 def _entries(verdict: Verdict) -> Iterator[Block]:
-    column = getattr(verdict.printed, "cols", 0) == 1
-    places = {d: f"[{d.row}]" if column else f"[{d.row},{d.column}]" for d in verdict.differences}
-    if any(d.derived.has(Float) for d in places) and all(d.derived.is_Number for d in places):
-        yield say("These entries differ.")
-        cells = [(math(place), d.printed, float(d.derived)) for d, place in places.items()]
+    wrong, whole = verdict.differences, verdict.printed
+    if any(d.derived.has(Float) for d in wrong) and all(d.derived.is_Number for d in wrong):
+        cells = [(entry(verdict, d), d.printed, float(d.derived)) for d in wrong]
         yield table(("Entry", "Printed", "Computed"), cells, "lrr")
         return
-    whole = verdict.printed
-    if isinstance(whole, MatrixBase) and whole.todok() and not column and length(*whole) <= _LONGEST:
-        yield Matrix(_PRINTED, ImmutableMatrix(whole))
-    yield say("These entries differ." if len(places) > 1 else "This entry differs.")
-    repaired = verdict.repair.formula if verdict.repair else None
+    if isinstance(whole, MatrixBase) and len(wrong) < len(whole) and 0 < length(*whole.values()) <= _LONGEST:
+        yield _matrix("printed", whole)
+        yield say("These entries differ." if len(wrong) > 1 else "This entry differs.")
     rows = []
-    for d, at in places.items():
-        right = Equation(math(_DERIVED, at), bare(d.derived))
-        if isinstance(repaired, MatrixBase):
-            right = Equation(math(_REPAIRED, at), bare(repaired[d.row - 1, d.column - 1]))
-        rows += _contrasted(Equation(math(_PRINTED, at), bare(d.printed)), right, verdict)
+    for d in wrong:
+        word, right = "derived", d.derived
+        if verdict.repair is not None and isinstance(verdict.repair.formula, MatrixBase):
+            word, right = "repaired", verdict.repair.formula[d.row - 1, d.column - 1]
+        at = entry(verdict, d)
+        pair = (
+            Equation(math(_label("printed"), at), bare(d.printed)),
+            Equation(math(_label(word), at), bare(right)),
+        )
+        rows += _contrasted(*pair, verdict)
     yield Equations(tuple(rows))
 
 
@@ -109,28 +125,18 @@ def _contrasted(printed: Equation, right: Equation, verdict: Verdict) -> list[Eq
     first, second = printed.right, right.right
     assert not isinstance(first, Math)
     assert not isinstance(second, Math)
-    if 0 in (first, second):  # everything differs
+    if printed.relation != right.relation or (isinstance(first, Relational) and first.lhs != second.lhs):
         return [printed, right]
     hiding = set(terms(first)) ^ set(terms(second))
-    repaired = right.left.parts[:1] == _REPAIRED.parts
-    if repaired and verdict.repair is not None:
+    if verdict.repair is not None:
         edited = {edit.within.name for edit in verdict.repair.edits if edit.within is not None}
-        hiding = {term for term in hiding if edited & {each.name for each in terms(term)}}
+        hiding = {t for t in hiding if t.definition == first or edited & {each.name for each in terms(t)}}
     first, second = (inline(side, hiding.__contains__) for side in (first, second))
-    if hiding and not repaired and max(length(x, known=terms(x)) for x in (first, second)) > _WRITTEN_OUT:
+    size = max(length(side, known=terms(side)) for side in (first, second))
+    if hiding and verdict.repair is None and size > _WRITTEN_OUT:
         return [printed, right]
     rows = []
     for row, ours, theirs in ((printed, first, second), (right, second, first)):
         boxed = replace(row, right=Math((Contrast(ours, theirs),)))
         rows += [boxed] if ours == row.right else [replace(row, value=None), replace(boxed, left=math())]
     return rows
-
-
-def _is_scalar(side: Any) -> bool:
-    return isinstance(side, Expr) and not isinstance(side, MatrixBase)
-
-
-def _value(side: Any, verdict: Verdict, point: Point) -> float | None:
-    """None for a claim with conditions, which the default values need not meet."""
-    general = isinstance(verdict.claim, Identity | Equilibrium) and not verdict.claim.given
-    return point.float(side) if general else None

@@ -111,7 +111,10 @@ def _linearised(found: Linearisation, mark: str, derivation: Derivation) -> Iter
     yield say("In the order ", listed(found.states, ", "), ", the Jacobian at this equilibrium is")
     yield matrix(math(rf"\mathbf{{J}}^{{{mark}}}"), found.jacobian, found.states)
     if roots := Counter(-factor.coefficients[0] for factor in found.factors if factor.degree == 1):
-        shown = (text(root, f" ({times} times)" * (times > 1)) for root, times in roots.items())
+        shown = (
+            text(root, {1: "", 2: " (twice)"}.get(times, f" ({times} times)"))
+            for root, times in roots.items()
+        )
         yield say("It has the eigenvalue" + "s" * (len(roots) > 1) + " ", listed(shown), ".")
     longer = [factor for factor in found.factors if factor.degree > 1]
     if brief := [factor for factor in longer if factor.brief]:

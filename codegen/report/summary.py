@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from codegen.report.attempts import stage
 from codegen.report.document import Block, Heading, Link, Section, Strong, Text
 from codegen.report.errata import FURTHER, leading, upheld
-from codegen.report.evidence import link
+from codegen.report.evidence import link, place
 from codegen.report.headlines import headline
 from codegen.report.overview import overview
 from codegen.report.prose import sentence
@@ -62,7 +62,13 @@ def _effects(errata: Errata, model: Model) -> Iterator[Text]:
             isinstance(verdict.claim, Monotone) and verdict.claim.conclusion and verdict.outcome == "holds"
         )
         if is_trend and verdict.model == model.name and (size := _EFFECT.search(verdict.reason)):
-            yield text(link(verdict), " holds. ", sentence(size[0], model))
+            yield text(
+                place(verdict.claim.where) or "A trend",
+                " holds (",
+                link(verdict),
+                "). ",
+                sentence(size[0], model),
+            )
 
 
 def _tally(errata: Errata) -> Iterator[Block]:

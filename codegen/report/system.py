@@ -34,7 +34,7 @@ def system(derivation: Derivation, figures: Collection[str] = ()) -> Section:
 
 
 def _equations(model: Model, point: Point) -> Iterator[Block]:
-    size = f"The model has {size_of(model)}."
+    size = f"The model {model.name} has {size_of(model)}."
     yield say(size, *((" Infection is carried by ", listed(model.infected), ".") if model.infected else ()))
     rates = model.written.items()
     yield Equations(tuple(Equation(rate_of(x), rate) for x, rate in rates))
