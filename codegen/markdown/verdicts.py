@@ -52,6 +52,8 @@ def _refutation(verdict: Verdict, writer: Writer) -> str:
     if example := verdict.counterexample:
         point = {**example.point, **example.state}
         values = {"the given side": example.printed, "the derived side": example.derived}
+        if verdict.residuals:
+            values = {f"d{next(iter(verdict.residuals))}/dt at the given point": example.derived}
     elif witness := verdict.witness:
         point, values = {**witness.parameters, **witness.state}, witness.shows
     else:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from textwrap import wrap
 from typing import Any
 
 from sympy import Expr, MatrixBase
 
 from codegen.text.printer import Printer
-from symbolic.formula import bare, terms
+from symbolic.formula import Term, bare, terms
 
 Evaluate = Callable[[Expr], float | None]
+_LINE = 100  # characters
 
 
 unnamed = bare
@@ -18,6 +20,20 @@ unnamed = bare
 
 def number(value: float | None) -> str:
     return "?" if value is None else f"{value + 0.0:.12g}"
+
+
+def wrapped(head: str, items: Iterable[str]) -> list[str]:
+    """`head` and the items, with commas. A line ends only between items, and no items give no line."""
+    text = ", ".join(item.replace(" ", "\xa0") for item in items)
+    lines = wrap(
+        text,
+        _LINE,
+        initial_indent=head,
+        subsequent_indent="    ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return [line.replace("\xa0", " ") for line in lines]
 
 
 def each_entry(function: Callable[[Expr], Any], formula: Any) -> Any:
@@ -36,19 +52,19 @@ def listing(formulas: Mapping[str, Any], printer: Printer, evaluate: Evaluate) -
         lines += value_lines(formula, evaluate, "  # ")
     if named := terms(*formulas.values()):
         lines.append("where")
-    for term in named:
-        value = evaluate(term)
-        remarks = ": ".join(
-            filter(None, ("" if value is None else number(value), " ".join(term.description.split())))
-        )
-        lines.append(f"  {printer(term)} = {printer(term.definition)}" + (remarks and f"  # {remarks}"))
-    return "\n".join(lines)
+    return "\n".join([*lines, *(_definition(term, printer, evaluate) for term in named)])
+
+
+def _definition(term: Term, printer: Printer, evaluate: Evaluate) -> str:
+    value = "" if (found := evaluate(term)) is None else number(found)
+    remarks = ": ".join(filter(None, (value, " ".join(term.description.split()))))
+    return f"  {printer(term)} = {printer(term.definition)}" + (remarks and f"  # {remarks}")
 
 
 def value_lines(formula: Any, evaluate: Evaluate, comment: str) -> list[str]:
     """The value as a comment, unless there is none or it would repeat the formula."""
     entries = list(formula) if isinstance(formula, MatrixBase) else [formula]
-    if all(entry.is_Integer or evaluate(entry) is None for entry in entries):
+    if all(entry.is_Integer or entry.is_Float or evaluate(entry) is None for entry in entries):
         return []
     return _beside("at the defaults: ", each_entry(lambda entry: number(evaluate(entry)), formula), comment)
 

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from textwrap import wrap
-
 from sympy import Add, Expr, Mul
 
+from codegen.text.listing import wrapped
 from codegen.text.printer import Printer
 from symbolic.model import Model
-
-_LINE = 100  # characters
 
 
 def describe(model: Model) -> str:
@@ -20,18 +16,11 @@ def describe(model: Model) -> str:
         f"{model.name}: {' '.join(model.title.split())}" if model.title.strip() else model.name,
         *(f"  d{x}/dt = {printer(rate)}" for x, rate in model.written.items()),
         *(f"  {name} = {printer(term.definition)}" for name, term in model.definitions.items()),
-        *_listed("infected", map(printer, model.infected)),
-        *_listed("parameters", (printer(x) + values.get(x, "") for x in model.parameters)),
-        *_listed("constraints", map(printer, model.constraints)),
+        *wrapped("  infected: ", map(printer, model.infected)),
+        *wrapped("  parameters: ", (printer(x) + values.get(x, "") for x in model.parameters)),
+        *wrapped("  constraints: ", map(printer, model.constraints)),
     ]
     return "\n".join(lines)
-
-
-def _listed(name: str, items: Iterable[str]) -> list[str]:
-    """A line ends only between items."""
-    text = ", ".join(item.replace(" ", "\xa0") for item in items)
-    lines = wrap(text, _LINE, initial_indent=f"  {name}: ", subsequent_indent="    ", break_long_words=False)
-    return [line.replace("\xa0", " ") for line in lines]
 
 
 class _InOrder(Printer):

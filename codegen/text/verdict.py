@@ -9,7 +9,7 @@ from typing import Any
 from sympy import Expr, MatrixBase, Symbol
 from sympy.core.relational import Relational
 
-from codegen.text.listing import Evaluate, listing, number
+from codegen.text.listing import Evaluate, listing, number, wrapped
 from codegen.text.printer import Printer, is_symbolic
 from symbolic.claims import Counterexample, Verdict
 from symbolic.claims.words import Phrase, diagnosis
@@ -24,10 +24,11 @@ def explain(verdict: Verdict, quantity: str, printer: Printer, evaluate: Evaluat
     if verdict.repair is not None:
         lines += ["", "Repaired:", listing({quantity: verdict.repair.formula}, printer, evaluate)]
     if verdict.counterexample:
-        lines += ["", *_counterexample(verdict.counterexample, printer)]
+        lines += ["", *_counterexample(verdict, verdict.counterexample, printer)]
     if verdict.witness:
         lines += ["", *_witness(verdict.witness, printer)]
-    if verdict.outcome != "holds" and (right := verdict.derived) is not None:
+    said = verdict.numbers and verdict.counterexample  # which has the derived number
+    if verdict.outcome != "holds" and (right := verdict.derived) is not None and not said:
         is_formula = isinstance(right, Expr | MatrixBase)
         shown = listing({quantity: right}, printer, evaluate) if is_formula else phrased((right,), printer)
         lines += ["", "Derived from the equations:", shown]
@@ -48,6 +49,9 @@ def findings(verdict: Verdict) -> list[Phrase]:
     if verdict.differences:
         places = ", ".join(f"({entry.row}, {entry.column})" for entry in verdict.differences)
         sentences.append((f"Wrong entries, by row and column: {places}.",))
+    if verdict.unsolved is not None and verdict.outcome != "holds":
+        which = "The true values" if verdict.derived is None else "The other true values"
+        sentences.append((f"{which} are the roots of ", verdict.unsolved, "."))
     return sentences + diagnosis(verdict)
 
 
@@ -61,27 +65,26 @@ def phrased(phrase: Phrase, printer: Printer) -> str:
 
 
 def _witness(found: Witness, printer: Printer) -> list[str]:
-    point = ", ".join(f"{x} = {printer(value)}" for x, value in {**found.parameters, **found.state}.items())
-    shown = [f"{name}: {printer(x) if is_symbolic(x) else _rounded(x)}" for name, x in found.shows.items()]
-    return ["Counterexample:", *(f"  {line}" for line in (point, *shown) if line)]
+    point = (f"{x} = {printer(value)}" for x, value in {**found.parameters, **found.state}.items())
+    shown = [f"  {name}: {printer(x) if is_symbolic(x) else _rounded(x)}" for name, x in found.shows.items()]
+    return ["Counterexample:", *wrapped("  ", point), *shown]
 
 
-def _counterexample(example: Counterexample, printer: Printer) -> list[str]:
-    def exactly(x: Expr) -> str:
-        return printer(x) if x.is_Rational else _rounded(x)
-
-    def assignments(values: Mapping[Symbol, Expr]) -> str:
-        return ", ".join(f"{name} = {exactly(x)}" for name, x in values.items())
+def _counterexample(verdict: Verdict, example: Counterexample, printer: Printer) -> list[str]:
+    def assignments(values: Mapping[Symbol, Expr]) -> list[str]:
+        return [f"{name} = {printer(x) if x.is_Rational else _rounded(x)}" for name, x in values.items()]
 
     def side(x: Expr | None) -> str:
         short = x is not None and x.is_Rational and x.q > 1 and max(abs(x.p), x.q) < 10**12
         return f"{printer(x)} = {_rounded(x)}" if short else _rounded(x)
 
-    lines = ["Counterexample" + (", at the default values:" if example.at_defaults else ":")]
-    if example.point:
-        lines.append(f"  {assignments(example.point)}")
-    if example.state:
-        lines.append(f"  endemic state: {assignments(example.state)}")
+    lines = [
+        "Counterexample" + (", at the default values:" if example.at_defaults else ":"),
+        *wrapped("  ", assignments(example.point)),
+        *wrapped("  endemic state: ", assignments(example.state)),
+    ]
+    if verdict.residuals:
+        return [*lines, f"  d{next(iter(verdict.residuals))}/dt at the given point: {side(example.derived)}"]
     return [*lines, f"  given:   {side(example.printed)}", f"  derived: {side(example.derived)}"]
 
 
