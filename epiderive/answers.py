@@ -12,7 +12,7 @@ from typing import Any
 from sympy import Expr, MatrixBase, S
 
 from codegen import markdown
-from codegen.text.listing import Evaluate, each_entry, listing, unnamed
+from codegen.text.listing import Evaluate, each_entry, listing
 from codegen.text.notes import notes
 from codegen.text.printer import Printer
 from codegen.text.verdict import explain
@@ -21,7 +21,7 @@ from symbolic.claims import Verdict, judge
 from symbolic.derivation import Derivation
 from symbolic.errors import InputError, NotDerived, OverBudget
 from symbolic.exact.point import Point, sign
-from symbolic.formula import inline
+from symbolic.formula import bare, inline
 from symbolic.model import Model, exact
 from symbolic.readers.printed import claim_from_text
 
@@ -122,7 +122,7 @@ def answer(model: Model, quantity: str, frozen_at: float) -> Answer:
         found, remarks = {}, [f"No formula for {quantity}: {error}."]
         over_budget = isinstance(error, OverBudget)
     remarks += notes(derivation, quantity)
-    formulas = {label: unnamed(formula) for label, formula in found.items()}
+    formulas = {label: bare(formula) for label, formula in found.items()}
     evaluate = _evaluator(derivation, quantity)
     return Answer(derivation.model, quantity, formulas, tuple(remarks), over_budget, evaluate)
 
@@ -162,8 +162,8 @@ def _as_text(model: Model, formula: Any) -> str:
         raise InputError(
             'give the formula as text or as sympy, and a number as text, like "2.04", so that its digits are known.'
         )
-    for constant in (S.Exp1, S.ImaginaryUnit):  # these print as E and I, and would be read as the model's
-        if inline(formula).has(constant):
+    for constant in (S.Exp1, S.ImaginaryUnit):  # `from sympy import E, I` does not give states
+        if model.fresh(str(constant)) != str(constant) and inline(formula).has(constant):
             raise InputError(
                 f"the formula has sympy's constant {constant}. For the model's {constant}, use Symbol(\"{constant}\"). "
                 "For Euler's number, give the formula as text, with exp(1)."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 from os import PathLike
@@ -50,7 +50,7 @@ class Point:
     state: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Bifurcation(Tabular):
     """The equilibria as the parameter `name` varies, on a logarithmic scale if `log`."""
 
@@ -58,8 +58,8 @@ class Bifurcation(Tabular):
     branches: tuple[Branch, ...]
     points: tuple[Point, ...]
     log: bool
-    _module: Any = field(repr=False)
-    _parameters: dict[str, Any] = field(repr=False)
+    _module: Any
+    _parameters: dict[str, Any]
 
     def evaluate(self, formula: str, values: Any, states: np.ndarray) -> np.ndarray:
         """A formula, or "R0", along a branch or at a point."""
@@ -81,6 +81,9 @@ class Bifurcation(Tabular):
             unused("branch", table): np.arange(len(sizes)).repeat(sizes),
             unused("stability", table): np.repeat([STABILITY[b.stable] for b in self.branches], sizes),
         } | table
+
+    def _remarks(self) -> list[str]:
+        return [f"{point.kind} at {self.name} = {point.value:.6g}" for point in self.points]
 
     def plot(
         self,

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _STEP = 1e-5  # relative, of a central difference
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ForwardSensitivity(Tabular):
     """`result["I"]` is dI/dp by time and name, and `values["I"]` is I. An initial value is named like `S(0)`.
 

@@ -26,7 +26,7 @@ _SPREAD = np.array([[0.2, 0.4, 0.6, 0.8, 0.05, 0.3, 0.55, 1, 1], [0.02, 0.02, 0.
 _ARROWS = 19  # along each axis
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class PhasePortrait(Tabular):
     """`paths` is by axis, solution and time; `places` by axis and equilibrium.
 

@@ -6,7 +6,7 @@ Methods import their work when called, so that a plain simulation loads neither 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -37,7 +37,7 @@ class Origin(NamedTuple):
     periods: Schedule
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution(Tabular):
     """States at the times `t`: `y` is (times, states), or (members, times, states) for an ensemble.
 
@@ -50,7 +50,7 @@ class Solution(Tabular):
     states: tuple[str, ...]
     failed: dict[int, str]
     by_lsoda: tuple[int, ...]
-    _origin: Origin = field(repr=False)
+    _origin: Origin
 
     def __getitem__(self, formula: str) -> np.ndarray:
         """The values of a state, a formula or a running total: `solution["I"]`, `["S*I"]`, `["total(S*I)"]`."""
@@ -88,6 +88,9 @@ class Solution(Tabular):
         table = {"t": np.tile(self.t, members)} | {state: self[state].ravel() for state in self.states}
         index = {unused("member", table): np.arange(members).repeat(len(self.t))}
         return index | table if self.y.ndim == 3 else table
+
+    def _remarks(self) -> list[str]:
+        return [f"{len(self.failed):,} of the members failed: see .failed."] if self.failed else []
 
     def plot(self, path: str | PathLike[str] | None = None, show: Sequence[str] | None = None) -> Figure:
         """The states, or the formulas in `show`, over time. Saved to `path` (.pdf, .svg or .png) if given."""

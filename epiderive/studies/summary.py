@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -41,7 +41,7 @@ class Moments(NamedTuple):
         )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Summary(Tabular):
     """`mean`, `std`, `min` and `max` are (times, states), over every member that did not fail.
 
@@ -60,7 +60,7 @@ class Summary(Tabular):
     sampled: dict[str, np.ndarray]
     failed: dict[int, str]
     notes: tuple[str, ...]
-    _kept: np.ndarray = field(repr=False)  # the trajectories of as many members as fit a fixed budget
+    _kept: np.ndarray  # the trajectories of as many members as fit a fixed budget
 
     def quantile(self, q: float | Sequence[float]) -> np.ndarray:
         """By time and state, estimated from a sample of the members if `notes` says so."""
@@ -77,6 +77,9 @@ class Summary(Tabular):
         """The table of sampled parameters and outputs, with a row for each member."""
         table = self.sampled | self.outputs
         return Table({unused("member", table): np.arange(self.members)} | table)
+
+    def _remarks(self) -> list[str]:
+        return list(self.notes)
 
     def plot(self, path: str | PathLike[str] | None = None) -> Any:
         """Each state's median and 95% band, as a matplotlib Figure, written to `path` if one is given."""

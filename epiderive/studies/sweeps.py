@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _CHUNK = 256  # values in one task
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sweep(Tabular):
     """`outputs` has an array for each output. `failed` gives the reason, by index, where a solve failed."""
 
@@ -42,6 +42,9 @@ class Sweep(Tabular):
 
     def columns(self) -> dict[str, Any]:
         return {self.name: self.values} | self.outputs
+
+    def _remarks(self) -> list[str]:
+        return [f"{len(self.failed):,} of the solves failed: see .failed."] if self.failed else []
 
     def plot(self, path: str | PathLike[str] | None = None) -> Figure:
         """A panel for each output. Values in geometric progression get a logarithmic axis."""

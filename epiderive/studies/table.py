@@ -1,10 +1,10 @@
-"""What gives every result its CSV file and its pandas frame."""
+"""What gives every result its CSV file, its pandas frame and its display."""
 
 from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
@@ -39,8 +39,22 @@ class Tabular:
             raise ImportError("to_frame needs pandas: `pip install pandas`. to_csv does not.") from None
         return pandas.DataFrame(self.columns())
 
+    def _remarks(self) -> Sequence[str]:
+        """What a reader of the table should know, displayed beneath it."""
+        return ()
 
-@dataclass(frozen=True)
+    def __repr__(self) -> str:
+        from codegen.text.table import table
+
+        return table(self.columns(), self._remarks())
+
+    def _repr_markdown_(self) -> str:
+        from codegen import markdown
+
+        return markdown.table(self.columns(), self._remarks())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Table(Tabular):
     """Any columns."""
 

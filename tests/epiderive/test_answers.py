@@ -91,8 +91,7 @@ def test_a_model_displays_without_the_printers(sis, monkeypatch):
 
 
 @pytest.mark.parametrize("formula", [sympy.I, sympy.exp(1), sympy.Matrix([1, sympy.I])])
-def test_a_constant_of_sympy_is_not_read_as_a_state(formula):
-    """Read as the states I and E, which are 0 without infection, these would hold."""
+def test_a_constant_of_sympy_is_refused_where_a_state_has_its_name(formula):
     model = epiderive.read(Path(__file__).parents[2] / "examples" / "seir.toml")
     with pytest.raises(epiderive.InputError, match="sympy's constant"):
         epiderive.check(model, "dfe.I", formula)

@@ -50,7 +50,7 @@ def test_simulate_is_imported_without_sympy():
 
 
 @pytest.mark.filterwarnings("ignore::epiderive.FitWarning")
-def test_results_have_the_attributes_of_the_manual():
+def test_results_have_the_attributes_of_the_manual_and_display_as_tables():
     model, times = epiderive.read(SIS), np.arange(9.0)
     run = epiderive.simulate(model, times)
     studies = {
@@ -75,6 +75,9 @@ def test_results_have_the_attributes_of_the_manual():
     }
     for name, result in studies.items():
         assert public(result) == ROWS[name] | TABLE | {"plot"}, name
+        assert str(result).split("\n")[0].split() == list(result.columns()), name
+        assert result._repr_markdown_().startswith("| "), name
+    assert str(studies["bifurcation"]).endswith("# transcritical at b = 2")
     for name, result in others.items():
         assert public(result) == ROWS[name], name
     assert public(studies["fit"].curve) == ROWS["curve"] | TABLE

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -21,7 +21,7 @@ class FitWarning(UserWarning):
     """A reason to doubt a fit, such as a parameter that the data cannot determine."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Curve(Tabular):
     """The data and the fitted values by column, at the times `t`. Both are NaN at a cell that was not used."""
 
@@ -46,7 +46,7 @@ class Curve(Tabular):
         return found
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Fit(Tabular):
     """Estimates by name. As a table it has a row for each, and one for R0; `curve` is the table over time.
 
@@ -59,7 +59,7 @@ class Fit(Tabular):
     parameters: dict[str, float]
     initial: dict[str, float]
     warnings: tuple[str, ...]
-    _r0: Callable[[], Estimate | None] = field(repr=False)
+    _r0: Callable[[], Estimate | None]
 
     @cached_property
     def r0(self) -> Estimate | None:
@@ -71,6 +71,9 @@ class Fit(Tabular):
         values, intervals, determined = zip(*rows.values(), strict=True)
         low, high = zip(*intervals, strict=True)
         return {"name": list(rows), "value": values, "low": low, "high": high, "determined": determined}
+
+    def _remarks(self) -> list[str]:
+        return [f"RMSE {self.rmse:.6g}. low and high bound the confidence interval.", *self.warnings]
 
     def plot(self, path: str | PathLike[str] | None = None) -> Figure:
         """Each series with its fit, beside its residuals. The figure is written to `path` if one is given."""

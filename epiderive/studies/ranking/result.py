@@ -12,7 +12,7 @@ from epiderive.studies.ranking.estimators import Estimate
 from epiderive.studies.table import Tabular
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Ranking(Tabular):
     """`indices[kind][parameter]` is a `value` with the `low` and `high` ends of its 95% interval.
 
@@ -51,6 +51,9 @@ class Ranking(Tabular):
             if self.samples:
                 columns |= {f"{kind}_low": lows, f"{kind}_high": highs}
         return columns
+
+    def _remarks(self) -> list[str]:
+        return [f"Sensitivity of {self.output} in {self.model}.", *self.notes]
 
     def plot(self, path: str | PathLike[str] | None = None) -> Any:
         """A bar chart, as a matplotlib Figure, written to `path` if one is given."""
