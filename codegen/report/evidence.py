@@ -12,6 +12,7 @@ from codegen.report.prose import marked
 from codegen.report.writing import listed, math, spaced, text
 from symbolic.claims import Counterexample, Difference, Equilibrium, Verdict
 from symbolic.claims.words import diagnosis
+from symbolic.formula import Term, terms
 from symbolic.model import Model
 
 _NAMED = 3  # of a long list of claims
@@ -53,6 +54,11 @@ def given(verdict: Verdict) -> Text:
     return text("Stated for ", listed(conditions), ".") if conditions else ()
 
 
+def own_terms(verdict: Verdict) -> list[Term]:
+    """The names in a claim's printed side, which its reason and its witness may mention."""
+    return terms(verdict.printed) if isinstance(verdict.printed, Basic) else []
+
+
 def entry(verdict: Verdict, wrong: Difference) -> Math:
     """The place of an entry, as [2] or [2,3]; for an equilibrium, its state."""
     if isinstance(verdict.claim, Equilibrium):
@@ -87,7 +93,7 @@ def refutation(verdict: Verdict, model: Model) -> Text:
     """The point at which a reader can recompute the failure."""
     found, witness = verdict.counterexample, verdict.witness
     if witness is not None and (witness.parameters or witness.state):
-        return text("Counterexample. ", example(witness, model))
+        return text("Counterexample. ", example(witness, model, own_terms(verdict)))
     if found is None or (verdict.numbers and (found.at_defaults or not found.point)):
         return ()
     at_defaults = found.at_defaults and found.point.items() <= model.defaults.items()

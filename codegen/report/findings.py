@@ -9,7 +9,17 @@ from sympy import Basic, MatrixBase
 
 from codegen.report.displays import length
 from codegen.report.document import Badge, Block, Finding, Paragraph, Section, Strong, Text
-from codegen.report.evidence import about, compared, diagnosed, given, link, links, refutation, subject
+from codegen.report.evidence import (
+    about,
+    compared,
+    diagnosed,
+    given,
+    link,
+    links,
+    own_terms,
+    refutation,
+    subject,
+)
 from codegen.report.prose import sentence
 from codegen.report.sides import is_arithmetic, sides
 from codegen.report.writing import say, spaced, text
@@ -124,9 +134,9 @@ def _grounds(verdict: Verdict, model: Model) -> Text:
         unsaid = replace(unsaid, at_defaults=None)
     return spaced(
         given(verdict),
-        sentence(verdict.reason.removeprefix(FORMULAS_DIFFER), model),
+        sentence(verdict.reason.removeprefix(FORMULAS_DIFFER), model, also=own_terms(verdict)),
         ("The printed formula equals ", verdict.relation, ".") if related else "",
-        "With the entries repaired, it is proved right." if by_entry else "",
+        "With those mended, it is proved right." if by_entry else "",
         diagnosed(unsaid, model),
         refutation(verdict, model),
     )

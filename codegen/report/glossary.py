@@ -9,7 +9,8 @@ from typing import Any
 from sympy import Basic
 
 from codegen.report.displays import defined
-from codegen.report.document import Block, Definitions, Equation, Equations, Finding, Section
+from codegen.report.document import Block, Definitions, Equation, Equations, Finding, Matrix, Section
+from codegen.report.writing import say
 from symbolic.exact.point import Point
 from symbolic.formula import Term, terms
 from symbolic.model import Model
@@ -33,7 +34,9 @@ class Glossary:
             explained.append(block)
             if new := [term for term in terms(*_formulas(block)) if term not in self.known]:
                 self.known.update(new)
-                explained.append(Definitions(tuple(self._definitions(new))))
+                rows = tuple(self._definitions(new))
+                displayed = isinstance(block, Equations | Matrix)
+                explained += [Definitions(rows)] if displayed else [say("Here"), Equations(rows)]
         return tuple(explained)
 
     def _definitions(self, new: list[Term]) -> Iterator[Equation]:

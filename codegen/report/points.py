@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from sympy import Expr, Rational, Symbol
 
@@ -40,14 +40,18 @@ def rounded(values: Mapping[Symbol, Expr]) -> Text:
 
 
 def _assigned(values: Mapping[Symbol, Expr]) -> Text:
+    """A value that many names share is given in a chain."""
     sharing: dict[Expr, list[Symbol]] = {}
     for x, value in values.items():
         sharing.setdefault(value, []).append(x)
-    return listed(
+    chains = {value: names for value, names in sharing.items() if len(names) > 2}
+    single = [_equated([x], value) for x, value in values.items() if value not in chains]
+    chained = [
         _equated(names[i : i + _CHAIN], value)
-        for value, names in sharing.items()
+        for value, names in chains.items()
         for i in range(0, len(names), _CHAIN)
-    )
+    ]
+    return listed([*single, *chained])
 
 
 def _equated(names: list[Symbol], value: Expr) -> Math:
@@ -57,11 +61,11 @@ def _equated(names: list[Symbol], value: Expr) -> Math:
     return math(*chain, " = ", exactly(value))
 
 
-def example(found: Witness, model: Model) -> Text:
+def example(found: Witness, model: Model, also: Sequence[Symbol] = ()) -> Text:
     """The values of a witness, and what they show."""
     values = {**found.parameters, **found.state}
     shown = [
-        text(marked(name, model), " is ", float(value) if value.is_number else value)
+        text(marked(name, model, also=also), " is ", float(value) if value.is_number else value)
         for name, value in found.shows.items()
     ]
     if not shown:

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from sympy import Symbol
 from sympy.core.alphabets import greeks
 
 from codegen.report.document import Inline, Math, Name, Text
@@ -45,18 +46,18 @@ class _Read:
     joined: bool = False  # by a sign
 
 
-def sentence(words: str, *models: Model) -> Text:
+def sentence(words: str, *models: Model, also: Sequence[Symbol] = ()) -> Text:
     """`words` with a capital, unless it starts with a symbol, and a full stop."""
     words = words.strip()
-    parts = marked(words if not words or words[-1] in ".?!" else words + ".", *models)
+    parts = marked(words if not words or words[-1] in ".?!" else words + ".", *models, also=also)
     if parts and isinstance(first := parts[0], str):
         return (first[0].upper() + first[1:], *parts[1:])
     return parts
 
 
-def marked(words: str, *models: Model) -> Text:
-    """The word R0 is the derived reproduction number, unless a model has a symbol of that name."""
-    parts = _Reader(re.sub(r'(?<!\w)"([^"]+)"(?!\w)', "“\\1”", words), models).parts()
+def marked(words: str, *models: Model, also: Sequence[Symbol] = ()) -> Text:
+    """`also` are further symbols. The word R0 is the derived reproduction number, unless a model has its own."""
+    parts = _Reader(re.sub(r'(?<!\w)"([^"]+)"(?!\w)', "“\\1”", words), models, also).parts()
     run: list[Inline] = []
     for is_text, group in groupby(filter(None, parts), lambda part: isinstance(part, str)):
         pieces = list(group)
@@ -69,9 +70,10 @@ def marked(words: str, *models: Model) -> Text:
 class _Reader:
     """Each method reads the longest formula of its kind that starts at `at`, or gives None."""
 
-    def __init__(self, words: str, models: Sequence[Model]) -> None:
+    def __init__(self, words: str, models: Sequence[Model], also: Sequence[Symbol]) -> None:
         self.words, self.models = words, models
         self.names = {x.name: Math((Name(x.name),)) for m in models for x in m.notation} | {"R0": R0}
+        self.names = {x.name: math(x) for x in also} | self.names
         for model in models:
             self.names |= {
                 x.name: math(x) for x in (*model.states, *model.parameters, *model.definitions.values())

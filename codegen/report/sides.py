@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Set
 from dataclasses import replace
 from typing import Any
 
-from sympy import Basic, Expr, Float, ImmutableMatrix, MatrixBase, S
+from sympy import And, Basic, Expr, Float, ImmutableMatrix, MatrixBase, S, preorder_traversal
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
@@ -14,7 +15,7 @@ from codegen.report.displays import length, table
 from codegen.report.document import Block, Contrast, Equation, Equations, Math, Matrix
 from codegen.report.evidence import compared, entry
 from codegen.report.prose import marked
-from codegen.report.writing import math, say
+from codegen.report.writing import listed, math, say
 from symbolic.claims import Equilibrium, Identity, Verdict
 from symbolic.exact.point import Point
 from symbolic.formula import Term, bare, inline, terms
@@ -64,10 +65,8 @@ def _whole(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> It
         if isinstance(side, MatrixBase):
             yield _matrix(word, side)
         elif word not in rows:
-            yield say(
-                f"{word.capitalize()}: ",
-                side if isinstance(side, Basic | float) else marked(str(side), model),
-            )
+            told = listed(And.make_args(side)) if isinstance(side, Basic) else marked(str(side), model)
+            yield say(f"{word.capitalize()}: ", told, ".")
     if equations and "printed" not in rows:
         yield Equations(tuple(equations))
     if size > _LONGEST and repaired is None:
@@ -108,9 +107,10 @@ def _entries(verdict: Verdict) -> Iterator[Block]:
         yield say("These entries differ." if len(wrong) > 1 else "This entry differs.")
     rows = []
     for d in wrong:
-        word, right = "derived", d.derived
+        rights = {"derived": d.derived}
         if verdict.repair is not None and isinstance(verdict.repair.formula, MatrixBase):
-            word, right = "repaired", verdict.repair.formula[d.row - 1, d.column - 1]
+            rights = {"repaired": verdict.repair.formula[d.row - 1, d.column - 1]} | rights
+        word, right = min(rights.items(), key=lambda item: _distance(d.printed, item[1]))
         at = entry(verdict, d)
         pair = (
             Equation(math(_label("printed"), at), bare(d.printed)),
@@ -127,16 +127,30 @@ def _contrasted(printed: Equation, right: Equation, verdict: Verdict) -> list[Eq
     assert not isinstance(second, Math)
     if printed.relation != right.relation or (isinstance(first, Relational) and first.lhs != second.lhs):
         return [printed, right]
-    hiding = set(terms(first)) ^ set(terms(second))
-    if verdict.repair is not None:
-        edited = {edit.within.name for edit in verdict.repair.edits if edit.within is not None}
-        hiding = {t for t in hiding if t.definition == first or edited & {each.name for each in terms(t)}}
-    first, second = (inline(side, hiding.__contains__) for side in (first, second))
-    size = max(length(side, known=terms(side)) for side in (first, second))
-    if hiding and verdict.repair is None and size > _WRITTEN_OUT:
-        return [printed, right]
+    first, second = min(_spellings(first, second, verdict), key=lambda pair: _distance(*pair))
     rows = []
     for row, ours, theirs in ((printed, first, second), (right, second, first)):
         boxed = replace(row, right=Math((Contrast(ours, theirs),)))
         rows += [boxed] if ours == row.right else [replace(row, value=None), replace(boxed, left=math())]
     return rows
+
+
+def _spellings(first: Basic, second: Basic, verdict: Verdict) -> Iterator[tuple[Basic, Basic]]:
+    """The two formulas with ever more of the names that they do not share written out."""
+    unshared = set(terms(first)) ^ set(terms(second))
+    if verdict.repair is not None:
+        edited = {edit.within.name for edit in verdict.repair.edits if edit.within is not None}
+        hiding = {t for t in unshared if t.definition == first or edited & {each.name for each in terms(t)}}
+        yield inline(first, hiding.__contains__), inline(second, hiding.__contains__)
+        return
+    yield first, second
+    for hiding in ({term for term in unshared if not term.children}, unshared):
+        pair = inline(first, hiding.__contains__), inline(second, hiding.__contains__)
+        if max(length(side, known=terms(side)) for side in pair) <= _WRITTEN_OUT:
+            yield pair
+
+
+def _distance(first: Basic, second: Basic) -> int:
+    """The names that one formula has and the other lacks, counted with their repeats."""
+    ours, theirs = (Counter(x for x in preorder_traversal(f) if x.is_Symbol) for f in (first, second))
+    return (ours - theirs).total() + (theirs - ours).total()

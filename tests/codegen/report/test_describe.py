@@ -78,7 +78,7 @@ def test_failed_claims_are_in_the_summary_and_shown_with_their_evidence():
     assert r"\text{printed} &= \frac{\beta}{d} \\ &= \frac{\beta}{\gamma + \boxed{2} \mu}" in body
     assert r"\text{derived} &= \frac{\beta}{\gamma + \mu}" in body
     assert r"d &= \gamma + 2 \mu" in body
-    assert r"Counterexample: at $\beta = \frac{1}{3}$ and $\gamma = \mu = 1$" in body
+    assert r"Counterexample: at $\beta = \frac{1}{3}$, $\gamma = 1$ and $\mu = 1$" in body
     assert r"\text{derived}[1] &= \boxed{\gamma}" in body
     assert "inherits the error of" in body
     assert "Sampled, not proved." in body
