@@ -21,6 +21,7 @@ _ALLOWED = {*_LETTERS.values(), *(f"\\{c}" for c in (*_ACCENTS, *_FONTS, ","))}
 _ALLOWED |= {r"\overline", r"\widehat", r"\widetilde", r"\ast", r"\star", r"\prime", r"\infty", r"\max"}
 _GREEK_WORD = "|".join(sorted(_LETTERS, key=lambda word: (-len(word), word)))
 _MARKED = re.compile(r"(?:^|(?<=\s))\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})+)\}(?=\^)")
+_ACCENTED = re.compile(r"\\(?:wide)?(?:hat|bar|tilde|dot)\b")
 _STEM = re.compile(rf"({_GREEK_WORD}|[\u0391-\u03c9])([A-Z0-9]\w*|[a-z])|([a-z])([A-Z]\w?)|(\D+)(\d+)")
 
 
@@ -86,7 +87,7 @@ class Names:
 
     def restyled(self, tex: str) -> str:
         """LaTeX of our own, with the model's notation for the derived reproduction number."""
-        return tex.replace(_R0, self.r0)
+        return re.sub(rf"([A-Za-z]?){re.escape(_R0)}", lambda m: f"{m[1]} {self.r0}".lstrip(), tex)
 
     def __call__(self, name: Symbol) -> str:
         return self._given.get(name) or self._give(name, self._wanted(name))
@@ -98,7 +99,7 @@ class Names:
         return self._own.get(name) or from_name(name)
 
     def _give(self, name: Symbol, tex: str) -> str:
-        base, marks = f"{{{tex}}}" if has_superscript(tex) else tex, count(1)
+        base, marks = _grouped(tex) if has_superscript(tex) else tex, count(1)
         while _look(tex) in self._taken:
             tex = base + ("'" * n if (n := next(marks)) < 3 else f"^{{({n})}}")
         self._given[name] = tex
@@ -118,7 +119,12 @@ class Names:
 
 def stacked(tex: str) -> str:
     """{k_{E}}^{0} as k_{E}^{0}, which sets the mark over the subscript."""
-    return _MARKED.sub(lambda m: m[0] if has_superscript(m[1]) else m[1].strip(), tex)
+    return _MARKED.sub(lambda m: _grouped(m[1]) if has_superscript(m[1]) else m[1].strip(), tex)
+
+
+def _grouped(tex: str) -> str:
+    """In braces, to take a second superscript. TeX drops braces that hold only an accented letter."""
+    return f"{{{{}}{tex}}}" if _ACCENTED.match(tex.strip()) else f"{{{tex}}}"
 
 
 def _look(tex: str) -> str:

@@ -7,9 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from sympy import Expr, Symbol
 
 from codegen.report.displays import length, stated, table
-from codegen.report.document import Block, Code, Equations
+from codegen.report.document import Block, Code, Equation, Equations
 from codegen.report.prose import marked
 from codegen.report.writing import R0, listed, math, say
+from symbolic.analysis.threshold import Threshold
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.formula import terms
@@ -42,7 +43,7 @@ def sensitivities(derivation: Derivation) -> Iterator[Block]:
         yield Equations(
             tuple(stated(math(r"\frac{\partial", R0, r"}{\partial", p, "}"), slopes[p]) for p in shown)
         )
-    if simpler := [p for p in shown if found.elasticities[p] != p * slopes[p] / r0]:
+    if simpler := [p for p in shown if p in found.simplified]:
         yield say("The elasticities " if len(simpler) == len(slopes) else "Some elasticities ", "simplify to")
         yield Equations(tuple(stated(math(_ELASTICITY, p, "}"), found.elasticities[p]) for p in simpler))
     yield from _left_out([p for p in slopes if p not in shown], "sensitivity")
@@ -74,15 +75,24 @@ def thresholds(derivation: Derivation) -> Iterator[Block]:
         yield say("Not derived for ", listed(names), ": ", marked(words, model), ".")
     if implicit := [p for p, each in found.items() if not each.complete]:
         yield say("For ", listed(implicit), ", the equation ", _AT_ONE, " is not solved in closed form.")
-    yield from _closed_forms({p: each.formulas for p, each in found.items() if each.formulas}, r0)
+    yield from _closed_forms({p: each for p, each in found.items() if each.formulas}, r0)
 
 
-def _closed_forms(formulas: Mapping[Symbol, Sequence[Expr]], r0: Expr) -> Iterator[Block]:
-    short = {p: each for p, each in formulas.items() if length(*each, known=terms(r0)) <= _ONE_THRESHOLD}
+def _closed_forms(found: Mapping[Symbol, Threshold], r0: Expr) -> Iterator[Block]:
+    short = {
+        p: each.formulas
+        for p, each in found.items()
+        if each.brief and length(*each.formulas, known=terms(r0)) <= _ONE_THRESHOLD
+    }
     if shown := _shortest(short, r0, _THRESHOLDS):
         yield say("Each of these is a threshold where it lies in the domain and gives ", _AT_ONE, ":")
-        yield Equations(tuple(stated(math("{", p, r"}^{\dagger}"), f) for p in shown for f in formulas[p]))
-    yield from _left_out([p for p in formulas if p not in shown], "threshold")
+        yield Equations(tuple(_threshold(found[p], formula) for p in shown for formula in short[p]))
+    yield from _left_out([p for p in found if p not in shown], "threshold")
+
+
+def _threshold(found: Threshold, formula: Expr) -> Equation:
+    also = () if found.relative is None else (" = ", found.relative)
+    return Equation(math("{", found.parameter, r"}^{\dagger}"), math(formula, *also))
 
 
 def _shortest(formulas: Mapping[Symbol, Sequence[Expr]], r0: Expr, room: int) -> list[Symbol]:

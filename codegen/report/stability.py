@@ -27,7 +27,7 @@ _AGAIN = 500  # the same, in one that gives no such conditions and only repeats 
 def jacobian(derivation: Derivation) -> Iterator[Block]:
     states = derivation.model.states
     yield say("At a general state, in the order ", listed(states, ", "), ", the Jacobian is")
-    yield matrix(math(r"\mathbf{J}"), derivation.jacobian, states)
+    yield matrix(math(r"\mathbf{J}"), derivation.short_jacobian, states)
 
 
 def at_disease_free(derivation: Derivation) -> Iterator[Block]:

@@ -12,6 +12,7 @@ from codegen.report.displays import table
 from codegen.report.document import Document, Equation, Equations, Items, Matrix, Section
 from codegen.report.writing import math, say
 from epiderive.pdf import find_engine, typeset
+from symbolic.formula import Term, substitute
 
 X = symbols("beta_1:41")
 SUM = Add(*(a * b for a, b in pairwise(X)))
@@ -26,6 +27,7 @@ WIDE = [
     exp(SUM),
     Max(SUM, PRODUCT) ** 2,
 ]
+HAT = Term("x_hat", X[0] + X[1] + X[2])
 AWKWARD = (
     '[a] *b \\input{x} $1 & 50% #2 a_b ^ ~ <|> "q" ñ ő í ß β≤∞ R₀ m² 中文 😀 \x00 \n\n !` -- ' + "w" * 150
 )
@@ -65,6 +67,7 @@ def test_nothing_runs_past_the_margin_and_every_font_is_a_vector_font():
         Equations((Equation(math(SUM), SUM),)),
         Matrix(math("A"), ImmutableMatrix(6, 6, lambda i, j: X[i] if j else PRODUCT)),
         Items(((AWKWARD,),)),
+        say(*(substitute(substitute(HAT, {X[0]: 1}, "_0", "0"), {X[1]: n}, "_star", "*") for n in (1, 2))),
         table((AWKWARD, "b", "c"), [(AWKWARD, SUM, 1e-9)], "llr"),
     )
     files = render(Document("a-β", AWKWARD, AWKWARD, (), (Section(AWKWARD, blocks),)))

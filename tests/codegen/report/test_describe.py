@@ -101,6 +101,7 @@ def test_a_report_writes_r0_in_the_models_notation():
     assert r"R_c &= \frac{\beta}{k_{I}}" in text
     assert "$R_c$ as a threshold" in text
     assert r"\mathcal{R}" not in text
+    assert r"\partialR" not in text
 
 
 @pytest.mark.skipif(not find_engine(), reason="needs a TeX engine")
