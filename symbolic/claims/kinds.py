@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
-from sympy import Basic, Symbol
+from sympy import And, Basic, Symbol
 
 from symbolic.claims.true import as_sympy
 
@@ -43,7 +43,8 @@ class Identity(Claim):
     `printed` may use the model's names, `R0`, references, and the source's abbreviations as `Term`s. A list
     is a column. Any other symbol stands for every real number.
 
-    `given` holds the conditions under which the claim is stated: inequalities, or `Eq(parameter, value)`.
+    `given` holds the conditions under which the claim is stated: inequalities, or equations that are linear in
+    some symbol, such as `Eq(p, 0)` and `Eq(true.R0, 1)`.
     `holds_if` suggests further ones; if the claim fails, the verdict says whether it holds under them.
 
     `states` says what a state means on either side. By default it is its "endemic" value if the quantity
@@ -92,3 +93,8 @@ class Uncheckable(Claim):
     """The source omits inputs that the statement needs. `missing` names them."""
 
     missing: str
+
+
+def conjuncts(conditions: Iterable[Basic]) -> list[Basic]:
+    """The conditions, with each `And` taken apart."""
+    return [part for condition in conditions for part in And.make_args(condition)]

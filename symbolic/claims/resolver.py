@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache, reduce
 from operator import add
 from typing import Any
@@ -12,13 +12,21 @@ from sympy import Add, Basic, Dummy, Expr, ImmutableMatrix, Mul, S, Symbol, Tupl
 from symbolic import calculus
 from symbolic.claims import true
 from symbolic.claims.matrices import Table, divide, polynomial
-from symbolic.claims.references import ENDEMIC, references, threshold_symbol
+from symbolic.claims.references import ENDEMIC, operations, plain_symbols, references, threshold_symbol
 from symbolic.claims.true import Reference
 from symbolic.derivation import Derivation
+from symbolic.domain import Domain
 from symbolic.errors import NotDerived
 from symbolic.exact.shorten import tidy
-from symbolic.formula import Term, substitute
-from symbolic.model import exact
+from symbolic.formula import Term, inputs, substitute, terms
+from symbolic.model import TIME, exact
+
+
+def finite(formula: Any) -> Any:
+    """The formula, unless values that were put into it made a denominator 0."""
+    if any(body.has(S.NaN, S.ComplexInfinity) for body in (formula, *(t.definition for t in terms(formula)))):
+        raise NotDerived("a formula divides by zero")
+    return formula
 
 
 def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
@@ -89,6 +97,29 @@ class Resolver:
 
     def at_disease_free(self, value: Any) -> Any:
         return _mapped(value, self.derivation.disease_free.at)
+
+    def explicit(self, expr: Basic) -> Expr:
+        """For a kind of claim that gives no value to the symbol of an endemic state or a threshold."""
+        if operations(expr) & {*ENDEMIC, "threshold"}:
+            raise NotDerived(
+                "a claim of this kind cannot name an endemic state or a threshold. Write its formula"
+            )
+        return self.scalar(expr)
+
+    def refuse_mixed_states(self, formulas: Iterable[Basic], meaning: str | None) -> None:
+        """A state and its endemic value resolve to one symbol, so S - S* would pass for 0."""
+        for formula in formulas if meaning != "endemic" else ():
+            endemic = [self.table(r).matrix for r in references(formula) if r.operation in ENDEMIC]
+            plain = inputs(*map(self, plain_symbols(formula))) if meaning is None else self.model.states
+            if mixed := [x for x in self.model.states if x in plain and x in inputs(*endemic)]:
+                raise NotDerived(
+                    f"{mixed[0]} stands both for its endemic value and for another. Write the formula of that value"
+                )
+
+    def domain_of(self, symbols: Iterable[Symbol]) -> Domain:
+        """The model's domain, in which a symbol that it lacks is any real number."""
+        own = {*self.model.states, *self.model.parameters, TIME}
+        return self.derivation.domain.real(*sorted(set(symbols) - own, key=str))
 
     # One method for each operation of `symbolic.claims.true`.
 
@@ -169,10 +200,10 @@ class Resolver:
     def _at(self, value: Basic, changes: Tuple) -> Any:
         values = {self(name): self.scalar(new) for name, new in changes}
         mark = self._marks.setdefault(changes, len(self._marks) + 1)
-        closed = self._explicit(value, values)
+        closed = self._in_closed_form(value, values)
         return _mapped(closed, lambda formula: substitute(formula, values, f"_at{mark}", f"({mark})"))
 
-    def _explicit(self, value: Basic, varied: Any) -> Any:
+    def _in_closed_form(self, value: Basic, varied: Any) -> Any:
         """The value with its equilibrium or threshold in closed form, if a parameter is to vary beneath it."""
         resolved = self(value)
         if set(varied) <= set(self.model.states):
@@ -194,7 +225,7 @@ class Resolver:
 
     def _derivative(self, value: Basic, by: Basic, holding: Tuple) -> Any:
         variables = [self(x) for x in (by if isinstance(by, Tuple) else [by])]
-        resolved, held = self._explicit(value, variables), {self(term): Dummy() for term in holding}
+        resolved, held = self._in_closed_form(value, variables), {self(term): Dummy() for term in holding}
         table = Table.of(resolved)
         slopes = calculus.jacobian(list(substitute(table.matrix, held)), variables)
         slopes = substitute(slopes, {dummy: term for term, dummy in held.items()})

@@ -78,9 +78,7 @@ def decide(statement: Statement) -> Proved | Sampled | Refuted:
 
     certain = solutions.closed
     if not (certain and any(map(refutes, seen))):
-        for case in (
-            a.unproved for a in attempts if a.unproved not in (None, domain) and not solutions.scope
-        ):
+        for case in (a.unproved for a in attempts if a.unproved not in (None, domain)):
             seen += observations(statement, case, PROBES)
         seen += islice(stream, SAMPLES if certain else 2 * ENOUGH)
     return _weigh([o for o in seen if refutes(o)], seen, certain, attempts)

@@ -74,6 +74,7 @@ def observe(statement: Statement, sample: Sample, at_defaults: bool = False) -> 
     """None where there is no solution, or none was found."""
     with suppress(NotDerived):
         solutions, exhaustive = statement.solutions.at(sample)
+        solutions = [s for s in solutions if all(map(sample.changed(s).holds, statement.filters))]
         if solutions:
             comparisons = tuple(compare(statement.pairs or (), sample, solution) for solution in solutions)
             return Observation(sample, comparisons, exhaustive, at_defaults)

@@ -34,7 +34,7 @@ def refutation(claim: Identity, statement: Statement, result: Refuted, derivatio
 
     if bare(claim.quantity) == true.R0 and not nearest.solution:
         name = Symbol(derivation.r0.name)
-        if found := same_threshold(pairs[0].printed, pairs[0].derived, name, statement.domain):
+        if found := same_threshold(pairs[0].printed, pairs[0].derived, name, statement.domain, nearest.point):
             verdict = replace(verdict, outcome="same-threshold", basis=found.basis, relation=found.relation)
             return replace(verdict, reason=f"{found.reason}, so it has the same threshold but is not R0.")
 

@@ -16,9 +16,11 @@ from symbolic.exact.rational import Field, every_term
 from symbolic.exact.shorten import size
 from symbolic.formula import inline, inputs, terms
 from symbolic.proof.identity import prove_equal
+from symbolic.proof.search import find_witness
 from symbolic.proof.sign import prove_sign
 
 POWERS = (Rational(2), Rational(1, 2), Rational(3), Rational(1, 3), Rational(4), Rational(1, 4))
+_NAMES = {Rational(2): "the square of R0", Rational(1, 2): "the square root of R0"}
 SAMPLES = 48
 CROSSINGS = 10  # points at which R0 = 1 is located by bisection
 
@@ -30,50 +32,61 @@ class SameThreshold:
     relation: Expr | None
 
 
-def same_threshold(printed: Expr, r0: Expr, name: Symbol, domain: Domain) -> SameThreshold | None:
-    """Whether `printed` lies on the same side of 1 as R0 everywhere. The relation calls R0 `name`."""
-    parts = {1: domain.given(r0 > 1), -1: domain.given(r0 < 1)}
-    sides: dict[int, list[Sample]] = {1: [], -1: []}
-    scarce = (
-        sample
-        for side, part in parts.items()
-        if len(sides[side]) < CROSSINGS
-        for sample in part.samples(CROSSINGS)
-    )
-    for sample in chain(domain.samples(SAMPLES), scarce):
-        with suppress(Undefined):
-            if side := sign(sample(r0) - 1):
-                if sign(sample(printed) - 1) != side:
-                    return None
-                sides[side].append(sample)
-    (above, below), (highs, lows) = parts.values(), sides.values()
+def same_threshold(
+    printed: Expr, r0: Expr, name: Symbol, domain: Domain, differs: Sample
+) -> SameThreshold | None:
+    """Whether `printed` lies on the same side of 1 as R0 everywhere.
+
+    The relation calls R0 `name`. `differs` is a point at which the two are known to differ.
+    """
+
+    def disagree(sample: Sample) -> bool:
+        return bool(side := _side(r0, sample)) and _side(printed, sample) not in (side, None)
+
+    if any(map(disagree, chain([differs], domain.samples(SAMPLES)))):
+        return None
+    above, below, samples = domain.given(r0 > 1), domain.given(r0 < 1), [*domain.samples(SAMPLES)]
+    for side, part in ((1, above), (-1, below)):
+        if sum(_side(r0, sample) == side for sample in samples) < CROSSINGS:
+            samples += part.samples(CROSSINGS)
+    if any(map(disagree, samples)):
+        return None
+    highs, lows = ([s for s in samples if _side(r0, s) == side == _side(printed, s)] for side in (1, -1))
     if not highs or not lows:
         return None
     for power in POWERS:
-        if _agree(printed, r0**power, highs[-1]) and prove_equal(printed, r0**power, domain):
-            words = {2: "the square of R0", Rational(1, 2): "the square root of R0"}.get(
-                power, f"R0 to the power {power}"
+        if not sign(highs[-1](printed - r0**power)) and prove_equal(printed, r0**power, domain):
+            return SameThreshold(
+                "proved", f"It is {_NAMES.get(power, f'R0 to the power {power}')}", name**power
             )
-            return SameThreshold("proved", f"It is {words}", name**power)
     crossings = _crossings(printed, r0, domain, list(zip(highs, lows, strict=False))[-CROSSINGS:])
     if crossings is None:
         return None
     if (factor := _excess_ratio(printed, r0)) is not None and prove_sign(factor, domain) == 1:
-        return SameThreshold(
-            "proved", "Its excess over 1 is a positive multiple of R0 - 1", 1 + factor * (name - 1)
-        )
+        reason = "Its excess over 1 is a positive multiple of R0 - 1"
+        return SameThreshold("proved", reason, 1 + factor * (name - 1))
     relation = _through_conjugate(printed, r0, name, domain)
     if prove_sign(printed - 1, above) == 1 and prove_sign(printed - 1, below) == -1:
         return SameThreshold(
             "proved", "It is above 1 where R0 is above 1, and below 1 where R0 is below", relation
         )
-    if crossings < CROSSINGS // 2:
+    # A short rational ratio whose sign resists proof is likelier to change sign where no sample fell.
+    if crossings < CROSSINGS // 2 or (factor is not None and factor.is_rational_function()):
+        return None
+    if find_witness([r0 - 1, 1 - printed], domain) or find_witness([1 - r0, printed - 1], domain):
         return None
     count = len(highs) + len(lows)
     reason = (
         f"It is 1 at {crossings} sampled points where R0 is 1, and on the same side of 1 at {count} others"
     )
     return SameThreshold("sampled", reason, relation)
+
+
+def _side(formula: Expr, sample: Sample) -> int | None:
+    """The sign of formula - 1, or None where that cannot be told."""
+    with suppress(Undefined):
+        return sign(sample(formula) - 1)
+    return None
 
 
 def _excess_ratio(printed: Expr, r0: Expr) -> Expr | None:
@@ -104,10 +117,6 @@ def _through_conjugate(printed: Expr, r0: Expr, name: Symbol, domain: Domain) ->
             if prove_equal(printed, 1 + slope * (r0 - 1), domain):
                 return 1 + slope * (name - 1)
     return None
-
-
-def _agree(left: Expr, right: Expr, point: Point) -> bool:
-    return not sign(point(left) - point(right))
 
 
 def _crossings(printed: Expr, r0: Expr, domain: Domain, segments: list[tuple[Sample, Sample]]) -> int | None:

@@ -10,17 +10,23 @@ from sympy import Basic, Eq, Expr, ImmutableMatrix, Mul, S, Symbol, Tuple
 
 from symbolic.calculus import derivative
 from symbolic.claims import true
+from symbolic.claims.identity.equations import fixed_values
 from symbolic.claims.identity.implicit import EndemicStates, Solutions, ThresholdValues
-from symbolic.claims.kinds import Identity
+from symbolic.claims.kinds import Identity, conjuncts
 from symbolic.claims.matrices import Table, factors
-from symbolic.claims.references import DISEASE_FREE, ENDEMIC, operations, references
-from symbolic.claims.resolver import Resolver
+from symbolic.claims.references import (
+    DISEASE_FREE,
+    ENDEMIC,
+    operations,
+    threshold_symbol,
+    thresholds,
+)
+from symbolic.claims.resolver import Resolver, finite
 from symbolic.claims.true import Reference
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
-from symbolic.formula import bare, inputs, substitute, terms
-from symbolic.model import TIME, Model
+from symbolic.formula import bare, inputs, substitute
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,8 @@ class Pair:
 class Statement:
     """`fixed` holds the values that the claim's conditions give. `pairs` is None if the shapes differ.
 
-    For a list of roots, `derived` is the polynomial and `variable` is its variable.
+    For a list of roots, `derived` is the polynomial and `variable` is its variable. `filters` are the
+    conditions on the implicit symbols: a solution counts only if it meets them.
     """
 
     printed: Any
@@ -48,40 +55,43 @@ class Statement:
     solutions: Solutions
     fixed: dict[Symbol, Expr]
     variable: Symbol | None = None
+    filters: tuple[Basic, ...] = ()
 
 
 def restate(claim: Identity, resolve: Resolver) -> Statement:
-    model, quantity = resolve.model, bare(claim.quantity)
-    variable = None
-    if isinstance(quantity, Reference) and quantity.operation == "eigenvalues":
-        variable = Symbol(model.fresh("lambda"))
-        while variable in inputs(claim.printed):
-            variable = Symbol(model.fresh(f"{variable}_"))
-        quantity = true.characteristic(quantity.operands[0], variable)
-    elif isinstance(quantity, Reference) and quantity.operation == "roots":
-        quantity, variable = quantity.operands[0], resolve(quantity.operands[1])
-    else:
-        quantity = claim.quantity
+    model, (quantity, variable) = resolve.model, _quantity(claim, resolve)
     sides = Tuple(*(v.matrix if isinstance(v, Table) else v for v in map(resolve, (claim.printed, quantity))))
-    conditions = Tuple(*map(resolve, claim.given))
-
-    meaning = _meaning_of_states(claim, sides[1], model)
+    conditions = Tuple(*map(resolve, conjuncts(claim.given)))
+    meaning = _meaning_of_states(claim, sides[1], resolve)
     if meaning == "dfe":
         sides, conditions = resolve.at_disease_free(Tuple(sides, conditions))
-    fixed = _fixed_values(conditions)
-    printed, derived = sides = substitute(sides, fixed)
-    if any(body.has(S.NaN, S.ComplexInfinity) for body in (sides, *(t.definition for t in terms(sides)))):
-        raise NotDerived("a formula divides by zero")
 
-    inequalities = [substitute(condition, fixed) for condition in conditions if not isinstance(condition, Eq)]
-    solutions = _solutions(claim, meaning, fixed, resolve)
-    own = {*model.states, *model.parameters, TIME}
-    domain = (
-        resolve.derivation.domain.real(*sorted(inputs(sides) - own, key=str))
-        .where(fixed)
-        .given(*inequalities)
-    )
-    return reprinted(Statement(printed, derived, None, domain, solutions, fixed, variable), printed)
+    critical = [resolve(p) for p in thresholds(claim.quantity, claim.printed, *claim.given)]
+    if len(critical) + (meaning == "endemic") > 1:
+        raise NotDerived("a claim can concern only one threshold, or the endemic equilibrium")
+    implicit = {*model.states} if meaning == "endemic" else {*map(threshold_symbol, critical)}
+    fixed = fixed_values((c for c in conditions if isinstance(c, Eq)), {*implicit, *critical})
+    printed, derived = sides = finite(substitute(sides, fixed))
+    inequalities = [substitute(c, fixed) for c in conditions if not isinstance(c, Eq)]
+    filters = tuple(c for c in inequalities if inputs(c) & implicit)
+
+    domain = resolve.domain_of(inputs(sides)).where(fixed).given(*inequalities)
+    solutions = _solutions(resolve.derivation, fixed, critical) if implicit else Solutions()
+    return reprinted(Statement(printed, derived, None, domain, solutions, fixed, variable, filters), printed)
+
+
+def _quantity(claim: Identity, resolve: Resolver) -> tuple[Basic, Symbol | None]:
+    """For eigenvalues and roots, the polynomial and its variable."""
+    quantity = bare(claim.quantity)
+    operation = quantity.operation if isinstance(quantity, Reference) else ""
+    if operation == "eigenvalues":
+        variable = Symbol(resolve.model.fresh("lambda"))
+        while variable in inputs(claim.printed):
+            variable = Symbol(resolve.model.fresh(f"{variable}_"))
+        return true.characteristic(quantity.operands[0], variable), variable
+    if operation == "roots":
+        return quantity.operands[0], resolve(quantity.operands[1])
+    return claim.quantity, None
 
 
 def reprinted(statement: Statement, printed: Any) -> Statement:
@@ -91,40 +101,22 @@ def reprinted(statement: Statement, printed: Any) -> Statement:
     return replace(statement, printed=printed, pairs=pairs)
 
 
-def _meaning_of_states(claim: Identity, derived: Basic, model: Model) -> str:
+def _meaning_of_states(claim: Identity, derived: Basic, resolve: Resolver) -> str:
     if operations(claim.quantity, claim.printed) & ENDEMIC:
+        is_endemic = operations(claim.quantity) & ENDEMIC
+        resolve.refuse_mixed_states([claim.quantity, *([] if is_endemic else [claim.printed])], claim.states)
         return "endemic"
-    at_dfe = operations(claim.quantity) & DISEASE_FREE and inputs(derived).isdisjoint(model.states)
+    if claim.states != "endemic" and operations(*claim.given) & ENDEMIC:
+        raise NotDerived("a condition names an endemic equilibrium, and the claim is not about one")
+    at_dfe = operations(claim.quantity) & DISEASE_FREE and inputs(derived).isdisjoint(resolve.model.states)
     return claim.states or ("dfe" if at_dfe else "general")
 
 
-def _fixed_values(conditions: Tuple) -> dict[Symbol, Expr]:
-    fixed: dict[Symbol, Expr] = {}
-    for condition in conditions:
-        if isinstance(condition, Eq):
-            name, value = condition.args if condition.lhs.is_Symbol else condition.args[::-1]
-            if not name.is_Symbol or name in fixed or name in inputs(value := substitute(value, fixed)):
-                raise NotDerived(f"the condition {condition.lhs} = {condition.rhs} does not fix one symbol")
-            fixed = {x: substitute(old, {name: value}) for x, old in fixed.items()} | {name: value}
-    return fixed
-
-
-def _solutions(claim: Identity, meaning: str, fixed: dict[Symbol, Expr], resolve: Resolver) -> Solutions:
-    thresholds = [r for r in references(claim.quantity, claim.printed) if r.operation == "threshold"]
-    if len(thresholds) + (meaning == "endemic") > 1:
-        raise NotDerived("a claim can concern only one threshold, or the endemic equilibrium")
-    if not thresholds and meaning != "endemic":
-        return Solutions()
-    derivation = resolve.derivation
-    if values := {name: value for name, value in fixed.items() if name in resolve.model.parameters}:
-        derivation = Derivation(
-            resolve.model.fixed(values)
-        )  # general formulas may break down at special values
-    return (
-        ThresholdValues(derivation, resolve(*thresholds[0].operands))
-        if thresholds
-        else EndemicStates(derivation)
-    )
+def _solutions(derivation: Derivation, fixed: dict[Symbol, Expr], critical: list[Symbol]) -> Solutions:
+    """The threshold of the `critical` parameter, or else the endemic states."""
+    if values := {name: value for name, value in fixed.items() if name in derivation.model.parameters}:
+        derivation = Derivation(derivation.model.fixed(values))  # general formulas may break down there
+    return ThresholdValues(derivation, critical[0]) if critical else EndemicStates(derivation)
 
 
 def _entries(printed: Any, derived: Any) -> tuple[Pair, ...] | None:

@@ -15,9 +15,9 @@ from symbolic.claims import true
 from symbolic.claims.logic.roots import Predicate
 from symbolic.claims.matrices import Table, divide, factors
 from symbolic.claims.references import references
-from symbolic.claims.resolver import Resolver
+from symbolic.claims.resolver import Resolver, finite
 from symbolic.errors import NotDerived
-from symbolic.formula import named, substitute, terms
+from symbolic.formula import named, substitute
 from symbolic.proof.cells import Cell
 from symbolic.proof.signs import ANY, MINUS, NOT_MINUS, NOT_PLUS, NOT_ZERO, PLUS, ZERO
 
@@ -62,10 +62,7 @@ class Expander:
     def value(self, formula: Basic) -> Any:
         found = self.resolve(formula)
         found = found.matrix if isinstance(found, Table) else found
-        found = substitute(self.resolve.at_disease_free(found) if self.at_dfe else found, self.fixed)
-        if any(body.has(S.NaN, S.ComplexInfinity) for body in (found, *(t.definition for t in terms(found)))):
-            raise NotDerived("a formula divides by zero")
-        return found
+        return finite(substitute(self.resolve.at_disease_free(found) if self.at_dfe else found, self.fixed))
 
     def cells(self, condition: Any, wanted: bool = True) -> list[Cell]:
         if condition in (S.true, S.false):

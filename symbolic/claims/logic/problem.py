@@ -8,12 +8,13 @@ from dataclasses import replace
 from sympy import And, Basic, Eq, S, Symbol
 
 from symbolic.analysis.structure import accumulators
+from symbolic.claims.kinds import conjuncts
 from symbolic.claims.logic.expansion import Expander, both_of
 from symbolic.claims.logic.kinds import Conditional
 from symbolic.claims.references import DISEASE_FREE, ENDEMIC, operations
 from symbolic.claims.resolver import Resolver, resolver_of
 from symbolic.derivation import Derivation
-from symbolic.domain import Domain, Sample
+from symbolic.domain import Sample
 from symbolic.errors import NotDerived
 from symbolic.formula import inputs, substitute
 from symbolic.model import TIME
@@ -38,7 +39,9 @@ class Problem:
         self.endemic = claim.states == "endemic" or not named.isdisjoint(ENDEMIC)
         self.at_equilibrium = self.endemic or claim.states == "dfe" or not named.isdisjoint(DISEASE_FREE)
         resolve = resolver_of(derivation)
-        given = [part for condition in claim.given for part in And.make_args(condition)]
+        given = conjuncts(claim.given)
+        if not named.isdisjoint(ENDEMIC):
+            resolve.refuse_mixed_states([premise, consequence, *given], claim.states)
         values = {c: c.rhs for c in given if self._fixes_a_parameter(c, resolve)}
         self.fixed = {resolve(c.lhs): resolve(value) for c, value in values.items()}
         if claim.at_defaults:
@@ -47,7 +50,6 @@ class Problem:
         hypotheses = map(self.expand.cells, (premise, *given))
         self.met = both_of(*hypotheses, [self._equilibrium()])
         self.missed = self.expand.cells(consequence, wanted=False)
-        own = {*self.model.states, *self.model.parameters, TIME}
         self.symbols = _inputs([*self.met, *self.missed])
         if self.endemic or claim.states == "dfe":
             growing = self.symbols.intersection(accumulators(derivation.network))
@@ -55,8 +57,8 @@ class Problem:
                 raise NotDerived(
                     f"{min(growing, key=str)} only accumulates, so it has no value at equilibrium"
                 )
-        self.domain: Domain = derivation.domain.real(*sorted(self.symbols - own, key=str)).where(self.fixed)
-        self.is_general = self.symbols.isdisjoint(own)
+        self.domain = resolve.domain_of(self.symbols).where(self.fixed)
+        self.is_general = self.symbols.isdisjoint({*self.model.states, *self.model.parameters, TIME})
 
     def _fixes_a_parameter(self, condition: Basic, resolve: Resolver) -> bool:
         is_value = isinstance(condition, Eq) and condition.lhs.is_Symbol and condition.rhs.is_number
@@ -77,11 +79,16 @@ class Problem:
         point = self._point(both_of(self.met, self.missed))
         if point is None and self._point(both_of(self.met, [((base, MINUS),) for base in radicands])):
             raise NotDerived("a square root in the conclusion is not always real")
+        if point is None and self.endemic and self._is_empty([self._equilibrium()]):
+            raise NotDerived("the model has no equilibrium whose states are all positive")
         return point
 
     def is_vacuous(self) -> bool:
+        return self._is_empty(self.met)
+
+    def _is_empty(self, cells: Iterable[Cell]) -> bool:
         try:
-            return self._point(self.met) is None
+            return self._point(cells) is None
         except NotDerived:
             return False
 

@@ -70,7 +70,7 @@ def _size(printed: Fraction, computed: Fraction) -> str:
     ratio = printed / computed
     if not 1 / 2 < ratio < 2:
         return f" ({shown(Fraction(shown(ratio, 3)))} times the computed value)"
-    return f" ({shown(100 * abs(ratio - 1), 2)}% too {'large' if ratio > 1 else 'small'} in size)"
+    return f" ({shown(Fraction(shown(100 * abs(ratio - 1), 2)))}% too {'large' if ratio > 1 else 'small'} in size)"
 
 
 def setting(value: Value) -> str:

@@ -33,7 +33,10 @@ class Printed:
         rows = printed if isinstance(printed, list | tuple) else [printed]
         if not rows:
             raise InputError("a list of printed numbers is empty. Give each entry.")
-        return [[*map(cls.of, row if isinstance(row, list | tuple) else [row])] for row in rows]
+        table = [[*map(cls.of, row if isinstance(row, list | tuple) else [row])] for row in rows]
+        if len({len(row) for row in table}) > 1 or not table[0]:
+            raise InputError("the rows of printed numbers differ in length, or are empty. Fill each row.")
+        return table
 
     @property
     def digits(self) -> int:

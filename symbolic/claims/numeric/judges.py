@@ -97,6 +97,8 @@ def _number(claim: Number, derivation: Derivation, studies: Studies) -> Verdict:
             return _as_formula(claim, derivation)
         if shape != (1, 1):
             return _matrix(claim, shape, derivation)
+    if len(table) * len(table[0]) > 1:
+        raise NotDerived("several numbers are printed for one that a study gives")
     printed = table[0][0]
     if not (found := measures(value, derivation, studies)):
         reason = f"The quantity does not exist{setting(value) or ' at the default values'}."
@@ -177,6 +179,8 @@ def _ordering(claim: Ordering, derivation: Derivation, studies: Studies) -> Verd
         return f"{label} ({shown(measure.value, 5)})" if label else shown(measure.value)
 
     pairs = [pair for chain in claim.chains for pair in pairwise(map(measured, chain))]
+    if not pairs:
+        raise NotDerived("no chain has two values to compare")
     reverse = [(a, b) for a, b in pairs if a[1].value <= b[1].value]
     wrong = [(a, b) for a, b in reverse if a[1].value + a[1].error <= b[1].value - b[1].error]
     if not wrong:

@@ -11,10 +11,18 @@ from math import sqrt
 from sympy import Basic, Expr, Rational, Symbol
 
 from symbolic.analysis.threshold import Thresholds
+from symbolic.claims.caveats import assumed_population, frozen_rates
 from symbolic.claims.judge import Studies
 from symbolic.claims.numeric.digits import Printed, seems_rounded
 from symbolic.claims.numeric.kinds import Studied, Value
-from symbolic.claims.references import DISEASE_FREE, ENDEMIC, operations, references, threshold_symbol
+from symbolic.claims.references import (
+    AT_EQUILIBRIUM,
+    DISEASE_FREE,
+    ENDEMIC,
+    operations,
+    threshold_symbol,
+    thresholds,
+)
 from symbolic.claims.resolver import resolver_of
 from symbolic.claims.true import as_sympy
 from symbolic.claims.vocabulary import reference
@@ -108,13 +116,16 @@ class _Formula:
         quantity = formula_of(value, model)
         self.formula = resolver_of(derivation).scalar(quantity)
         self.operations = operations(quantity)
-        self.thresholds = [r.operands[0] for r in references(quantity) if r.operation == "threshold"]
+        self.thresholds = thresholds(quantity)
         self.needed = inputs(self.formula)
         if self.operations & ENDEMIC:
             self.needed = self.needed.union(*map(inputs, derivation.autonomous.written.values()))
             self.needed -= {*model.states}
         for parameter in self.thresholds:
             self.needed = (self.needed | inputs(derivation.r0)) - {parameter, threshold_symbol(parameter)}
+        for name in (Symbol(str(name)) for name in value.values):
+            if name not in {*model.parameters, *model.states, *self.needed}:
+                raise InputError(f'{model.name} has no parameter or state "{name}" to take a value.')
 
     def measures(self) -> list[Measure]:
         if missing := sorted(name.name for name in self.needed - self.values.keys()):
@@ -127,12 +138,14 @@ class _Formula:
         return [Measure(x, point=point, doubt=doubt, reach=partial(self._reach, x)) for x in found]
 
     def _doubt(self) -> str:
+        """An endemic state takes a conserved total from the initial values, if there are any."""
         derivation = self.derivation
-        if derivation.frozen_at is not None and self.operations & (DISEASE_FREE | ENDEMIC):
-            return f"rates vary in time, and are frozen here at time {derivation.frozen_at}"
-        if self.operations & DISEASE_FREE and (assumed := derivation.disease_free.assumed):
-            return f"the disease-free value of {', '.join(map(str, assumed))} was assumed"
-        return ""
+        if self.operations.isdisjoint(AT_EQUILIBRIUM):
+            return ""
+        is_determined = self.operations.isdisjoint(DISEASE_FREE) and (
+            not derivation.totals or any(value != 0 for value in derivation.model.initial.values())
+        )
+        return frozen_rates(derivation) or ("" if is_determined else assumed_population(derivation))
 
     def _at(self, values: Values) -> tuple[list[Fraction], bool]:
         """The values of the formula, and whether they are certain to be all."""

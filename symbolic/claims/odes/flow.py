@@ -38,16 +38,16 @@ class Flow:
         self.starts = {x: Symbol(f"{x.name}(0)") for x in system or self.model.states}
         self.integrals: dict[Symbol, Expr] = {}
         self.rates = {x: self.read(rate) for x, rate in system.items()} if system else self.model.written
-        conditions = [self.read(condition) for condition in given]
-        if any(map(self.varies, conditions)):
+        self.conditions = [self.read(condition) for condition in given]
+        if any(map(self.varies, self.conditions)):
             raise NotDerived("a condition may name parameters and initial values, but no state or time")
         closed = orthant(derivation.domain, [*self.starts, *self.starts.values(), TIME])
-        self.domain = closed.given(*conditions)
+        self.domain = closed.given(*self.conditions)
 
     def read(self, printed: Any) -> Any:
         """A printed formula in the model's own terms, with a symbol for each initial value."""
         printed = exact(printed)
-        formula = printed.xreplace({name: self._resolve.scalar(name) for name in _names(printed)})
+        formula = printed.xreplace({name: self._resolve.explicit(name) for name in _names(printed)})
         formula = inline(formula, lambda term: term not in self.model.definitions.values())
         if foreign := inputs(formula).intersection(self.model.states).difference(self.starts):
             raise NotDerived(f"the stated system has no equation for {min(map(str, foreign))}")

@@ -16,7 +16,7 @@ from symbolic.claims.odes.taylor import ORDERS, Departure, departure
 from symbolic.claims.verdict import Verdict
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
-from symbolic.formula import substitute
+from symbolic.formula import inputs, substitute
 from symbolic.proof.identity import prove_equal
 from symbolic.theory.inequality import holds
 
@@ -62,16 +62,21 @@ def _long_run(claim: LongRunBound, derivation: Derivation, studies: Studies) -> 
     if (rate := attraction(flow, bound - quantity)) is not None:
         reason = f"By the comparison principle, any excess over the bound decays at least at the rate {rate}."
         return Verdict(claim, "holds", "proved", reason, printed)
-    rest = {x: derivation.disease_free.at(x) for x in flow.rates}
-    if not any(map(flow.varies, rest.values())) and all(
-        prove_equal(substitute(rate, rest), 0, flow.domain) for rate in flow.rates.values()
-    ):
-        level = substitute(quantity, rest)
+    if (level := _level_at_rest(flow, quantity, derivation)) is not None:
         found = holds(bound - level, flow.domain, "the bound less the disease-free value")
         if found.status == "refuted":
             reason = "The solution that rests at the disease-free equilibrium stays above the bound."
             return Verdict(claim, "fails", None, reason, bound, level, witness=found.witness)
     raise NotDerived("no constant rate of approach was proved, and no equilibrium was found above the bound")
+
+
+def _level_at_rest(flow: Flow, quantity: Expr, derivation: Derivation) -> Expr | None:
+    """At the disease-free equilibrium, if there is one and no condition says where solutions start."""
+    rest = {x: derivation.disease_free.at(x) for x in flow.rates}
+    if inputs(*flow.conditions) & {*flow.starts.values()} or any(map(flow.varies, rest.values())):
+        return None
+    rests = all(prove_equal(substitute(rate, rest), 0, flow.domain) for rate in flow.rates.values())
+    return substitute(quantity, rest) if rests else None
 
 
 def _entries(value: Any) -> list[Expr]:

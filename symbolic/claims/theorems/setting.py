@@ -12,6 +12,7 @@ from sympy import And, Basic, Eq, Expr, Symbol
 
 from symbolic.claims.caveats import assumed_population
 from symbolic.claims.judge import Studies, judge, judged
+from symbolic.claims.kinds import conjuncts
 from symbolic.claims.logic import Implication
 from symbolic.claims.resolver import Resolver
 from symbolic.claims.theorems.kinds import AboutSolutions, Theorem
@@ -38,11 +39,13 @@ class Setting:
 
     def __init__(self, claim: Theorem, derivation: Derivation) -> None:
         resolve = Resolver(derivation)
-        stated = [part for whole in claim.given for part in And.make_args(whole)]
-        self.fixed = {resolve(c.lhs): resolve(c.rhs) for c in stated if isinstance(c, Eq)}
+        stated = conjuncts(claim.given)
+        self.fixed = {resolve(c.lhs): resolve.explicit(c.rhs) for c in stated if isinstance(c, Eq)}
         parameters = derivation.model.parameters.keys()
-        if not self.fixed.keys() <= parameters:
-            raise NotDerived("an equation among the conditions must have a parameter alone on its left")
+        if not self.fixed.keys() <= parameters or not inputs(*self.fixed.values()).isdisjoint(self.fixed):
+            raise NotDerived(
+                "an equation among the conditions must give one parameter, in terms of free ones"
+            )
         self.derivation = Derivation(derivation.model.fixed(self.fixed)) if self.fixed else derivation
         self.model, self._resolve = self.derivation.model, Resolver(self.derivation)
         self.given = tuple(self.resolved(c) for c in stated if not isinstance(c, Eq))
@@ -57,7 +60,7 @@ class Setting:
         return self.derivation.domain
 
     def resolved(self, formula: Any) -> Any:
-        return self._resolve(formula).xreplace(self.fixed)
+        return self._resolve.explicit(formula).xreplace(self.fixed)
 
     @cached_property
     def feasible(self) -> Domain:
@@ -92,10 +95,7 @@ class Setting:
         if relation in self.given:
             return True
         premise = And(*feasibility(self.derivation), *self.given)
-        return (
-            judge(Implication(f"{relation} if {premise}", premise, relation), self.derivation).outcome
-            == "holds"
-        )
+        return judge(Implication(f"{relation} if {premise}", premise, relation), self.derivation).is_proved
 
     def proved(self, reason: str) -> Conclusion:
         """A result of the theory, which leaves out the closed ends of the parameters' ranges."""
