@@ -38,6 +38,3 @@ def _declared(claim: Unreadable | Uncheckable, derivation: Derivation, studies: 
     return Verdict(
         claim, "unreadable" if isinstance(claim, Unreadable) else "uncheckable", reason=claim.missing
     )
-
-
-_diagnosed = None  # moved to symbolic.claims.identity.judges; tests/symbolic/papers still patches this name

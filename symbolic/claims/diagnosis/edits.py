@@ -10,7 +10,8 @@ from fractions import Fraction
 from flint import arb
 from sympy import Add, Expr, Mul, Rational, S
 
-from symbolic.claims.diagnosis.valued_tree import Site, Tree, close, key
+from symbolic.claims.diagnosis.sites import Site
+from symbolic.claims.diagnosis.valued_tree import Tree, close, key
 from symbolic.claims.verdict import EditKind
 from symbolic.exact.shorten import size
 from symbolic.formula import terms

@@ -43,6 +43,11 @@ class Solutions:
     branches: tuple[Branch, ...] = ()
     closed = True  # whether the closed forms among the branches are all that there is
 
+    @property
+    def plainest(self) -> tuple[Branch, ...]:
+        """The branches in closed form, or if there are none, those in unknowns."""
+        return tuple(branch for branch in self.branches if not branch.equations) or self.branches
+
     def at(self, sample: Sample) -> tuple[list[Values], bool]:
         """The solutions at a point, and whether they are certain to be all."""
         return [{}], True

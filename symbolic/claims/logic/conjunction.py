@@ -20,7 +20,11 @@ WEAKEST_FIRST: tuple[Basis, ...] = ("sampled", "computed", "proved")
 def _all(claim: All, derivation: Derivation, studies: Studies) -> Verdict:
     if not claim.parts:
         raise NotDerived("the claim has no parts")
-    parts = tuple(judge(part, derivation, studies) for part in claim.parts)
+    # A stage that is stopped is known by its claim's id, which the parts of other claims may share.
+    parts = tuple(
+        replace(judge(replace(part, id=f"{claim.id} {k}"), derivation, studies), claim=part)
+        for k, part in enumerate(claim.parts, 1)
+    )
     for outcome in WORST_FIRST:
         if worst := [part for part in parts if part.outcome == outcome]:
             held = sum(part.outcome == "holds" for part in parts)

@@ -114,6 +114,8 @@ class Problem:
         shows = {k: v for k, v in context.items() if not k.endswith(" side")} | self.expand.shows(wrong)
         used = self.symbols | inputs(*shows.values())  # a symbol on both sides of a relation may cancel
         names = sorted(used.union(*(c.inputs for c in self.domain.conditions_on(used))), key=str)
+        if not self.claim.at_defaults:  # the point lists these already
+            shows = {label: value for label, value in shows.items() if value not in names}
         found = witness_at(point.on(names), self.model.states, shows)
         fixed = {} if self.claim.at_defaults else self.fixed
         return replace(found, parameters={**fixed, **found.parameters})

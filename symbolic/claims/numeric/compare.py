@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from symbolic.claims.numeric.digits import Printed, shown
-from symbolic.claims.numeric.kinds import Studied, Value
+from symbolic.claims.numeric.kinds import Value
 from symbolic.claims.numeric.measure import Interval, Measure
 
 
@@ -34,13 +34,10 @@ class Comparison:
 
     @property
     def computed(self) -> str:
-        return self._shown(self.measure.value)
-
-    def _shown(self, x: Fraction) -> str:
-        return shown(x, max(5, self.printed.digits + 2))
+        return shown(self.measure.value, max(5, self.printed.digits + 2))
 
     def sentences(self) -> str:
-        start = f"The computed value{setting(self.value)} is {self.computed}"
+        start = f"The computed value{self.value.setting} is {self.computed}"
         return f"{start}, {self._relation()}.{'' if self.agrees else self._rounding()}"
 
     def _relation(self) -> str:
@@ -59,7 +56,8 @@ class Comparison:
     def _rounding(self) -> str:
         if self.reach is None:
             return ""
-        low, high = map(self._shown, self.reach)
+        ends = [tuple(shown(end, digits) for end in self.reach) for digits in range(5, 17)]
+        low, high = next((pair for pair in ends if len({*pair, self.printed.text}) == 3), ends[0])
         can = "could explain" if self.excusable else "does not explain"
         return f" Rounding in the printed inputs {can} the miss: it allows {low} to {high}."
 
@@ -70,14 +68,5 @@ def _size(printed: Fraction, computed: Fraction) -> str:
     ratio = printed / computed
     if not 1 / 2 < ratio < 2:
         return f" ({shown(Fraction(shown(ratio, 3)))} times the computed value)"
-    return f" ({shown(Fraction(shown(100 * abs(ratio - 1), 2)))}% too {'large' if ratio > 1 else 'small'} in size)"
-
-
-def setting(value: Value) -> str:
-    """Where a value comes from, as words to follow its name."""
-    if isinstance(value.quantity, Studied):
-        return f' in the study "{value.quantity.study}"'
-    stated = ", ".join(f"{name} = {number}" for name, number in value.values.items())
-    return (value.parameter_set and f' for the parameter set "{value.parameter_set}"') + (
-        stated and f" with {stated}"
-    )
+    percent = shown(Fraction(shown(100 * abs(ratio - 1), 2)))
+    return f" ({percent}% too {'large' if ratio > 1 else 'small'}{' in size' if computed < 0 else ''})"

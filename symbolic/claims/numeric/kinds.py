@@ -40,6 +40,15 @@ class Value:
     absolute: bool = False
     rounded: Mapping[Any, str] | None = None
 
+    @property
+    def setting(self) -> str:
+        """Where the value comes from, as words to follow its name."""
+        if isinstance(self.quantity, Studied):
+            return f' in the study "{self.quantity.study}"'
+        stated = ", ".join(f"{name} = {number}" for name, number in self.values.items())
+        named = f' for the parameter set "{self.parameter_set}"' if self.parameter_set else ""
+        return f"{named} with {stated}" if stated else named
+
 
 def as_value(quantity: Any) -> Value:
     return quantity if isinstance(quantity, Value) else Value(quantity)

@@ -66,6 +66,12 @@ def measures(value: Value, derivation: Derivation, studies: Studies) -> list[Mea
     return _Formula(value, derivation).measures()
 
 
+def only_measure(value: Value, derivation: Derivation, studies: Studies) -> Measure:
+    if len(found := measures(value, derivation, studies)) != 1:
+        raise NotDerived(f"{value.label or 'the quantity'} has {len(found)} values{value.setting}")
+    return found[0]
+
+
 def _studied(wanted: Studied, studies: Studies) -> Measure:
     if wanted.study not in studies:
         raise NotDerived(f'the study "{wanted.study}" was not run')

@@ -1,30 +1,3 @@
 """Theorems about solutions and equilibria, as claims. The proofs are those of `symbolic.theory`."""
 
-from symbolic.claims.theorems import equilibria, solutions, stability, trend  # noqa: F401 (register judges)
-from symbolic.claims.theorems.kinds import (
-    Bounded,
-    DiesOut,
-    Exists,
-    Invariant,
-    Monotone,
-    NonNegative,
-    Stable,
-    StableByComparison,
-    StableWithoutInfection,
-    UniqueSolution,
-    Unstable,
-)
-
-__all__ = [
-    "Bounded",
-    "DiesOut",
-    "Exists",
-    "Invariant",
-    "Monotone",
-    "NonNegative",
-    "Stable",
-    "StableByComparison",
-    "StableWithoutInfection",
-    "UniqueSolution",
-    "Unstable",
-]
+from symbolic.claims.theorems import equilibria, solutions, stability, trend  # noqa: F401 (they register judges)

@@ -13,7 +13,7 @@ from sympy import And, Basic, Eq, Expr, Symbol
 from symbolic.claims.caveats import assumed_population
 from symbolic.claims.judge import Studies, judge, judged
 from symbolic.claims.kinds import conjuncts
-from symbolic.claims.logic import Implication
+from symbolic.claims.logic.kinds import Implication
 from symbolic.claims.resolver import Resolver
 from symbolic.claims.theorems.kinds import AboutSolutions, Theorem
 from symbolic.claims.verdict import Verdict
@@ -99,8 +99,10 @@ class Setting:
 
     def proved(self, reason: str) -> Conclusion:
         """A result of the theory, which leaves out the closed ends of the parameters' ranges."""
-        provided = " at which the disease-free state is not negative" * bool(feasibility(self.derivation))
-        return Conclusion("proved", f"{reason}. This is for values inside the parameters' ranges{provided}")
+        has_ends = any(parameter.domain is not None for parameter in self.model.parameters.values())
+        places = [" inside the parameters' ranges"] if has_ends else []
+        places += [" at which the disease-free state is not negative"] if feasibility(self.derivation) else []
+        return Conclusion("proved", f"{reason}. This is for values{''.join(places)}" if places else reason)
 
     def points(self, *known: Witness | None) -> Iterator[Point]:
         """Exact values that meet the conditions: the defaults, those known, samples, and one on each side of R0 = 1."""

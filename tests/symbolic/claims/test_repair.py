@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 from sympy import Eq, Matrix, Rational, Symbol, cancel, sqrt, symbols
@@ -7,7 +8,9 @@ from codegen.results.claims import claim as as_json
 from codegen.text.printer import Printer
 from codegen.text.verdict import explain
 from symbolic.claims import Identity, judge
-from symbolic.formula import Term, inline
+from symbolic.derivation import Derivation
+from symbolic.formula import Term, inline, inputs
+from symbolic.readers import read
 from symbolic.readers.expression import parse_printed
 
 beta, b, c, gamma, mu, phi, sigma, theta = symbols("beta b c gamma mu phi sigma theta")
@@ -111,3 +114,10 @@ def test_the_diagnosis_is_shown(judged, derivation_of):
     found = json.loads(json.dumps(as_json(verdict, derivation.model)))
     assert found["repair"]["edits"][0]["words"] == "add mu to c"
     assert found["at_defaults"]["relative_error"] == pytest.approx(derivation.point.float(mu / c))
+
+
+def test_a_repair_of_an_endemic_state_names_no_unknown_of_the_derivation():
+    (model,) = read(Path(__file__).parents[3] / "examples" / "seir.toml").models
+    verdict = judge(Identity("c", "endemic.S", Symbol("Lambda") / Symbol("mu")), Derivation(model))
+    assert verdict.outcome == "fails"
+    assert verdict.repair is None or inputs(verdict.repair.formula) <= {*model.parameters, *model.states}
