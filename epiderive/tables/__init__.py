@@ -1,8 +1,7 @@
 """Tables of cases and of parameter values, as spreadsheets save them. docs/reading/tables.md has the rules."""
 
-from epiderive.tables.reading import read
-from epiderive.tables.series import Series, cases, series
-from epiderive.tables.sheet import Form, Sheet
-from epiderive.tables.values import values
+from epiderive.tables.parameters import values
+from epiderive.tables.series import Series, cases
+from epiderive.tables.sheet import Form
 
-__all__ = ["Form", "Series", "Sheet", "cases", "read", "series", "values"]
+__all__ = ["Form", "Series", "cases", "values"]

@@ -13,6 +13,8 @@ TIME_NAMES = ("date", "t", "time", "day")
 _NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:end]: month for month, name in enumerate(_NAMES.split(), 1) for end in (3, 4, None)}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b")
+_PART = re.compile(r"[a-z]+|\d+|[^\s,./\u5e74\u6708\u65e5-]")  # the signs for year, month and day part too
 _CLOCK = re.compile(r"[\st,]+(\d\d?):([0-5]\d)(?::([0-5]\d))?\s*([ap]m)?$")
 
 
@@ -23,13 +25,9 @@ def date(text: str, order: str) -> datetime | None:
     text, time = _WEEKDAY.sub("", text.strip().lower()), timedelta()
     if clock := _CLOCK.search(text):
         hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
-        text, time = (
-            text[: clock.start()],
-            timedelta(0, 3600 * hour + 60 * int(clock[2]) + int(clock[3] or 0)),
-        )
-    parts = re.findall(
-        r"[a-z]+|\d+|[^\s,./\u5e74\u6708\u65e5-]", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", text)
-    )
+        time = timedelta(hours=hour, minutes=int(clock[2]), seconds=int(clock[3] or 0))
+        text = text[: clock.start()]
+    parts = _PART.findall(_ORDINAL.sub("", text))
     if len(parts) == 2 and re.fullmatch(r"\d{4}[-/]\d\d|[a-z]+\W+\d{4}", text):  # a month, by its first day
         parts.insert(1 if parts[0].isalpha() else 2, "1")
     if len(parts) != 3:
@@ -65,7 +63,3 @@ def date_order(sheet: Sheet, cells: Sequence[str], place: str) -> str:
                     f"--dates {rival}. No other date settles it, so give one of these."
                 )
     return best
-
-
-def label(moment: datetime) -> str:
-    return moment.isoformat(" ").removesuffix(" 00:00:00")

@@ -1,4 +1,4 @@
-"""Numbers with a decimal point or comma, and with or without separators of thousands."""
+"""Cells as floats, with a decimal point or comma, and with or without separators of thousands."""
 
 from __future__ import annotations
 
@@ -9,23 +9,8 @@ from collections.abc import Iterable, Sequence
 from epiderive.tables.sheet import Sheet, Stored
 from symbolic.readers.pasted import plain_signs
 
-_MISSING = {
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "nan",
-    "<na>",
-    "null",
-    "none",
-    "-",
-    "--",
-    ".",
-    "..",
-    "...",
-    "\u2026",
-}
+_MISSING = {"", "-", "--", ".", "..", "...", "\u2026"}
+_MISSING |= {"na", "n/a", "n.a.", "#n/a", "nan", "<na>", "null", "none"}
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 _SPELLINGS = {
     # Groups are of three digits, or in India of two before the last.
@@ -52,6 +37,11 @@ def number(cell: str, decimal: str) -> float:
         return value if math.isfinite(value := float(cell)) else math.nan
     except ValueError:
         return math.nan
+
+
+def is_number(cell: str) -> bool:
+    """With either decimal mark."""
+    return any(not math.isnan(number(cell, mark)) for mark in _MARKS)
 
 
 def decimal_mark(sheet: Sheet, cells: Sequence[str], place: str) -> str:

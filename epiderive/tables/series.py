@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from epiderive.tables import dates, places
-from epiderive.tables.numbers import decimal_mark, number, numbers
+from epiderive.tables import places
+from epiderive.tables.numbers import numbers
 from epiderive.tables.reading import read
 from epiderive.tables.sheet import Form, Sheet
-from symbolic.errors import InputError
-
-_EPOCH, _DAY = datetime(2000, 1, 1), timedelta(days=1)
+from epiderive.tables.times import Times
 
 
 @dataclass(frozen=True)
@@ -42,86 +37,22 @@ def cases(
 ) -> Series:
     """The observed columns of a table in any layout. Their formulas tell which are cumulative."""
     sheet = read(data, [*observe, *filter(None, [time])], form)
-    found = series(places.of_place(sheet, list(observe), place), observe, time, first, last)
+    found = _series(places.of_place(sheet, list(observe), place), list(observe), time, first, last)
     wide = bool(places.date_headings(sheet))
     falls = (_fall(found, name, str(formula), wide) for name, formula in observe.items())
     return replace(found, notes=(*found.notes, *filter(None, falls)))
 
 
-def series(
-    sheet: Sheet, names: Iterable[str], time: str | None = None, first: Any = None, last: Any = None
-) -> Series:
+def _series(sheet: Sheet, names: Sequence[str], time: str | None, first: Any, last: Any) -> Series:
     """The named columns in order of time, from `first` to `last` inclusive."""
-    indices = {name: sheet.index(name) for name in names}
-    if time is None:
-        dated_columns = (x for x, cell in zip(sheet.header, sheet.rows[0], strict=False) if _is_date(cell))
-        time = [*sheet.among(dates.TIME_NAMES), *dated_columns, sheet.header[0]][0]
-    if sheet.index(time) in indices.values():
-        raise sheet.fault(f'"{time}" is observed, so it cannot hold the times. Name their column.')
-    labels = sheet.column(time)
-    dated, clock = _clock(sheet, labels, f'the column "{time}"')
-    form = "a date like 2021-03-25" if dated else "a number"
-    times = [clock(label) for label in labels]
-    for row, moment in enumerate(times):
-        if math.isnan(moment):
-            mend = (
-                f"{form}, as the first is" if row else f"{form} or a number, or name another column of times"
-            )
-            raise sheet.error(row, f'"{labels[row]}" in the column "{time}" is not a time. Write {mend}.')
-
-    ends = [-math.inf, math.inf]
-    for side, given in enumerate((first, last)):
-        if given is not None:
-            ends[side] = _end(str(given)) if dated else number(str(given), "point")
-            if math.isnan(ends[side]):
-                raise InputError(
-                    f'"{given}" is not a time of the column "{time}" in {sheet.source}. Write {form}.'
-                )
-    order = sorted(range(len(times)), key=times.__getitem__)
-    rows = [row for row in order if ends[0] <= times[row] <= ends[1]]
-    if len(rows) < 2:
-        raise InputError(
-            f"{sheet.source} has fewer than two rows in the times asked for. "
-            f"It runs from {labels[order[0]]} to {labels[order[-1]]}."
-        )
-    for earlier, row in pairwise(rows):
-        if times[earlier] == times[row]:
-            raise sheet.error(
-                row, f"{labels[row]} is also on line {sheet.lines[earlier]}. Keep one row a time."
-            )
+    times = Times.of(sheet, time, observed=names)
+    rows = times.between(first, last)
     return Series(
-        np.array(times)[rows] - times[rows[0]],
-        tuple(dates.label(_EPOCH + timedelta(0, round(times[row] * 86400))) for row in rows)
-        if dated
-        else None,
-        {name: np.array(numbers(sheet, name, rows)) for name in indices},
+        np.array(times.values)[rows] - times.values[rows[0]],
+        tuple(map(times.date, rows)) if times.dated else None,
+        {name: np.array(numbers(sheet, name, rows)) for name in names},
         tuple(sheet.notes),
     )
-
-
-def _is_date(cell: str) -> bool:
-    return math.isnan(number(cell, "point")) and any(dates.date(cell, order) for order in ("dmy", "mdy"))
-
-
-def _clock(sheet: Sheet, labels: list[str], place: str) -> tuple[bool, Callable[[str], float]]:
-    """Whether the times are dates, and how to read one."""
-    compact = re.fullmatch(r"(?:19|20)\d{6}", labels[0]) and dates.date(labels[0], "ymd")
-    if compact or all(math.isnan(number(labels[0], mark)) for mark in ("point", "comma")):
-        order = dates.date_order(sheet, labels, place)
-        return True, lambda label: _days(label, order)
-    decimal = decimal_mark(sheet, labels, place)
-    return False, lambda label: number(label, decimal)
-
-
-def _days(text: str, order: str) -> float:
-    moment = dates.date(text, order)
-    return math.nan if moment is None else (moment - _EPOCH) / _DAY
-
-
-def _end(text: str) -> float:
-    """A date that stands alone, and so must have only one reading."""
-    readings = {day for order in ("dmy", "mdy") if not math.isnan(day := _days(text, order))}
-    return readings.pop() if len(readings) == 1 else math.nan
 
 
 def _fall(found: Series, name: str, formula: str, wide: bool) -> str:

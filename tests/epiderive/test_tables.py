@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from epiderive.tables import Form, cases, read, series, values
+from epiderive.tables import Form, cases, values
 from symbolic.errors import InputError
 
 
@@ -20,14 +20,20 @@ def written(tmp_path):
 
 def test_rows_are_sorted_and_cut_and_time_starts_at_the_first(written):
     text = '\ufeffa b,Date,note\r\n5,2020-03-02,\r\n\r\nx,2020-01-01,\r\n,2020-02-28,"x, y"\r\nNA,2020-02-29,\r\n'
-    found = series(read(written(text)), ["a b"], first=date(2020, 2, 1), last="2020-03-02")
+    found = cases(written(text), {"a b": "I"}, first=date(2020, 2, 1), last="2020-03-02")
     assert found.t.tolist() == [0, 1, 3]
     assert found.dates[0] == "2020-02-28"
     np.testing.assert_array_equal(found.columns["a b"], [np.nan, np.nan, 5])
 
 
+@pytest.mark.parametrize(("last", "kept"), [("2021-03-03", [1, 2, 3]), ("2021-03-03 12:00", [1, 2])])
+def test_the_last_date_takes_in_its_whole_day(written, last, kept):
+    text = "date,y\n2021-03-01 18:00,1\n2021-03-02 18:00,2\n2021-03-03 23:59:59,3\n2021-03-04,4\n"
+    assert cases(written(text), {"y": "I"}, last=last).columns["y"].tolist() == kept
+
+
 def test_columns_in_memory_keep_every_digit():
-    found = series(read({"week": np.array([2, 2.5, 4]), "y": [1 / 3, None, 1e-300]}), ["y"])
+    found = cases({"week": np.array([2, 2.5, 4]), "y": [1 / 3, None, 1e-300]}, {"y": "I"})
     assert (found.t.tolist(), found.dates) == ([0, 0.5, 2], None)
     np.testing.assert_array_equal(found.columns["y"], [1 / 3, np.nan, 1e-300])
 
@@ -35,7 +41,7 @@ def test_columns_in_memory_keep_every_digit():
 def test_a_frame_may_hold_its_dates_in_the_index():
     pandas = pytest.importorskip("pandas")
     frame = pandas.DataFrame({"y": [1, 2]}, pandas.to_datetime(["2021-01-01", "2021-01-08"]))
-    assert series(read(frame), ["y"]).t.tolist() == [0, 7]
+    assert cases(frame, {"y": "I"}).t.tolist() == [0, 7]
 
 
 @pytest.mark.parametrize(
@@ -55,7 +61,7 @@ def test_a_frame_may_hold_its_dates_in_the_index():
 )
 def test_a_fault_is_named_with_its_place(written, text, message):
     with pytest.raises(InputError, match=message):
-        series(read(written(text)), ["cases"])
+        cases(written(text), {"cases": "I"})
 
 
 def observed(path, formula="I", **options):
@@ -148,6 +154,7 @@ def test_parameter_values_in_every_layout(written, text):
     [
         ("bta,1\ngamma,2\n", 'csv:1: "bta" is not a parameter'),
         ("name,value\nbeta,0.1-0.3\n", "not a number"),
+        ("name,value\nbeta,1/7/2021\n", "not a number"),
         ("name,value\nbeta,0,3\n", "3 cells"),
         ("beta,1\ngamma;2\n", "csv:2: this row has"),
         ("beta,1\nbeta,2\n", "second value"),

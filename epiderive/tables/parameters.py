@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -10,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from epiderive.tables.files import grid
-from epiderive.tables.numbers import checked, decimal_mark, is_missing, number
+from epiderive.tables.numbers import checked, decimal_mark, is_missing, is_number
 from epiderive.tables.reading import check_widths, headings, is_remark
 from epiderive.tables.sheet import Form, Sheet, folded
 from symbolic.errors import InputError
@@ -22,6 +21,7 @@ _NOT_VALUES = {
     *("description", "meaning", "unit", "units", "source", "reference", "note", "notes", "comment"),
     *("low", "high", "min", "max", "range", "determined", ""),
 }
+_DATE = re.compile(r"\d\d?/\d\d?/20\d\d|20\d\d/\d\d?/\d\d?")  # what a spreadsheet makes of 1/7
 
 
 def values(
@@ -34,14 +34,8 @@ def values(
         return own.get(spelt(cell.strip().removesuffix("(0)")))
 
     sheet, key = _table(path, form or Form(), name_in)
-    sets = [x for i, x in enumerate(sheet.header) if i != key and folded(x) not in _NOT_VALUES]
-    sets = [x for x in sets if any(cell[:1] and not cell[0].isalpha() for cell in sheet.column(x))] or sets
-    picked = [x for x in sets if chosen is not None and folded(x) == folded(chosen)]
-    if len(columns := picked or sheet.among(("value",)) or sets) != 1:
-        raise sheet.fault(
-            f"the sets of values are: {', '.join(sets) or 'none'}. Pick one with --parameter-set."
-        )
-    cells, place = sheet.column(columns[0]), f'the set "{columns[0]}"'
+    column, picked = _set(sheet, key, chosen)
+    cells, place = sheet.column(column), f'the set "{column}"'
     decimal, found = decimal_mark(sheet, cells, place), {}
     for row, cell in enumerate(cells):
         typed = sheet.rows[row][key].strip()
@@ -55,7 +49,18 @@ def values(
         found[name] = _value(sheet, row, cell, decimal, place)
     if not found:
         raise sheet.fault(f"{place} is empty. Give it values.")
-    return found, bool(picked), sheet.notes
+    return found, picked, sheet.notes
+
+
+def _set(sheet: Sheet, key: int, chosen: str | None) -> tuple[str, bool]:
+    """The heading of the column of values, and whether `chosen` named it. Columns of words are no sets."""
+    sets = [x for i, x in enumerate(sheet.header) if i != key and folded(x) not in _NOT_VALUES]
+    sets = [x for x in sets if any(cell[:1] and not cell[0].isalpha() for cell in sheet.column(x))] or sets
+    picked = [x for x in sets if chosen is not None and folded(x) == folded(chosen)]
+    if len(columns := picked or sheet.among(("value",)) or sets) != 1:
+        listed = ", ".join(sets) or "none"
+        raise sheet.fault(f"the sets of values are: {listed}. Pick one with --parameter-set.")
+    return columns[0], bool(picked)
 
 
 def _table(path: Path, form: Form, name_in: Callable[[str], str | None]) -> tuple[Sheet, int]:
@@ -77,12 +82,15 @@ def _table(path: Path, form: Form, name_in: Callable[[str], str | None]) -> tupl
         header, body = tuple(f"column {j + 1}" for j in range(max(len(header), key + 2))), lines[top:]
     sheet = Sheet(str(path), header, [row for _, row in body], [n for n, _ in body], form, delimiter, notes)
     check_widths(sheet)
-    if not across:
-        return sheet, key
+    return (_turned(sheet, key, lines[top][0]), 0) if across else (sheet, key)
+
+
+def _turned(sheet: Sheet, key: int, line: int) -> Sheet:
+    """A table with its names across `line`, from the column `key` on, as one with a row for each."""
     labelled = key > 0 and not _has_number([row[0] for row in sheet.rows])
     labels = [row[0].strip() if labelled else str(i) for i, row in enumerate(sheet.rows, 1)]
-    turned = [[name, *(row[j] for row in sheet.rows)] for j, name in enumerate(header)][labelled:]
-    return replace(sheet, header=("", *labels), rows=turned, lines=[lines[top][0]] * len(turned)), 0
+    turned = [[name, *(row[j] for row in sheet.rows)] for j, name in enumerate(sheet.header)][labelled:]
+    return replace(sheet, header=("", *labels), rows=turned, lines=[line] * len(turned))
 
 
 def _run_together(cell: str, name_in: Callable[[str], str | None]) -> bool:
@@ -92,15 +100,14 @@ def _run_together(cell: str, name_in: Callable[[str], str | None]) -> bool:
 
 
 def _has_number(cells: list[str]) -> bool:
-    return any(not math.isnan(number(cell, mark)) for cell in cells for mark in ("point", "comma")) or any(
-        cell.strip().replace("/", "").replace(".", "").isdigit() for cell in cells
-    )
+    """Whether some cell is a number, or a fraction such as 1/7."""
+    return any(is_number(cell) or re.sub("[/.]", "", cell.strip()).isdigit() for cell in cells)
 
 
 def _value(sheet: Sheet, row: int, cell: str, decimal: str, place: str) -> float:
-    """A number, or arithmetic such as 1/7. Text like 0.1-0.3 is a range, and so is refused."""
+    """A number, or arithmetic such as 1/7. Text like 0.1-0.3 is a range, and so is refused, as is a date."""
     arithmetic = re.search("[/*^\u00d7\u00b7]", cell) and not re.search(r"\d\s*[-\u2013]\s*\d", cell)
-    if arithmetic and (decimal == "point" or "." not in cell):
+    if arithmetic and not _DATE.fullmatch(cell) and (decimal == "point" or "." not in cell):
         with suppress(InputError, TypeError, OverflowError):
             return float(parse(cell.replace(",", ".") if decimal == "comma" else cell, ()))
     return checked(sheet, row, cell, decimal, place)
