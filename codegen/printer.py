@@ -18,6 +18,14 @@ from symbolic.errors import NotDerived
 from symbolic.model import TIME, Model
 
 WIDTH = 100
+_LIBRARY = "sqrt exp log sin cos tan sinh cosh tanh asin acos atan floor sign"
+# Functions by the name of sympy's class, as most languages spell them.
+ELEMENTARY = {name: name for name in _LIBRARY.split()} | {
+    "ceiling": "ceil",
+    "Abs": "abs",
+    "Max": "max",
+    "Min": "min",
+}
 
 
 class Binds(IntEnum):
@@ -93,14 +101,11 @@ class Printer:
         if expr.is_Mul or _is_divisor(expr):
             return self._product(expr)
         if expr.is_Pow:
-            root = expr.exp == S.Half
-            return (
-                (self.call("sqrt", self.argument(expr.base)), Binds.ATOM) if root else self.power(*expr.args)
-            )
-        if isinstance(expr, Heaviside):
-            return self.code(expr.rewrite(Piecewise))
-        if isinstance(expr, Mod):
-            return self.code(expr.args[0] - expr.args[1] * floor(expr.args[0] / expr.args[1]))
+            if expr.exp == S.Half:
+                return self.call("sqrt", self.argument(expr.base)), Binds.ATOM
+            return self.power(*expr.args)
+        if isinstance(expr, Heaviside | Mod):
+            return self.code(spelt_out(expr))
         if isinstance(expr, Piecewise):
             text = self.undefined
             for value, condition in reversed(expr.args):
@@ -115,11 +120,9 @@ class Printer:
     def _place(self, factor: Expr) -> tuple[int, int]:
         """Parameters come first in a product, then brackets, named terms and states."""
         base = factor.as_base_exp()[0]
-        return (
-            (-1, 0)
-            if base.is_Atom and base.is_number
-            else self._rank.get(base, (2 if base.is_Atom else 1, 0))
-        )
+        if base.is_Atom and base.is_number:
+            return -1, 0
+        return self._rank.get(base, (2 if base.is_Atom else 1, 0))
 
     def _sum(self, expr: Expr) -> Code:
         def order(part: Expr) -> tuple[bool, tuple[int, int]]:
@@ -147,6 +150,14 @@ class Printer:
 
     def _factors(self, factors: Sequence[Expr]) -> str:
         return " * ".join(self(factor, Binds.POWER) for factor in factors)
+
+
+def spelt_out(call: Heaviside | Mod) -> Expr:
+    """In functions that every target has, and that mean the same in each."""
+    if isinstance(call, Heaviside):
+        return call.rewrite(Piecewise)
+    value, period = call.args
+    return value - period * floor(value / period)
 
 
 def _is_divisor(expr: Expr) -> bool:

@@ -6,10 +6,9 @@ from typing import ClassVar
 
 from sympy import Expr
 
-from codegen.printer import WIDTH, Binds, Code, Printer, one_line, wrapped
+from codegen.printer import ELEMENTARY, WIDTH, Binds, Code, Printer, one_line, wrapped
 from codegen.program import Step
 
-_LIBRARY = "sqrt exp log sin cos tan sinh cosh tanh asin acos atan floor"
 _KEYWORDS = """alignas alignof asm auto bool break case char const constexpr continue default do double else
     enum extern false float for goto if inline int long nullptr register restrict return short signed sizeof
     static static_assert struct switch thread_local true typedef typeof union unsigned void volatile while"""
@@ -21,13 +20,7 @@ _OURS = """real undefined number choose pow y p c dy regime LANES N_STATES N_PAR
 
 class CPrinter(Printer):
     language = "C"
-    functions: ClassVar[dict[str, str]] = {name: name for name in _LIBRARY.split()} | {
-        "ceiling": "ceil",
-        "Abs": "fabs",
-        "Max": "maximum",
-        "Min": "minimum",
-        "sign": "sign",
-    }
+    functions: ClassVar[dict[str, str]] = ELEMENTARY | {"Abs": "fabs", "Max": "maximum", "Min": "minimum"}
     undefined = "undefined()"
     reserved = frozenset([*f"{_KEYWORDS} {_MACROS} {_OURS}".split(), *functions.values()])
 

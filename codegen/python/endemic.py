@@ -34,13 +34,17 @@ def endemic(derivation: Derivation) -> Lines:
         candidates.append(found)
     infected = ", ".join(str(model.states.index(x)) for x in model.infected)
     accumulating = ", ".join(str(i) for i, x in enumerate(model.states) if x not in families[0].state)
-    checked = ", p" if not all(family.complete for family in families) else ""
+    checked = ", p=p" if not all(family.complete for family in families) else ""
     return [
         *lines,
         "",
         'with np.errstate(all="ignore"):',
         *indented([f"_found {'+=' if i else '='} {found}" for i, found in enumerate(candidates)]),
-        *bracketed("return _admissible(", f"_found, [{infected}], [{accumulating}]{checked}", ")"),
+        *bracketed(
+            "return _admissible(",
+            f"_found, infected=[{infected}], accumulating=[{accumulating}]{checked}",
+            ")",
+        ),
     ]
 
 

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 from sympy import Expr, S, Symbol
 
-from codegen.program import Step, program, stages
+from codegen.equations import slopes
+from codegen.program import Step, program
 from codegen.python.printer import PythonPrinter, indented, quoted
-from symbolic.calculus import jacobian
+from codegen.stages import stages
 from symbolic.errors import NotDerived
 from symbolic.model import TIME, Model
 
@@ -25,9 +26,10 @@ def listed(printer: PythonPrinter, opening: str, rows: Sequence[tuple[Expr, str]
     return [opening, *indented(entries), closing]
 
 
-def at_state(model: Model, formulas: Sequence[Expr], remarks: Sequence[str]) -> Lines:
+def at_state(model: Model, rows: Sequence[tuple[Expr, str]]) -> Lines:
     """A function of `p` that returns a function of `t, y`. Floats beside floats are quickest: 1.0, not 1."""
     printer = PythonPrinter(model)
+    formulas, remarks = zip(*rows, strict=True)
     constants, work = stages(formulas, {TIME, *model.states})
     once = program(constants, stem="a")
     merged = [Step(term, value) for term, value in zip(constants, once.results, strict=True) if term != value]
@@ -40,15 +42,16 @@ def at_state(model: Model, formulas: Sequence[Expr], remarks: Sequence[str]) -> 
     return [*start, "", "def _at(t, y):", *indented(inner), "", "return _at"]
 
 
-def slopes(model: Model, variables: Sequence[Symbol]) -> tuple[list[int], Lines]:
+def jacobian(model: Model, variables: Sequence[Symbol]) -> tuple[list[int], Lines]:
     """The entries of a Jacobian that are not zero: their places in the flat matrix, and their values."""
-    entries = sorted(jacobian(list(model.written.values()), variables).todok().items())
-    remarks = [f"d{model.states[i]}'/d{variables[j]}" for (i, j), _ in entries]
-    places = [i * len(variables) + j for (i, j), _ in entries]
-    return places, at_state(model, [*(value for _, value in entries), S.Zero], [*remarks, "the rest"])
+    entries = slopes(model, variables)
+    places = [entry.row * len(variables) + entry.column for entry in entries]
+    return places, at_state(
+        model, [*((entry.value, entry.remark) for entry in entries), (S.Zero, "the rest")]
+    )
 
 
-def of_parameters(
+def _of_parameters(
     model: Model, formulas: Sequence[Expr], share: bool = False
 ) -> tuple[PythonPrinter, Lines, Sequence[Expr]]:
     """The start of a function of `p`, and the formulas in the names that it has defined."""
@@ -59,13 +62,13 @@ def of_parameters(
 
 def state(model: Model, values: dict[Symbol, Expr]) -> Lines:
     """A function of `p` that returns a state, with NaN for the states that `values` lacks."""
-    printer, start, results = of_parameters(model, [values.get(x, S.NaN) for x in model.states])
+    printer, start, results = _of_parameters(model, [values.get(x, S.NaN) for x in model.states])
     rows = [(value, x.name) for x, value in zip(model.states, results, strict=True)]
     return start + listed(printer, "return _stack([", rows, "], _parameters(p))")
 
 
 def r0(derivation: Derivation) -> Lines:
-    printer, start, (result,) = of_parameters(derivation.model, [derivation.r0.definition])
+    printer, start, (result,) = _of_parameters(derivation.model, [derivation.r0.definition])
     return start + printer.statement("return ", result)
 
 
@@ -79,7 +82,7 @@ def disease_free(derivation: Derivation) -> Lines:
 
 def elasticities(derivation: Derivation) -> Lines:
     table = derivation.sensitivity.elasticities
-    printer, start, results = of_parameters(derivation.model, list(table.values()), share=True)
+    printer, start, results = _of_parameters(derivation.model, list(table.values()), share=True)
     entries = [
         line
         for name, value in zip(table, results, strict=True)

@@ -9,11 +9,10 @@ from typing import ClassVar
 
 from sympy import Basic, Expr, Symbol
 
-from codegen.printer import WIDTH, Binds, Code, Printer, one_line, wrapped
+from codegen.printer import ELEMENTARY, WIDTH, Binds, Code, Printer, one_line, wrapped
 from codegen.program import Step
 
 INDENT = "    "
-_UFUNCS = "sqrt exp log sin cos tan sinh cosh tanh floor sign"
 
 
 class PythonPrinter(Printer):
@@ -21,12 +20,8 @@ class PythonPrinter(Printer):
 
     language = "Python"
     reserved = frozenset([*keyword.kwlist, "np", "y", "p"])
-    functions: ClassVar[dict[str, str]] = {name: f"np.{name}" for name in _UFUNCS.split()} | {
-        "asin": "np.arcsin",
-        "acos": "np.arccos",
-        "atan": "np.arctan",
-        "ceiling": "np.ceil",
-        "Abs": "np.abs",
+    functions: ClassVar[dict[str, str]] = {name: f"np.{call}" for name, call in ELEMENTARY.items()} | {
+        **{name: f"np.arc{name[1:]}" for name in ("asin", "acos", "atan")},
         "Max": "np.maximum",
         "Min": "np.minimum",
         "PerronRoot": "_perron_root",

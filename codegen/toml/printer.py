@@ -61,27 +61,27 @@ def formula(expr: Basic) -> str:
     for part in preorder_traversal(expr):
         name = (str(part) if part.is_Atom else type(part).__name__).lower()
         arithmetic = part.is_Add or part.is_Mul or part.is_Pow or part.is_Symbol or part.is_Rational
-        if not (arithmetic or part is S.Exp1 or (name in FUNCTIONS and name != "piecewise")):
+        if not (arithmetic or part is S.Exp1 or name in FUNCTIONS):
             raise NotDerived(f'a model file has no spelling for "{name}"')
     return _FormulaPrinter()(expr)
 
 
-def value(item: Any) -> str:
+def _value(item: Any) -> str:
     """Text, a number, a formula, or a list or table of them."""
     if isinstance(item, str):
         return json.dumps(item, ensure_ascii=False).translate({c: f"\\u{c:04x}" for c in range(127, 160)})
     if isinstance(item, dict):
         return f"{{ {', '.join(pairs(item))} }}" if item else "{}"
     if isinstance(item, list | tuple):
-        return f"[{', '.join(map(value, item))}]"
+        return f"[{', '.join(map(_value, item))}]"
     if item in (S.Infinity, S.NegativeInfinity):
         return str(float(item))
-    return _decimal(item) or value(formula(item))
+    return _decimal(item) or _value(formula(item))
 
 
 def key(name: object) -> str:
-    return str(name) if re.fullmatch(r"[A-Za-z0-9_-]+", str(name)) else value(str(name))
+    return str(name) if re.fullmatch(r"[A-Za-z0-9_-]+", str(name)) else _value(str(name))
 
 
 def pairs(table: dict[Any, Any]) -> list[str]:
-    return [f"{key(name)} = {value(item)}" for name, item in table.items()]
+    return [f"{key(name)} = {_value(item)}" for name, item in table.items()]

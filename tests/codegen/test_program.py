@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from sympy import Abs, Max, Min, Piecewise, Rational, exp, sqrt, symbols
 
-from codegen.program import program, stages
+from codegen.program import program
 from codegen.python.printer import PythonPrinter
+from codegen.stages import stages
 from symbolic import Model
 from symbolic.formula import Term, inline, inputs
 

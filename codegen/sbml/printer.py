@@ -6,8 +6,9 @@ from collections.abc import Callable
 from decimal import Decimal
 from xml.etree.ElementTree import Element
 
-from sympy import Basic, Heaviside, Mod, Piecewise, Rational, S, Symbol, floor, sign
+from sympy import Basic, Heaviside, Mod, Piecewise, Rational, S, Symbol, sign
 
+from codegen.printer import spelt_out
 from symbolic.errors import NotDerived
 from symbolic.model import TIME
 
@@ -49,12 +50,10 @@ def math(formula: Basic, sid: Callable[[Symbol], str]) -> Element:
             return element("cn", text=f"{Decimal(repr(float(expr))).normalize():f}")
         if expr.is_Rational:
             return apply("divide", S(expr.p), S(expr.q))
-        if isinstance(expr, Heaviside):
-            return write(expr.rewrite(Piecewise))
+        if isinstance(expr, Heaviside | Mod):
+            return write(spelt_out(expr))
         if isinstance(expr, sign):
             return write(Piecewise((1, expr.args[0] > 0), (-1, expr.args[0] < 0), (0, True)))
-        if isinstance(expr, Mod):
-            return write(expr.args[0] - expr.args[1] * floor(expr.args[0] / expr.args[1]))
         if isinstance(expr, Piecewise):
             pieces = (
                 element("otherwise", write(value))

@@ -1,0 +1,1 @@
+"""What a file exported as code holds, in no particular language. R, Julia, MATLAB and C build on it."""

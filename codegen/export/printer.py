@@ -1,0 +1,114 @@
+"""The statements of an exported function. A language gives their forms."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from math import isqrt
+from typing import ClassVar
+
+from sympy import Basic, Dummy, Expr, Symbol
+
+from codegen.equations import Slope
+from codegen.names import Names
+from codegen.printer import WIDTH, Binds, Code, Printer, one_line
+from codegen.program import program
+from symbolic.model import TIME, Model
+from symbolic.spectral import PerronRoot
+
+Store = tuple[str, Expr, str]  # where a value goes, the value, and a remark
+
+OURS = frozenset(["y", "p", "dy", "J", "value", "spectral_radius"])
+_LONGEST = 56  # MATLAB and C tell names apart by their first 63 characters
+_NO_BREAK = re.compile(r"(?<![-+*/,&|?:]) ")  # R and Julia read on only if a line ends in an operator
+
+
+class ShortNames(Names):
+    """Names that are also short enough for every language."""
+
+    def __getitem__(self, symbol: Symbol) -> str:
+        if symbol not in self._given and len(name := super().__getitem__(symbol)) > _LONGEST + 4:
+            self._given[symbol] = super().__getitem__(Dummy(name[:_LONGEST]))
+        return self._given[symbol]
+
+
+class ExportPrinter(Printer):
+    """A language gives the forms below, which `str.format` fills.
+
+    `keys` name the parameters in `p`. They avoid only `keywords`, as a key hides no built-in name.
+    """
+
+    keywords: ClassVar[frozenset[str]] = frozenset()
+    has_integers: ClassVar[bool] = False
+    first_index: ClassVar[int] = 1
+    indent: ClassVar[str] = "    "
+    continuation: ClassVar[str] = ""
+    remark: ClassVar[str] = "# {}"
+    declaration: ClassVar[str] = "{}"
+    assignment: ClassVar[str] = "{} = {}"
+    element: ClassVar[str] = "{array}[{i}]"
+    entry: ClassVar[str] = "J[{i}, {j}]"
+    parameter: ClassVar[str] = "p.{key}"
+    radius: ClassVar[str] = "spectral_radius({n}, [{entries}])"
+    undefined = "NaN"
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model, self.has_integers)
+        self.model = model
+        self.keys = ShortNames(self.keywords, [*model.states, *model.parameters])
+        self.names = ShortNames(self.reserved - {"t"}, [TIME, *model.states, *model.parameters])
+
+    def code(self, expr: Basic) -> Code:
+        if isinstance(expr, PerronRoot):
+            entries = ", ".join(map(self, expr.args))
+            return self.radius.format(n=isqrt(len(expr.args)), entries=entries), Binds.ATOM
+        return super().code(expr)
+
+    def power(self, base: Expr, exponent: Expr) -> Code:
+        raised = str(exponent) if exponent.is_Integer else self(exponent, Binds.ATOM)
+        return f"{self(base, Binds.ATOM)}^{raised}", Binds.POWER
+
+    def vector(self, array: str, values: Mapping[Symbol, Expr]) -> list[Store]:
+        """A value for each state."""
+        places = enumerate(self.model.states, self.first_index)
+        return [(self.element.format(array=array, i=i), values[x], x.name) for i, x in places]
+
+    def matrix(self, entries: Iterable[Slope]) -> list[Store]:
+        first, n = self.first_index, len(self.model.states)
+        return [
+            (self.entry.format(i=x.row + first, j=x.column + first, n=n), x.value, x.remark) for x in entries
+        ]
+
+    def comment(self, text: str, margin: str = "") -> list[str]:
+        return [self.remark.format(margin + line) for line in textwrap.wrap(one_line(text), WIDTH - 12)]
+
+    def statement(self, target: str, code: str, remark: str = "") -> list[str]:
+        """An assignment, with its remark beside it if there is room and else above."""
+        text = _NO_BREAK.sub("\0", self.assignment.format(target, code))
+        lines = textwrap.wrap(text, WIDTH - 12, break_long_words=False, break_on_hyphens=False)
+        text = f"{self.continuation}\n{self.indent}".join(lines).replace("\0", " ")
+        remarks = self.comment(remark)
+        if len(lines) == len(remarks) == 1 and len(text + remarks[0]) < WIDTH - 6:
+            return [f"{text}  {remarks[0]}"]
+        return [*remarks, *text.split("\n")]
+
+    def body(self, stores: Sequence[Store], share: bool = False) -> str:
+        """Read the states and parameters that are needed, compute the named terms, and store the results."""
+        work, model = program([value for _, value, _ in stores], share=share), self.model
+        places = {
+            x: self.element.format(array="y", i=i) for i, x in enumerate(model.states, self.first_index)
+        }
+        places |= {x: self.parameter.format(i=i, key=self.keys[x]) for i, x in enumerate(model.parameters)}
+        used, declared = work.reads, self.declaration.format
+        parts = [
+            [(declared(self.names[x]), place, "") for x, place in places.items() if x in used],
+            [(declared(self.names[step.symbol]), self(step.value), step.comment) for step in work.steps],
+            [(to, self(value), remark) for (to, _, remark), value in zip(stores, work.results, strict=True)],
+        ]
+        return "\n\n".join(
+            self.block(line for row in part for line in self.statement(*row)) for part in parts if part
+        )
+
+    def block(self, lines: Iterable[str]) -> str:
+        return "\n".join(self.indent + line for line in lines)
