@@ -136,9 +136,13 @@ class Derivation:
     @property
     @stage
     def stability_dfe(self) -> stability.Linearisation:
+        return stability.linearise(self.network, self.dynamics, self._smooth_disease_free(), True)
+
+    def _smooth_disease_free(self) -> dict[Symbol, Expr]:
         if not self.disease_free.exists:
             raise NotDerived("there is no disease-free equilibrium")
-        return stability.linearise(self.network, self.dynamics, self.disease_free.state, True)
+        disease_free.require_slopes(self.dynamics.states, self.network, self.disease_free)
+        return self.disease_free.state
 
     @property
     @stage
@@ -153,9 +157,7 @@ class Derivation:
     @stage
     def spectrum_dfe(self) -> stability.Spectrum:
         """At the default values."""
-        if not self.disease_free.exists:
-            raise NotDerived("there is no disease-free equilibrium")
-        return self.spectrum({x: self.point(value) for x, value in self.disease_free.state.items()})
+        return self.spectrum({x: self.point(value) for x, value in self._smooth_disease_free().items()})
 
     @property
     @stage

@@ -9,11 +9,12 @@ stays a page long. sympy treats a term as a constant: use `substitute`, `inline`
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import Any
 
-from sympy import Basic, Expr, Symbol, sympify
+from sympy import Basic, Expr, S, Symbol, sympify
 
+TIME = Symbol("t")
 Notation = tuple[str | Symbol, ...]
 """LaTeX for a name: strings are LaTeX, and symbols stand for their own notation. `("k_{", E, "}")`."""
 
@@ -79,6 +80,11 @@ def bare(formula: Basic) -> Basic:
     return formula
 
 
+def divides_by_zero(formula: Basic) -> bool:
+    """Whether sympy met x/0 or 0/0 in it. The definitions of its terms are not looked at."""
+    return bool(formula.has(S.NaN, S.ComplexInfinity))
+
+
 def inputs(*formulas: Basic) -> frozenset[Symbol]:
     """The states, parameters and time on which the formulas depend, looking through their terms."""
     return frozenset().union(
@@ -98,6 +104,12 @@ def terms(*formulas: Basic) -> list[Term]:
             stack.append((term, True))
             stack.extend((child, False) for child in term.children[::-1])
     return list(ordered)
+
+
+def deep_terms(formula: Basic, done: Container[Basic]) -> list[Term]:
+    """The terms to work out first, bottom up, if the formula has a chain of them too long for recursion."""
+    deep = any(isinstance(s, Term) and s.depth > 20 and s not in done for s in formula.free_symbols)
+    return terms(formula) if deep else []
 
 
 def inline(formula: Any, which: Callable[[Term], bool] = lambda term: True) -> Any:

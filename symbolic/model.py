@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -15,13 +14,13 @@ from sympy import Basic, Expr, Float, Rational, S, Symbol, latex, oo, sympify
 from sympy.core.relational import Relational
 
 from symbolic.errors import ModelError, NotDerived
-from symbolic.formula import Term, inline, inputs
+from symbolic.formula import TIME, Term, inline, inputs
+from symbolic.validation import MODEL_NAME, validate
 
 if TYPE_CHECKING:
     from symbolic.claims import Claim
 
-TIME = Symbol("t")
-MODEL_NAME = re.compile(r"[^\W_][\w-]{0,99}")
+__all__ = ["MODEL_NAME", "TIME", "Model", "Parameter", "exact"]
 
 
 def exact(value: Any) -> Any:
@@ -119,9 +118,7 @@ class Model:
             _symbol(key): value if isinstance(value, Parameter) else Parameter(value)
             for key, value in parameters.items()
         }
-        self._check_names()
-        self._check_formulas()
-        self._check_values()
+        validate(self)
 
     def _define(self, definitions: dict[Symbol, Expr]) -> dict[Symbol, Term]:
         uses = {name: sorted(v.free_symbols & definitions.keys(), key=str) for name, v in definitions.items()}
@@ -138,96 +135,6 @@ class Model:
 
     def _formulas(self, entries: Mapping[Any, Any] | None) -> dict[Symbol, Expr]:
         return {name: value.xreplace(self.definitions) for name, value in _table(entries).items()}
-
-    def _check_names(self) -> None:
-        if not MODEL_NAME.fullmatch(self.name):
-            raise ModelError(
-                f'the name "{self.name}" cannot name a file. Use up to 100 letters, digits, "_" and "-".',
-                key="name",
-            )
-        if not self.states:
-            raise ModelError("the model has no equations. Give one for each state.", "equations")
-        taken = {TIME: "the time"}
-        for table, kind, names in (
-            ("equations", "a state", self.states),
-            ("definitions", "a definition", self.definitions),
-            ("parameters", "a parameter", self.parameters),
-        ):
-            for name in names:
-                if name in taken:
-                    raise ModelError(f'"{name}" is {taken[name]} and {kind}. Rename one.', table, name.name)
-                if not name.name.isidentifier():
-                    raise ModelError(
-                        f'"{name}" is not a name. Use letters, digits and "_".', table, name.name
-                    )
-                taken[name] = kind
-        for state in self.infected:
-            if state not in self.states or self.infected.count(state) > 1:
-                fault = "twice" if state in self.states else "but has no equation"
-                states = ", ".join(map(str, self.states))
-                raise ModelError(
-                    f'"{state}" is listed as infected {fault}. States: {states}.', key="infected"
-                )
-        for table, given, allowed, kind in (
-            ("initial", self.initial, self.states, "a state"),
-            ("new_infections", self.new_infections, self.infected, "an infected state"),
-            ("disease_free", self.disease_free, self.states, "a state"),
-        ):
-            for name in given:
-                if name not in allowed:
-                    choices = ", ".join(map(str, allowed))
-                    raise ModelError(f'"{name}" is not {kind}. Use one of: {choices}.', table, name.name)
-
-    def _check_formulas(self) -> None:
-        constant = frozenset(self.parameters)
-        anything = constant | {*self.states, TIME}
-        for table, formulas, allowed in (
-            ("definitions", self.definitions, anything),
-            ("equations", self.written, anything),
-            ("new_infections", self.new_infections, anything),
-            ("initial", self.initial, constant),
-            ("disease_free", self.disease_free, constant),
-            ("constraints", {c: c for c in self.constraints}, constant),
-        ):
-            for key, formula in formulas.items():
-                for name in sorted(inputs(formula) - allowed, key=str):
-                    fault = "may use parameters only" if name in anything else "that name is not declared"
-                    raise ModelError(f'{key} in {table} uses "{name}", but {fault}.', table, str(key))
-                if (formula.definition if isinstance(formula, Term) else formula).has(
-                    S.NaN, S.ComplexInfinity
-                ):
-                    raise ModelError(f"{key} in {table} divides by zero.", table, str(key))
-        for constraint in self.constraints:
-            if not isinstance(constraint, Relational) or constraint.rel_op not in ("<", "<=", ">", ">="):
-                message = (
-                    f"the constraint {constraint} is not an inequality between parameters, like mu < gamma."
-                )
-                raise ModelError(message, key="constraints")
-
-    def _check_values(self) -> None:
-        for name, parameter in self.parameters.items():
-            for ends in (parameter.domain, parameter.range):
-                if ends is not None and not (len(ends) == 2 and S.NaN not in ends and ends[0] < ends[1]):
-                    raise ModelError(f"an interval for {name} must be [low, high].", "parameters", name.name)
-        for label, values in {"": self.defaults, **self.parameter_sets}.items():
-            table, where = ("parameter_sets", f' in the set "{label}"') if label else ("parameters", "")
-            for name, value in values.items():
-                if name not in self.parameters and name not in self.states:
-                    raise ModelError(f'"{name}"{where} is not a parameter or a state.', table, name.name)
-                if not (value.is_number and value.is_real):
-                    message = f"{name}{where} must be a finite number. Put formulas under definitions."
-                    raise ModelError(message, table, name.name)
-                if name in self.parameters and not self.parameters[name].admits(value):
-                    raise ModelError(
-                        f"{name} = {float(value):g}{where} lies outside its domain. Parameters are positive "
-                        "unless they have `domain = [low, high]`.",
-                        table,
-                        name.name,
-                    )
-        for constraint in self.constraints:
-            if inline(constraint).xreplace(self.defaults) is S.false:
-                message = f"the default values break the constraint {constraint}. Change one or the other."
-                raise ModelError(message, key="constraints")
 
     @cached_property
     def equations(self) -> dict[Symbol, Expr]:
@@ -261,18 +168,9 @@ class Model:
 
         tables = {"equations": self.written, "new_infections": self.new_infections}
         tables |= {"initial": self.initial, "disease_free": self.disease_free}
-        kept = (
-            "name",
-            "infected",
-            "title",
-            "parameters",
-            "parameter_sets",
-            "descriptions",
-            "notation",
-            "claims",
-        )
+        kept = ("name", "title", "infected", "parameters", "parameter_sets", "descriptions", "notation")
         return {
-            **{key: getattr(self, key) for key in kept},
+            **{key: getattr(self, key) for key in (*kept, "claims")},
             **{key: {name: plain(value) for name, value in table.items()} for key, table in tables.items()},
             "definitions": {name: plain(term.definition) for name, term in self.definitions.items()},
             "constraints": tuple(map(plain, self.constraints)),

@@ -1,14 +1,41 @@
-"""Where a model's rates jump or bend, so that a solver can stop there."""
+"""Where rates jump or bend: a solver must stop there, and they have no derivative."""
 
 from __future__ import annotations
 
 from itertools import combinations
 
-from sympy import Abs, Expr, Heaviside, Max, Min, Mod, Piecewise, ceiling, floor, preorder_traversal, sign
+from sympy import (
+    Abs,
+    Basic,
+    Expr,
+    Heaviside,
+    Max,
+    Min,
+    Mod,
+    Piecewise,
+    ceiling,
+    floor,
+    preorder_traversal,
+    sign,
+)
 from sympy.core.relational import Relational
 
 from symbolic.formula import inputs, terms
 from symbolic.model import TIME, Model
+
+
+def jumps(part: Basic) -> list[Expr]:
+    """The formulas at whose zeros the outermost operation jumps."""
+    if isinstance(part, Relational):
+        return [part.lhs - part.rhs]
+    return [part.args[0]] if isinstance(part, sign | Heaviside) else []
+
+
+def bends(part: Basic) -> list[Expr]:
+    """The formulas at whose zeros the outermost operation has a corner."""
+    if isinstance(part, Max | Min):
+        return [a - b for a, b in combinations(part.args, 2)]
+    return [part.args[0]] if isinstance(part, Abs) else []
 
 
 def regimes(model: Model) -> list[Expr]:
@@ -17,22 +44,13 @@ def regimes(model: Model) -> list[Expr]:
     A bend in the states alone is left out: it cannot hide a pulse, and error control copes with it.
     """
     rates = list(model.written.values())
-    found: dict[Expr, None] = {}
+    found: list[Expr] = []
     for formula in [*(term.definition for term in terms(*rates)), *rates]:
         for part in preorder_traversal(formula):
-            if isinstance(part, Relational):
-                found[_positive(part.lhs - part.rhs)] = None
-            elif isinstance(part, sign | Heaviside):
-                found[_positive(part.args[0])] = None
-            elif isinstance(part, floor | ceiling):
-                found[part] = None
+            margins = [*jumps(part), *(margin for margin in bends(part) if TIME in inputs(margin))]
+            found += [Piecewise((1, margin > 0), (0, True)) for margin in margins]
+            if isinstance(part, floor | ceiling):
+                found.append(part)
             elif isinstance(part, Mod):
-                found[floor(part.args[0] / part.args[1])] = None
-            elif isinstance(part, Abs | Max | Min):
-                gaps = [a - b for a, b in combinations(part.args, 2)] or part.args
-                found |= {_positive(gap): None for gap in gaps if TIME in inputs(gap)}
-    return [regime for regime in found if inputs(regime) & {TIME, *model.states}]
-
-
-def _positive(value: Expr) -> Expr:
-    return Piecewise((1, value > 0), (0, True))
+                found.append(floor(part.args[0] / part.args[1]))
+    return [regime for regime in dict.fromkeys(found) if inputs(regime) & {TIME, *model.states}]

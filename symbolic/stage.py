@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from symbolic.errors import NotDerived
 
-Result = TypeVar("Result")
+_Result = TypeVar("_Result")
 
 guard: ContextVar[Callable[[str], AbstractContextManager[Any]]] = ContextVar("guard", default=nullcontext)
 """Given a name that is the same in every run, a context for that stage. It may raise `NotDerived`."""
@@ -24,11 +24,11 @@ def guarded(derivation: Any, *name: Any) -> AbstractContextManager[Any]:
     return guard.get()(" ".join(map(str, (derivation.model.name, *name, derivation.fingerprint))))
 
 
-def stage(derive: Callable[..., Result]) -> Callable[..., Result]:
+def stage(derive: Callable[..., _Result]) -> Callable[..., _Result]:
     """For a method of `Derivation`, or a function of one: remember the result, or the reason for none."""
 
     @wraps(derive)
-    def remembered(derivation: Any, *arguments: Any) -> Result:
+    def remembered(derivation: Any, *arguments: Any) -> _Result:
         if (key := (derive.__module__, derive.__name__, *arguments)) not in derivation.results:
             try:
                 with guarded(derivation, derive.__name__, *(x for x in arguments if hasattr(x, "name"))):

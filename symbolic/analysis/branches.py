@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 
-from sympy import Add, Expr, S, Symbol, Tuple
+from sympy import Add, Expr, Symbol, Tuple
 
 from symbolic.analysis.family import Family
 from symbolic.analysis.flows import Network
@@ -15,7 +15,7 @@ from symbolic.errors import NotDerived
 from symbolic.exact.point import Point
 from symbolic.exact.rational import Field, all_but_sums, every_term, no_term
 from symbolic.exact.shorten import direct, size
-from symbolic.formula import Term, substitute
+from symbolic.formula import Term, divides_by_zero, substitute
 from symbolic.proof.sign import prove_sign
 
 
@@ -24,7 +24,7 @@ def is_feasible(state: dict[Symbol, Expr], reduction: Reduction) -> bool:
     model, expansion = reduction.network.model, reduction.network.expansion
     for x, value in state.items():
         wrong = (-1, 0) if x in model.infected and x not in reduction.absent else (-1,)
-        if value.has(S.NaN, S.ComplexInfinity):
+        if divides_by_zero(value):
             return False
         with suppress(NotDerived):
             if not expansion.point(value) > 0 and prove_sign(value, expansion.domain, 2_000) in wrong:
@@ -59,20 +59,24 @@ def solved(family: Family, reduction: Reduction, r0: Term | None) -> Family | No
     family = replace(family, equations=(equation,), coefficients=tuple(coefficients))
     if len(coefficients) > 3:
         return family
+    branches = [branch for branch in _branches(family, reduction) if is_feasible(branch, reduction)]
+    return replace(family, branches=tuple(branches)) if branches else None
+
+
+def _branches(family: Family, reduction: Reduction) -> list[dict[Symbol, Expr]]:
+    """The state at each root of a linear or quadratic equation that may be positive."""
+    (unknown,), coefficients = family.unknowns, list(family.coefficients)
     roots = radicals(coefficients)
     if len(roots) == 2 and _lower_root_is_negative(coefficients, reduction.network):
         roots.pop()
-    branches = []
-    for root, (suffix, mark) in zip(
-        roots, (("_plus", "+"), ("_minus", "-")) if len(roots) == 2 else (("", ""),), strict=True
-    ):
-        plain = Symbol(unknown.name.removesuffix("_star"))
+    plain, branches = Symbol(unknown.name.removesuffix("_star")), []
+    marks = [("_plus", "+"), ("_minus", "-")] if len(roots) == 2 else [("", "")]
+    for root, (suffix, mark) in zip(roots, marks, strict=True):
         notation = ("{", plain, "}^{*" + mark + "}")
         value = Term(unknown.name + suffix, direct(root, no_term), f"{plain} at equilibrium", notation)
         values = substitute(Tuple(*family.state.values()), {unknown: value}, suffix, mark)
         branches.append(dict(zip(family.state, values, strict=True)))
-    branches = [branch for branch in branches if is_feasible(branch, reduction)]
-    return replace(family, branches=tuple(branches)) if branches else None
+    return branches
 
 
 def _opens_downwards(coefficients: list[Expr], network: Network) -> bool:

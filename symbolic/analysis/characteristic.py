@@ -19,10 +19,10 @@ from symbolic.exact.generic import Generic
 from symbolic.exact.rational import Field, every_term, no_term
 from symbolic.exact.shorten import direct
 
-MAX_EXPANDED = 8  # states in a block whose coefficients are multiplied out
-MAX_MONOMIALS = 500
-MAX_NAMED = 16  # states in a block whose coefficients are given by Berkowitz's recurrence
-MAX_DETERMINANT = 6  # degree up to which the conditions are Hurwitz determinants, and not a Routh array
+_MAX_EXPANDED = 8  # states in a block whose coefficients are multiplied out
+_MAX_MONOMIALS = 500
+_MAX_NAMED = 16  # states in a block whose coefficients are given by Berkowitz's recurrence
+_MAX_DETERMINANT = 6  # degree up to which the conditions are Hurwitz determinants, and not a Routh array
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def factors(matrix: Sparse, names: Names, letter: str) -> tuple[Factor, ...]:
             meaning = "Hurwitz determinant" if kind == "H" else "entry of the Routh array"
             return names.indexed(kind, (letter, *indices, *tag), value, meaning)
 
-        result.append(Factor(block, tuple(coefficients), tuple(conditions(coefficients, name)), brief))
+        result.append(Factor(block, tuple(coefficients), tuple(_conditions(coefficients, name)), brief))
     return tuple(sorted(result, key=lambda factor: (factor.degree, list(matrix).index(factor.states[0]))))
 
 
@@ -73,13 +73,13 @@ def _polynomials(
     rows = entries(matrix, block, block)
     if len(block) == 1:
         return [([-rows[0][0], S.One], True)]
-    if len(block) <= MAX_EXPANDED:
+    if len(block) <= _MAX_EXPANDED:
         with suppress(NotDerived):
-            field = Field([entry for row in rows for entry in row], no_term, 10 * MAX_MONOMIALS)
+            field = Field([entry for row in rows for entry in row], no_term, 10 * _MAX_MONOMIALS)
             ratios = berkowitz([[field(entry) for entry in row] for row in rows], field(S.One), field(S.Zero))
-            if sum(len(ratio.top) for ratio in ratios) <= MAX_MONOMIALS:
+            if sum(len(ratio.top) for ratio in ratios) <= _MAX_MONOMIALS:
                 return [(part, True) for part in _factored([field.formula(ratio) for ratio in ratios], rows)]
-    if len(block) > MAX_NAMED:
+    if len(block) > _MAX_NAMED:
         return [([], False)]
 
     def name(indices: tuple[int, ...], value: Expr) -> Expr:
@@ -118,26 +118,26 @@ def _factored(coefficients: list[Expr], rows: list[list[Expr]]) -> list[list[Exp
         if sum(power for _, power in generic_value(rows, Generic()).charpoly().factor()[1]) > 1:
             x = Dummy("x")
             whole = Add(*(c * x**k for k, c in enumerate(coefficients)))
-            field = Field([whole], every_term, 10 * MAX_MONOMIALS)
+            field = Field([whole], every_term, 10 * _MAX_MONOMIALS)
             parts = [
                 field.coefficients(f, x) for f, power in field(whole).top.factor()[1] for _ in range(power)
             ]
             parts = [part for part in parts if len(part) > 1]
-            if len(parts) > 1 and sum(len(c) for part in parts for c in part) <= MAX_MONOMIALS:
+            if len(parts) > 1 and sum(len(c) for part in parts for c in part) <= _MAX_MONOMIALS:
                 return [
                     [field.formula(field.ratio(c) / field.ratio(part[-1])) for c in part] for part in parts
                 ]
     return [[direct(c, lettered("J"), 12) for c in coefficients]]
 
 
-def conditions(
+def _conditions(
     coefficients: Sequence[Expr], name: Callable[[str, tuple[int, ...], Expr], Expr]
 ) -> list[Expr]:
     """The Hurwitz determinants, the last divided by the one before; or the first column of Routh's array."""
     degree, descending = len(coefficients) - 1, list(coefficients[::-1])
     if degree < 1:
         return []
-    if degree <= MAX_DETERMINANT:
+    if degree <= _MAX_DETERMINANT:
         hurwitz = [
             [descending[k] if 0 <= (k := 2 * j - i + 1) <= degree else S.Zero for j in range(degree)]
             for i in range(degree)

@@ -11,8 +11,8 @@ from symbolic.exact.floats import function
 from symbolic.exact.point import Point, to_float
 from symbolic.model import Model
 
-DECADES = 6  # on each side of the default
-STEPS = 4 * DECADES + 1
+_DECADES = 6  # on each side of the default
+_STEPS = 4 * _DECADES + 1
 
 
 def crossings_of_one(
@@ -43,9 +43,9 @@ def crossings_of_one(
 def _grid(default: float, domain: tuple[Expr, Expr] | None) -> np.ndarray:
     low, high = (0, np.inf) if domain is None else map(float, domain)
     if np.isfinite([low, high]).all():
-        return np.linspace(low, high, STEPS)
+        return np.linspace(low, high, _STEPS)
     if low >= 0:
-        return low + ((default - low) or 1) * np.logspace(-DECADES, DECADES, STEPS)
+        return low + ((default - low) or 1) * np.logspace(-_DECADES, _DECADES, _STEPS)
     return np.minimum(
-        np.maximum(default + (abs(default) or 1) * np.sinh(np.linspace(-12, 12, STEPS)), low), high
+        np.maximum(default + (abs(default) or 1) * np.sinh(np.linspace(-12, 12, _STEPS)), low), high
     )

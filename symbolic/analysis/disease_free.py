@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from sympy import Add, Expr, S, Symbol, Tuple
+from sympy import Abs, Add, Expr, Max, Min, Mul, Piecewise, S, Symbol, Tuple, preorder_traversal, sign
 
 from symbolic.analysis.elimination import Elimination, closed_forms
 from symbolic.analysis.flows import Network, rate
@@ -16,10 +17,12 @@ from symbolic.analysis.structure import accumulators, conserved
 from symbolic.calculus import jacobian
 from symbolic.errors import NotDerived
 from symbolic.exact.point import Point
-from symbolic.exact.rational import no_term
+from symbolic.exact.rational import no_term, vanishes
 from symbolic.exact.shorten import direct
-from symbolic.formula import Term, inline, inputs, substitute
+from symbolic.formula import Term, divides_by_zero, inline, inputs, substitute
+from symbolic.proof.identity import prove_equal
 from symbolic.proof.sign import prove_sign
+from symbolic.regimes import bends, jumps
 
 State = dict[Symbol, Expr]
 
@@ -50,6 +53,17 @@ class DiseaseFree:
         return substitute(formula, self.state, "_0", "0")
 
 
+def require_slopes(states: Iterable[Symbol], network: Network, at: DiseaseFree) -> None:
+    """Refuse to linearise these equations if one jumps or has a corner at the state, as min(a I, b I) has."""
+    expansion = network.expansion
+    for shape in dict.fromkeys(shape for x in states for shape in network.weights[x]):
+        flattened = not expansion.infected.isdisjoint(Mul.make_args(shape))  # as in I min(S, c)
+        for part in preorder_traversal(inline(shape, expansion.varies)):
+            margins = jumps(part) if flattened else [*jumps(part), *bends(part)]
+            if any(expansion.varies(m) and expansion.point.looks_zero(at.at(m)) for m in margins):
+                raise NotDerived(f"the term {shape} has a jump or a corner at the disease-free state")
+
+
 def disease_free(network: Network) -> DiseaseFree:
     """Solve the uninfected equations block by block, preferring the solution that attracts."""
     model, search = network.model, _Search(network)
@@ -75,7 +89,7 @@ class _Search:
         without_infection = inline(
             substitute(Tuple(*(self.model.written[x] for x in active)), self.state), network.expansion.varies
         )
-        if without_infection.has(S.NaN, S.ComplexInfinity):
+        if divides_by_zero(without_infection):
             raise NotDerived("the equations divide by zero when no one is infected")
         self.weights = {
             x: network.expansion.weights(rate) for x, rate in zip(active, without_infection, strict=True)
@@ -121,22 +135,18 @@ class _Search:
         if not unknowns:
             return
         rates = {x: self.rates[x].xreplace(self.state) for x in unknowns}
-        if any(rate.has(S.NaN, S.ComplexInfinity) for rate in rates.values()):
+        if any(divides_by_zero(rate) for rate in rates.values()):
             return self.assume(unknowns)
         weights = {x: self.network.expansion.weights(rate) for x, rate in rates.items()}
         matrix = {x: {y: -w[y] for y in unknowns if y in w} for x, w in weights.items()}
         linear = all(shape == 1 or shape in unknowns for w in weights.values() for shape in w)
         if linear and not is_singular(matrix, unknowns, self.point):
             sources = {x: w.get(S.One, S.Zero) for x, w in weights.items()}
-            if not any(sources.values()) and not all(
-                self.network.expansion.sign(matrix[x].get(x, S.Zero)) == 1 for x in unknowns
-            ):
-                return self.assume(
-                    unknowns
-                )  # births in proportion to the population: it grows or shrinks for ever
-            self.state |= dict.fromkeys(unknowns, S.Zero) | Solver(matrix, self.names).solve(
-                sources, self._name
-            )
+            decays = (self.network.expansion.sign(matrix[x].get(x, S.Zero)) == 1 for x in unknowns)
+            if not any(sources.values()) and not all(decays):
+                return self.assume(unknowns)  # with births in proportion, it grows or shrinks for ever
+            solved = Solver(matrix, self.names).solve(sources, self._name)
+            self.state |= dict.fromkeys(unknowns, S.Zero) | solved
             return
         self._solve_nonlinear(unknowns, [*rates.values(), *self._totals(unknowns)])
 
@@ -169,19 +179,12 @@ class _Search:
             for values in closed_forms(component.unknowns, component.equations, elimination.field):
                 for x, value in component.solved:
                     values[x] = value.xreplace(values)
-                defined = not any(value.has(S.NaN, S.ComplexInfinity) for value in values.values())
+                defined = not any(divides_by_zero(value) for value in values.values())
                 if defined and values not in found and not self._is_negative(values):
                     found.append(values)
         if not found:
             return self.assume(unknowns)
-        chosen = max(
-            found,
-            key=lambda values: (
-                any(values.values()),
-                self._attracts(values),
-                sum(map(bool, values.values())),
-            ),
-        )
+        chosen = max(found, key=lambda v: (any(v.values()), self._attracts(v), sum(map(bool, v.values()))))
         self.state |= {x: (self._total if x in self.free else self._name)(x, chosen[x]) for x in unknowns}
         self.others += [values for values in found if values is not chosen]
 
@@ -208,8 +211,21 @@ class _Search:
             shape: substitute(shape, {y: state[y] for y in inputs(shape) if y in state})
             for shape in self.network.weights[x]
         }
-        if any(value.has(S.NaN, S.ComplexInfinity) for value in values.values()):
+        if any(divides_by_zero(value) for value in values.values()):
             raise NotDerived(f"the equation for {x} divides by zero at the disease-free state")
         left = {shape: w for shape, w in self.network.weights[x].items() if values[shape] != 0}
         total = Add(*(w * values[shape] for shape, w in left.items()))
-        return S.Zero if self.point.looks_zero(total) else rate(left)
+        return S.Zero if self._is_zero(total, x) else rate(left)
+
+    def _is_zero(self, total: Expr, x: Symbol) -> bool:
+        """A formula such as max(0, h - 1) is zero on only a part of the domain, which may hold the generic point."""
+        domain = self.network.domain
+        if not self.point.looks_zero(total):
+            return False
+        if vanishes(total) or prove_equal(total, S.Zero, domain):
+            return True
+        if any(abs(sample.float(total) or 0) > 1e-30 for sample in domain.samples(40)):
+            return False
+        if inline(total).has(Max, Min, Abs, Piecewise, sign):
+            raise NotDerived(f"it could not be decided whether {x} is at rest without infection")
+        return True

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, reduce
+from operator import add, mul
 
 from flint import fmpq_mpoly
 from sympy import Expr, Symbol, exp, log
@@ -20,9 +21,9 @@ from symbolic.exact.rational import Field, Opens
 from symbolic.formula import inputs
 from symbolic.proof.sign import prove_sign
 
-MAX_TERMS = 1_500  # in one equation
-MAX_STEPS = 400
-MAX_DEGREE = 60  # in one variable
+_MAX_TERMS = 1_500  # in one equation
+_MAX_STEPS = 400
+_MAX_DEGREE = 60  # in one variable
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Elimination:
         keep: Sequence[Symbol] = (),
     ) -> None:
         names = frozenset(unknowns)
-        self.field = Field([*equations, *unknowns], lambda t: bool(t.inputs & names) or opens(t), MAX_TERMS)
+        self.field = Field([*equations, *unknowns], lambda t: bool(t.inputs & names) or opens(t), _MAX_TERMS)
         self.domain, self.keep, self._steps = domain, tuple(keep), 0
         variables = self.field.variables
         self._varying = [i for i, x in enumerate(variables) if inputs(x) & names]
@@ -75,14 +76,14 @@ class Elimination:
 
     def _search(self, at: Component) -> Iterator[Component]:
         self._steps += 1
-        if self._steps > MAX_STEPS:
-            raise OverBudget(f"the equilibrium equations split into more than {MAX_STEPS} cases")
+        if self._steps > _MAX_STEPS:
+            raise OverBudget(f"the equilibrium equations split into more than {_MAX_STEPS} cases")
         choices = [self._factors(equation) for equation in at.equations if not equation.is_zero()]
         if not all(choices):
             return
         for i, factors in enumerate(choices):
             if len(factors) > 1:
-                others = tuple(_product(f) for j, f in enumerate(choices) if j != i)
+                others = tuple(reduce(mul, f) for j, f in enumerate(choices) if j != i)
                 for factor in factors:
                     yield from self._search(replace(at, equations=(*others[:i], factor, *others[i:])))
                 return
@@ -96,10 +97,10 @@ class Elimination:
 
     def _factors(self, equation: fmpq_mpoly) -> list[fmpq_mpoly]:
         """The factors that can be zero. One in parameters alone is zero only by coincidence."""
-        if len(equation) > MAX_TERMS:
-            raise OverBudget(f"an equilibrium equation grew past {MAX_TERMS:,} terms")
-        if max(equation.degrees()) > MAX_DEGREE:
-            raise OverBudget(f"an equilibrium equation has a degree above {MAX_DEGREE}")
+        if len(equation) > _MAX_TERMS:
+            raise OverBudget(f"an equilibrium equation grew past {_MAX_TERMS:,} terms")
+        if max(equation.degrees()) > _MAX_DEGREE:
+            raise OverBudget(f"an equilibrium equation has a degree above {_MAX_DEGREE}")
         factors = [factor for factor, _ in equation.factor()[1]]
         self._cancelled += factors
         return [factor for factor in factors if not self._is_nonzero(factor)]
@@ -154,12 +155,8 @@ class Elimination:
                 if safe or x not in kept or len(at.unknowns) == 2:
                     rank = len(kept) - kept.index(x) if x in kept else 0
                     untidy = self.sign(lead) is None or self.sign(rest) is None
-                    yield (
-                        (not safe, kept == [x], bool(rank), untidy, len(lead) * len(rest), -rank, position),
-                        x,
-                        equation,
-                        safe,
-                    )
+                    cost = (not safe, kept == [x], bool(rank), untidy, len(lead) * len(rest), -rank, position)
+                    yield cost, x, equation, safe
 
     def _substituted(self, at: Component, x: Symbol, equation: fmpq_mpoly, safe: bool) -> Component | None:
         rest, lead = self.field.coefficients(equation, x)
@@ -170,10 +167,12 @@ class Elimination:
         for other in at.equations:
             if other != equation:
                 coefficients = self.field.coefficients(other, x)
-                if len(other) * max(len(lead), len(rest)) ** (len(coefficients) - 1) > 100 * MAX_TERMS:
-                    raise OverBudget(f"an equilibrium equation grew past {MAX_TERMS:,} terms")
+                if len(other) * max(len(lead), len(rest)) ** (len(coefficients) - 1) > 100 * _MAX_TERMS:
+                    raise OverBudget(f"an equilibrium equation grew past {_MAX_TERMS:,} terms")
                 degree = len(coefficients) - 1
-                value = sum(c * (-rest) ** k * lead ** (degree - k) for k, c in enumerate(coefficients))
+                value = reduce(
+                    add, (c * (-rest) ** k * lead ** (degree - k) for k, c in enumerate(coefficients))
+                )
                 while not value.is_zero() and not (shared := value.gcd(lead)).is_constant():
                     value /= shared
                 remaining.append(value)
@@ -183,8 +182,11 @@ class Elimination:
         )
 
 
-def _product(factors: list[fmpq_mpoly]) -> fmpq_mpoly:
-    return factors[0] * _product(factors[1:]) if len(factors) > 1 else factors[0]
+def _undone(outer: Expr, level: Expr) -> Expr:
+    """The argument at which an exponential, a logarithm or a power has this level."""
+    if isinstance(outer, exp):
+        return log(level)
+    return exp(level) if isinstance(outer, log) else level ** (1 / outer.exp)
 
 
 def closed_forms(
@@ -206,14 +208,7 @@ def closed_forms(
         if len(used) == 1 and len(coefficients) == 2:
             outer, level = used[0], -coefficients[0] / coefficients[1]
             if isinstance(outer, exp | log) or (outer.is_Pow and x not in inputs(outer.exp)):
-                undone = (
-                    log(level)
-                    if isinstance(outer, exp)
-                    else exp(level)
-                    if isinstance(outer, log)
-                    else level ** (1 / outer.exp)
-                )
-                inner = Field([difference := outer.args[0] - undone])
+                inner = Field([difference := outer.args[0] - _undone(outer, level)])
                 return closed_forms(unknowns, (inner(difference).top,), inner)
     names = ", ".join(map(str, unknowns))
     raise NotDerived(f"the equilibrium value of {names} has no closed form")

@@ -23,8 +23,8 @@ from symbolic.exact.shorten import gathered, size
 from symbolic.formula import Term, inputs, substitute, terms
 from symbolic.model import Model
 
-MAX_FORCES = 4  # beyond this many, elimination is not tried
-MAX_OPEN = 40  # named terms in a core that elimination may open
+_MAX_FORCES = 4  # beyond this many, elimination is not tried
+_MAX_OPEN = 40  # named terms in a core that elimination may open
 
 
 @dataclass(frozen=True)
@@ -66,12 +66,12 @@ def endemic(
 
 def _eliminated(reduction: Reduction) -> list[Family] | None:
     """Families in one unknown. Named coefficients can hide a factor or a sign, so both ways are tried."""
-    if len(reduction.infected) > MAX_FORCES and reduction.forces:
+    if len(reduction.infected) > _MAX_FORCES and reduction.forces:
         return None
     equations, domain = [rate(row) for row in reduction.core.values()], reduction.network.domain
     positive = (*reduction.infected, *reduction.sums)
     results = []
-    for opens in (no_term, every_term)[: 1 + (len(terms(*equations)) <= MAX_OPEN)]:
+    for opens in (no_term, every_term)[: 1 + (len(terms(*equations)) <= _MAX_OPEN)]:
         with suppress(OverBudget, ZeroDivisionError):
             done = Elimination(equations, tuple(reduction.core), domain, opens, positive, reduction.infected)
             families = [_family(component, done, reduction) for component in done.components]

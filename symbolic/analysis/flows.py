@@ -24,7 +24,7 @@ from symbolic.formula import Term, inline, inputs
 from symbolic.model import Model
 from symbolic.proof.sign import prove_sign
 
-MAX_PRODUCTS = 20_000  # in one equation
+_MAX_PRODUCTS = 20_000  # in one equation
 Weights = dict[Expr, Expr]
 """A rate as the weight of each of its shapes."""
 
@@ -90,8 +90,8 @@ class Expansion:
             return [(inline(rate, self._is_compound), S.One)]
         contact = sum(map(self.varies, rate.args)) > 1
         factors = [(contact and self.vacancy(factor)) or self._products(factor) for factor in rate.args]
-        if prod(map(len, factors)) > MAX_PRODUCTS:
-            raise OverBudget(f"an equation multiplies out to more than {MAX_PRODUCTS:,} terms")
+        if prod(map(len, factors)) > _MAX_PRODUCTS:
+            raise OverBudget(f"an equation multiplies out to more than {_MAX_PRODUCTS:,} terms")
         return [(Mul(*(s for s, _ in picks)), Mul(*(w for _, w in picks))) for picks in product(*factors)]
 
     def _is_compound(self, term: Term) -> bool:

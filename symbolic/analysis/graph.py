@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from typing import TypeVar
 
-Node = TypeVar("Node")
+_Node = TypeVar("_Node")
 
 
-def blocks(uses: Mapping[Node, Collection[Node]]) -> list[tuple[Node, ...]]:
+def blocks(uses: Mapping[_Node, Collection[_Node]]) -> list[tuple[_Node, ...]]:
     """Strongly connected components, each after those that it uses (Tarjan), in the order of the keys."""
     order = {node: i for i, node in enumerate(uses)}
-    number: dict[Node, int] = {}
-    low: dict[Node, int] = {}
-    pending: list[Node] = []
-    found: list[tuple[Node, ...]] = []
+    number: dict[_Node, int] = {}
+    low: dict[_Node, int] = {}
+    pending: list[_Node] = []
+    found: list[tuple[_Node, ...]] = []
 
-    def enter(node: Node) -> tuple[Node, Iterator[Node]]:
+    def enter(node: _Node) -> tuple[_Node, Iterator[_Node]]:
         number[node] = low[node] = len(number)
         pending.append(node)
         return node, iter(sorted((other for other in uses[node] if other in order), key=order.__getitem__))
@@ -41,7 +41,7 @@ def blocks(uses: Mapping[Node, Collection[Node]]) -> list[tuple[Node, ...]]:
     return found
 
 
-def reachable(edges: Mapping[Node, Collection[Node]], start: Collection[Node]) -> set[Node]:
+def reachable(edges: Mapping[_Node, Collection[_Node]], start: Collection[_Node]) -> set[_Node]:
     found, stack = set(start), list(start)
     while stack:
         new = set(edges.get(stack.pop(), ())) - found

@@ -18,8 +18,8 @@ from symbolic.exact.rational import Field, Opens, all_but_sums, no_term
 from symbolic.exact.shorten import direct, gathered, length, size
 from symbolic.formula import Term, inline, inputs, named, substitute, terms
 
-MAX_TERMS = 400
-ONE_LINE = 14  # names in a closed form that needs no terms of its own
+_MAX_TERMS = 400
+_ONE_LINE = 14  # names in a closed form that needs no terms of its own
 _UNKNOWN, _LEVEL = Symbol("the unknown"), Symbol("a level")  # no name of a model has a space
 
 
@@ -28,7 +28,7 @@ class NotRational(NotDerived):
 
 
 def factors_in(
-    p: Symbol, gap: Expr, at: Point | None = None, opens: Opens = no_term, budget: int = MAX_TERMS
+    p: Symbol, gap: Expr, at: Point | None = None, opens: Opens = no_term, budget: int = _MAX_TERMS
 ) -> tuple[Field, list[list[fmpq_mpoly]]]:
     """The irreducible factors in `p` of the numerator. What is free of `p` stays closed, or is fixed at `at`."""
 
@@ -61,14 +61,14 @@ class Inversion:
     def _shortest(self, x: Symbol, count: int) -> list[Expr] | None:
         """The `count` roots in a parameter or a term."""
         found = self._directly(self._gap, x, count)
-        if found is not None and all(length(root, self._terms) <= ONE_LINE for root in found):
+        if found is not None and all(length(root, self._terms) <= _ONE_LINE for root in found):
             return found
         if (through := self._by_way_of_term(x, count)) is not None:
             return through
         if found is not None:
             return found
         gap, unknown = _held(self._gap, x)
-        factors = self._factors(_bundled(gap, unknown, x, self._names), unknown, no_term, MAX_TERMS)
+        factors = self._factors(_bundled(gap, unknown, x, self._names), unknown, no_term, _MAX_TERMS)
         return None if factors is None else [root for factor in factors for root in self._solved(factor, x)]
 
     def _directly(self, formula: Expr, x: Symbol, count: int) -> list[Expr] | None:
@@ -96,7 +96,7 @@ class Inversion:
         if coefficients[-1].could_extract_minus_sign():
             coefficients = [-c for c in coefficients]
         coefficients = [self._fold(inline(c, _is_short_part)) for c in coefficients]
-        if len(coefficients) == 3 or sum(map(size, coefficients)) > 2 * ONE_LINE:
+        if len(coefficients) == 3 or sum(map(size, coefficients)) > 2 * _ONE_LINE:
             meaning = "coefficient of degree {} in the equation R0 = 1 for {}"
             coefficients = [
                 self._names.indexed("u", (label, k), c, meaning.format(k, label))

@@ -11,9 +11,9 @@ from symbolic.exact.shorten import size
 from symbolic.formula import Term, inputs, terms
 from symbolic.model import TIME, Model
 
-SHORT = 2  # names in a slope that is written out wherever it is used
-MERGED = 16  # names in a slope that is written into that of another definition
-SMALL = 4  # states in a model whose diagonal is written out
+_SHORT = 2  # names in a slope that is written out wherever it is used
+_MERGED = 16  # names in a slope that is written into that of another definition
+_SMALL = 4  # states in a model whose diagonal is written out
 
 
 def general_jacobian(model: Model) -> ImmutableMatrix:
@@ -25,7 +25,7 @@ def general_jacobian(model: Model) -> ImmutableMatrix:
     def name(of: Term, by: Symbol, slope: Expr) -> Expr:
         """The slope of a definition that only other definitions use is merged into theirs, if it is short."""
         slope = fold(slope)
-        if size(slope) <= (SHORT if of in direct else MERGED):
+        if size(slope) <= (_SHORT if of in direct else _MERGED):
             return slope
         return made.setdefault(slope, slope_term(of, by, slope))
 
@@ -35,7 +35,7 @@ def general_jacobian(model: Model) -> ImmutableMatrix:
 def with_exit_rates(slopes: ImmutableMatrix, model: Model) -> ImmutableMatrix:
     """The same matrix, with k_X for the constant losses on its diagonal, unless it is small."""
     entries = slopes.todok()
-    for i, x in enumerate(model.states if slopes.rows > SMALL else ()):
+    for i, x in enumerate(model.states if slopes.rows > _SMALL else ()):
         if (i, i) in entries:
             entries[i, i] = _with_exit_rate(entries[i, i], x, model)
     return ImmutableMatrix.from_dok(*slopes.shape, entries)
@@ -45,7 +45,7 @@ def _with_totals_named(model: Model) -> list[Expr]:
     """The rates, with a name for each long sum of states by which they divide."""
     rates, states = list(model.written.values()), set(model.states)
     divisors = {power.base for rate in rates for power in rate.atoms(Pow) if power.exp.is_negative}
-    totals = [d for d in divisors if d.is_Add and len(d.args) > SHORT and states.issuperset(d.args)]
+    totals = [d for d in divisors if d.is_Add and len(d.args) > _SHORT and states.issuperset(d.args)]
     names = {
         total: Names(model).indexed("N", (i,) if len(totals) > 1 else (), total, "total of these states")
         for i, total in enumerate(sorted(totals, key=default_sort_key), 1)

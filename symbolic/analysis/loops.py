@@ -16,24 +16,24 @@ from symbolic.analysis.graph import blocks
 from symbolic.analysis.names import Names, Naming, listing
 from symbolic.exact.shorten import gathered
 
-MAX_STATES = 9
-MAX_ROUTES = 24  # from one state; where all five states of a block exchange with each other there are 65
+_MAX_STATES = 9
+_MAX_ROUTES = 24  # from one state; where all five states of a block exchange with each other there are 65
 
-States = tuple[Symbol, ...]
+_States = tuple[Symbol, ...]
 
 
 class Loops:
     """Entry (y, x) of `matrix` is minus the rate from x to y, and its diagonal has the rates of leaving."""
 
-    def __init__(self, matrix: Mapping[Symbol, Mapping[Symbol, Expr]], block: States, names: Names) -> None:
+    def __init__(self, matrix: Mapping[Symbol, Mapping[Symbol, Expr]], block: _States, names: Names) -> None:
         self._matrix, self._block, self._names = matrix, block, names
         self._irreducible = cache(self._expanded)
 
     @property
     def are_few(self) -> bool:
         """Whether the routes are few enough to be listed."""
-        return len(self._block) <= MAX_STATES and not any(
-            any(islice(self._routes((x,), self._block), MAX_ROUTES, None)) for x in self._block
+        return len(self._block) <= _MAX_STATES and not any(
+            any(islice(self._routes((x,), self._block), _MAX_ROUTES, None)) for x in self._block
         )
 
     def solve(self, inflow: Mapping[Symbol, Expr], name: Naming) -> dict[Symbol, Expr]:
@@ -45,21 +45,21 @@ class Loops:
         whole = self._irreducible(self._block)
         return {x: name(x, gathered(parts) / whole) for x, parts in arriving.items()}
 
-    def _routes(self, begun: States, among: States) -> Iterator[States]:
+    def _routes(self, begun: _States, among: _States) -> Iterator[_States]:
         """This route, and each longer one that starts with it and visits no state twice."""
         yield begun
         for state in among:
             if state not in begun and begun[-1] in self._matrix[state]:
                 yield from self._routes((*begun, state), among)
 
-    def _weight(self, route: States, among: States) -> Expr:
+    def _weight(self, route: _States, among: _States) -> Expr:
         rates = (-self._matrix[y][x] for x, y in pairwise(route))
         return Mul(*rates, self._determinant([x for x in among if x not in route]))
 
     def _determinant(self, states: Collection[Symbol]) -> Expr:
         return Mul(*map(self._irreducible, blocks({x: self._matrix[x] for x in states})))
 
-    def _expanded(self, block: States) -> Expr:
+    def _expanded(self, block: _States) -> Expr:
         """The first state's rate of leaving times the determinant of the rest, less the loops through it."""
         first, row = block[0], self._matrix[block[0]]
         if len(block) == 1:

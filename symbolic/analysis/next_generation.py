@@ -10,7 +10,7 @@ from itertools import product
 
 from sympy import Add, Expr, ImmutableMatrix, Max, Mul, S, Symbol, preorder_traversal
 
-from symbolic.analysis.disease_free import DiseaseFree
+from symbolic.analysis.disease_free import DiseaseFree, require_slopes
 from symbolic.analysis.flows import Network, Weights
 from symbolic.analysis.linear import Solver, Sparse, dense, transposed
 from symbolic.analysis.names import Names, lettered
@@ -20,7 +20,7 @@ from symbolic.calculus import jacobian
 from symbolic.errors import NotDerived
 from symbolic.exact.folding import Folding
 from symbolic.exact.shorten import direct, gathered
-from symbolic.formula import Term, inputs
+from symbolic.formula import Term, divides_by_zero, inputs
 from symbolic.model import Model
 
 
@@ -131,7 +131,7 @@ def _shape_slopes(shape: Expr, infected: frozenset[Symbol], at: DiseaseFree) -> 
     else:
         states = sorted(inputs(shape) & infected, key=str)
         slopes = dict(zip(states, at.at(jacobian([shape], states)), strict=True))
-    if any(slope.has(S.NaN, S.ComplexInfinity) for slope in slopes.values()):
+    if any(divides_by_zero(slope) for slope in slopes.values()):
         raise NotDerived(f"the term {shape} has no derivative at the disease-free state")
     return {state: slope for state, slope in slopes.items() if slope != 0}
 
@@ -139,6 +139,7 @@ def _shape_slopes(shape: Expr, infected: frozenset[Symbol], at: DiseaseFree) -> 
 def next_generation(network: Network, parts: Split, at: DiseaseFree) -> NextGeneration:
     """Linearise at `at`, solve with V a block at a time, and take the radius of each irreducible block of K."""
     model, names = network.model, Names(network.model)
+    require_slopes(model.infected, network, at)
     f, v = _linearised(network, parts, at)
     entries = tuple(state for state in model.infected if f[state])
     if not any(parts.new_weights.values()):

@@ -11,7 +11,7 @@ from symbolic.analysis.graph import reachable
 from symbolic.exact.point import Point
 from symbolic.formula import inline, inputs
 
-TOLERANCE = 0.02  # S(0) = N with I(0) = 1 on top still means a population of N
+_TOLERANCE = 0.02  # S(0) = N with I(0) = 1 on top still means a population of N
 
 
 def naive_population(network: Network) -> dict[Symbol, Expr]:
@@ -54,7 +54,7 @@ def _symbolic(total: Expr, divisors: set[Symbol], alone: bool, network: Network)
     if size is None:
         return total
     sizes = [x for x in values if x in divisors or x.name[0] == "N" or x in inputs(total)]
-    near = [x for x in sizes if abs(float(values[x]) - size) <= TOLERANCE * size]
+    near = [x for x in sizes if abs(float(values[x]) - size) <= _TOLERANCE * size]
     if len(near) == 1:
         return near[0] if total.is_number or (total - near[0]).is_number else total
     if alone and len(divisors) == 1 and (size == 0 or not divisors <= values.keys()):

@@ -18,8 +18,8 @@ from symbolic.exact.point import Number, Point, Undefined, is_tiny, rational
 from symbolic.exact.rational import Field
 from symbolic.formula import inputs
 
-MAX_DEGREE = 120  # of a resultant
-DECADES = (-14, 14)  # searched where the equations are not polynomial
+_MAX_DEGREE = 120  # of a resultant
+_DECADES = (-14, 14)  # searched where the equations are not polynomial
 Root = tuple[Number, ...]
 
 
@@ -82,7 +82,7 @@ def _by_resultants(equations: Sequence[Expr], unknowns: Sequence[Symbol], at: Po
 
 def _positive_part(polynomial: fmpq_mpoly) -> fmpq_mpoly:
     """Without repeated factors, or those whose coefficients all have one sign."""
-    if polynomial.total_degree() > MAX_DEGREE:
+    if polynomial.total_degree() > _MAX_DEGREE:
         raise NotDerived("the degree of an equation is too high")
     part = polynomial**0
     for factor, _ in polynomial.factor()[1]:
@@ -93,7 +93,7 @@ def _positive_part(polynomial: fmpq_mpoly) -> fmpq_mpoly:
 
 def _without(polynomials: list[fmpq_mpoly], index: int | None) -> list[fmpq_mpoly]:
     using = sorted((p for p in polynomials if p.degrees()[index] > 0), key=lambda p: p.degrees()[index])
-    if any(using[0].total_degree() * p.total_degree() > MAX_DEGREE for p in using[1:]):
+    if any(using[0].total_degree() * p.total_degree() > _MAX_DEGREE for p in using[1:]):
         raise NotDerived("the resultants are too large")
     free = [p for p in polynomials if p.degrees()[index] <= 0]
     return free + [_positive_part(using[0].resultant(p, index)) for p in using[1:]]
@@ -118,10 +118,10 @@ def _searched(equations: Sequence[Expr], unknowns: Sequence[Symbol], at: Point) 
     residual, size = function(equations, unknowns, at), len(unknowns)
     if size == 1:
         return [
-            np.array([root]) for root in _crossings(lambda x: residual(x)[0], np.logspace(*DECADES, 2801))
+            np.array([root]) for root in _crossings(lambda x: residual(x)[0], np.logspace(*_DECADES, 2801))
         ]
     # Damped Newton steps in the logarithms of the unknowns, from all starts at once.
-    levels = np.log(np.logspace(*DECADES, 57))
+    levels = np.log(np.logspace(*_DECADES, 57))
     spread = np.random.default_rng(0).normal(size=(3, len(levels), size)) * np.array([0, 2, 6])[:, None, None]
     logs, nudges = (
         (levels[:, None] + spread).reshape(-1, size),

@@ -17,7 +17,7 @@ from symbolic.exact.shorten import direct, length, size, tidy
 from symbolic.formula import Term, inputs, terms
 from symbolic.model import Model
 
-SMALL = 16  # terms in an R0 whose derivatives are worth simplifying one by one
+_SMALL = 16  # terms in an R0 whose derivatives are worth simplifying one by one
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def sensitivity(r0: Term, model: Model) -> Sensitivity:
         if (slope := slopes.get(p, S.Zero)) == 0 or (point.looks_zero(slope) and _cancels(p, r0)):
             continue
         elasticity = power_of(p, r0, model) or p * slope / r0
-        if len(known) <= SMALL:
+        if len(known) <= _SMALL:
             slope, elasticity = (_shortest(formula, known, fold) for formula in (slope, elasticity))
         if elasticity.is_Rational and size(slope) > 3 and model.parameters[p].domain is None:
             slope = elasticity * r0 / p

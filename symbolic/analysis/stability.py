@@ -20,9 +20,9 @@ from symbolic.errors import NotDerived
 from symbolic.exact.point import Number, Point, sign, to_float
 from symbolic.exact.rational import vanishes
 from symbolic.exact.shorten import gathered, size
-from symbolic.formula import substitute
+from symbolic.formula import divides_by_zero, substitute
 
-MAX_EXACT = 40  # states in a block whose stability is decided by Routh's array and not by eigenvalues
+_MAX_EXACT = 40  # states in a block whose stability is decided by Routh's array and not by eigenvalues
 
 
 @dataclass(frozen=True)
@@ -46,24 +46,32 @@ class Dynamics:
 
     def spectrum(self, at: Point) -> Spectrum:
         """`at` has values for parameters and states."""
-        import numpy as np
-
         values = {
             x: {y: v for y, entry in row.items() if (v := at(entry)) != 0 or not isinstance(v, fmpq)}
             for x, row in self.slopes.items()
         }
-        verdicts, eigenvalues = set(), []
-        for block in blocks(values):
-            rows = [[values[x].get(y, fmpq(0)) for y in block] for x in block]
-            found = np.linalg.eigvals(
-                np.array([[to_float(v) if v != 0 else 0.0 for v in row] for row in rows])
-            )
-            lead, margin = found.real.max(), 1e-9 * np.abs(found).max()
-            verdict = is_hurwitz(rows) if len(block) <= MAX_EXACT else None
-            verdicts.add(bool(lead < 0) if verdict is None and abs(lead) > max(margin, 1e-30) else verdict)
-            eigenvalues += [complex(value) for value in found]
+        parts = [_spectrum([[values[x].get(y, fmpq(0)) for y in b] for x in b]) for b in blocks(values)]
+        verdicts, eigenvalues = (
+            {part.stable for part in parts},
+            [z for part in parts for z in part.eigenvalues],
+        )
         stable = False if False in verdicts else None if None in verdicts else True
         return Spectrum(stable, tuple(sorted(eigenvalues, key=lambda z: (-z.real, -z.imag))))
+
+
+def _spectrum(rows: list[list[Number]]) -> Spectrum:
+    """Of one block. Floating point decides only what Routh's array leaves open."""
+    import numpy as np
+
+    matrix = np.array([[to_float(v) if v != 0 else 0.0 for v in row] for row in rows])
+    found, small = np.linalg.eigvals(matrix), len(rows) <= _MAX_EXACT
+    stable, lead = is_hurwitz(rows) if small else None, found.real.max()
+    if stable is None and small and all(isinstance(value, fmpq) for row in rows for value in row):
+        # An exact zero in the array rules out stability, and rounding moves a repeated eigenvalue far.
+        stable = False if lead > 1e-6 * np.abs(matrix).max() else None
+    elif stable is None and abs(lead) > max(1e-9 * np.abs(found).max(), 1e-30):
+        stable = bool(lead < 0)
+    return Spectrum(stable, tuple(map(complex, found)))
 
 
 def is_hurwitz(rows: list[list[Number]]) -> bool | None:
@@ -72,10 +80,10 @@ def is_hurwitz(rows: list[list[Number]]) -> bool | None:
     coefficients = (fmpq_mat if exact else arb_mat)(rows).charpoly().coeffs()
     if any(c < 0 for c in coefficients):
         return False
-    return next(
-        (side == 1 if side else None for side in map(sign, routh_column(coefficients[::-1])) if side != 1),
-        True,
-    )
+    for side in map(sign, routh_column(coefficients[::-1])):
+        if side != 1:
+            return False if side == -1 else None
+    return True
 
 
 def dynamics(network: Network, totals: Collection[Total]) -> Dynamics:
@@ -132,7 +140,7 @@ def linearise(
     long: dict[Expr, Expr] = {}  # an entry that recurs keeps the name of its first place
     for x, row in system.slopes.items():
         for y, entry in row.items():
-            if (value := values[entry]).has(S.NaN, S.ComplexInfinity):
+            if divides_by_zero(value := values[entry]):
                 raise NotDerived(f"the equation for {x} has no derivative in {y} at the equilibrium")
             if value == 0 or point.is_zero(value):
                 continue

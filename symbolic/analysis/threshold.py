@@ -22,7 +22,7 @@ from symbolic.formula import inputs, terms
 from symbolic.model import Model
 from symbolic.proof.sign import prove_sign
 
-MAX_NAMED = 90  # terms in an R0 whose thresholds are sought in closed form
+_MAX_NAMED = 90  # terms in an R0 whose thresholds are sought in closed form
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,9 @@ class Thresholds:
     def __init__(self, generation: NextGeneration, domain: Domain, at: Point) -> None:
         self.generation, self.domain, self.at = generation, domain, at
         self.model, self.r0 = generation.names.model, generation.r0
-        self._large = len(terms(self.r0)) > MAX_NAMED or any(block.gap is None for block in generation.blocks)
+        self._large = len(terms(self.r0)) > _MAX_NAMED or any(
+            block.gap is None for block in generation.blocks
+        )
         self._inversion = cache(lambda gap: Inversion(gap, generation.names))
 
     def of(self, p: Symbol) -> Threshold:

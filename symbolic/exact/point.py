@@ -13,13 +13,14 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 from sympy import Basic, Expr, Symbol
 
 from symbolic.errors import NotDerived
-from symbolic.formula import Term, terms
+from symbolic.formula import Term, deep_terms
 from symbolic.spectral import LeftPerron, PerronRoot, RightPerron
 
 Number: TypeAlias = fmpq | arb
-PRECISION = 320  # bits
-ctx.prec = max(ctx.prec, PRECISION)  # FLINT's precision is global, and callers do arithmetic on the balls
+_PRECISION = 320  # bits
+ctx.prec = max(ctx.prec, _PRECISION)  # FLINT's precision is global, and callers do arithmetic on the balls
 
+_SIDES = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
 _ELEMENTARY = ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
 
 
@@ -66,9 +67,8 @@ class Point:
         self.values: dict[Symbol, Number] = {name: self._known[name] for name in values}
 
     def __call__(self, formula: Expr) -> Number:
-        if any(isinstance(s, Term) and s.depth > 20 and s not in self._known for s in formula.free_symbols):
-            for term in terms(formula):  # bottom up, so that a long chain needs no deep recursion
-                self._value(term)
+        for term in deep_terms(formula, self._known):
+            self._value(term)
         return self._value(formula)
 
     def float(self, formula: Expr) -> float | None:
@@ -86,13 +86,7 @@ class Point:
             return (all if isinstance(condition, sympy.And) else any)(map(self.holds, condition.args))
         if isinstance(condition, sympy.Not):
             return not self.holds(condition.args[0])
-        side = self._sign(self(condition.lhs) - self(condition.rhs))
-        return (
-            side
-            in {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}[
-                condition.rel_op
-            ]
-        )
+        return self._sign(self(condition.lhs) - self(condition.rhs)) in _SIDES[condition.rel_op]
 
     def _value(self, expr: Basic) -> Number:
         if (value := self._known.get(expr)) is None:

@@ -18,7 +18,7 @@ from sympy import Add, Expr, Mul, Rational, Symbol, default_sort_key
 
 from symbolic.errors import OverBudget
 from symbolic.exact.point import to_sympy
-from symbolic.formula import Term, terms
+from symbolic.formula import Term, deep_terms
 
 Opens = Callable[[Term], bool]
 BUDGET = 200_000  # monomials in one polynomial
@@ -130,10 +130,9 @@ class Field:
         return Ratio(polynomial, self.one, self.budget)
 
     def __call__(self, formula: Expr) -> Ratio:
-        if any(isinstance(s, Term) and s.depth > 20 and s not in self._known for s in formula.free_symbols):
-            for term in terms(formula):  # bottom up, so that a long chain needs no deep recursion
-                if term in self._open:
-                    self._convert(term)
+        for term in deep_terms(formula, self._known):
+            if term in self._open:
+                self._convert(term)
         return self._convert(formula)
 
     def _convert(self, expr: Any) -> Ratio:
