@@ -87,7 +87,7 @@ class Names:
 
     def restyled(self, tex: str) -> str:
         """LaTeX of our own, with the model's notation for the derived reproduction number."""
-        return re.sub(rf"([A-Za-z]?){re.escape(_R0)}", lambda m: f"{m[1]} {self.r0}".lstrip(), tex)
+        return tex.replace(_R0, self.r0 if self.r0.startswith("\\") else f" {self.r0}")
 
     def __call__(self, name: Symbol) -> str:
         return self._given.get(name) or self._give(name, self._wanted(name))
