@@ -8,6 +8,7 @@ from typing import Any
 
 from sympy import Basic, Symbol, Tuple
 
+from symbolic.analysis.structure import accumulators
 from symbolic.claims import true
 from symbolic.claims.matrices import Table
 from symbolic.claims.resolver import Resolver
@@ -74,6 +75,15 @@ def reference(model: Model, name: str) -> Basic:
         getattr(true, head)(x.name if head == "hurwitz" else x) for x in suffixes or _choices(model, kinds[0])
     ]
     return each[0] if suffixes else Tuple(*each)
+
+
+def fitted(whole: Basic, entries: int, derivation: Derivation) -> Basic:
+    """An equilibrium may be printed without the states that only accumulate, such as a count of deaths."""
+    for equilibrium in (true.dfe, true.endemic):
+        if whole == equilibrium():
+            kept = [x for x in derivation.model.states if x not in accumulators(derivation.network)]
+            return equilibrium(kept) if entries == len(kept) < len(derivation.model.states) else whole
+    return whole
 
 
 def quantity(derivation: Derivation, name: str) -> dict[str, Any]:

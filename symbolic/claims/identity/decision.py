@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -10,7 +10,7 @@ from itertools import islice
 from sympy import Tuple
 
 from symbolic.claims.identity.implicit import GENERAL, Branch, ThresholdValues
-from symbolic.claims.identity.observation import Observation, compare, gap, observations
+from symbolic.claims.identity.observation import Observation, compare, gap, observations, observe
 from symbolic.claims.identity.statement import Statement
 from symbolic.domain import Domain, Sample
 from symbolic.errors import NotDerived
@@ -57,6 +57,8 @@ def decide(statement: Statement) -> Proved | Sampled | Refuted:
     stream = observations(statement, domain, SAMPLES)
     seen = list(islice(stream, PROBES))
     fitting = [b for b in solutions.branches if not b.equations and _fits(statement, b, probes)]
+    if spurious := [*islice(_spurious(statement, fitting), PROBES)]:
+        return Refuted(spurious[0], tuple(spurious))
     implicit = [b for b in solutions.branches if b.equations and any(o.agrees for o in seen)]
     for branch in (*fitting, *implicit):
         attempts.append(_prove(statement, branch))
@@ -82,6 +84,15 @@ def decide(statement: Statement) -> Proved | Sampled | Refuted:
             seen += observations(statement, case, PROBES)
         seen += islice(stream, SAMPLES if certain else 2 * ENOUGH)
     return _weigh([o for o in seen if refutes(o)], seen, certain, attempts)
+
+
+def _spurious(statement: Statement, fitting: list[Branch]) -> Iterator[Observation]:
+    """Points at which the printed closed form is no solution, though it is feasible and another one is."""
+    solutions = statement.solutions
+    for sample in statement.domain.samples(SAMPLES) if fitting and solutions.branches[1:] else ():
+        is_spurious = all(solutions.is_spurious(branch, sample) for branch in fitting)
+        if is_spurious and (found := observe(statement, sample)) and found.refutes:
+            yield found
 
 
 def _weigh(

@@ -14,7 +14,7 @@ from symbolic.claims.references import threshold_symbol
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain, Sample
 from symbolic.errors import NotDerived
-from symbolic.exact.point import Number
+from symbolic.exact.point import Number, Undefined, sign, to_sympy
 
 Values = dict[Symbol, Number]
 
@@ -55,6 +55,10 @@ class Solutions:
     def likely(self, domain: Domain) -> list[Domain]:
         """Parts of a domain in which to look for solutions."""
         return [domain]
+
+    def is_spurious(self, branch: Branch, sample: Sample) -> bool:
+        """Whether a closed form gives a feasible value at a point, and yet no solution."""
+        return False
 
 
 class EndemicStates(Solutions):
@@ -108,3 +112,13 @@ class ThresholdValues(Solutions):
         ).values(self.parameter)
         blur = 1 if exhaustive else arb(1, "1e-9")  # a scan works in floating point
         return [{self.symbol: value * blur} for value in values], exhaustive
+
+    def is_spurious(self, branch: Branch, sample: Sample) -> bool:
+        """Where R0 is the largest of several numbers, one of them can be 1 while R0 is not."""
+        derivation, parameter = self.derivation, self.parameter
+        with suppress(Undefined):
+            there = sample.changed({parameter: (value := sample(branch.values[self.symbol]))})
+            inside = derivation.model.parameters[parameter].admits(to_sympy(value))
+            feasible = inside and all(map(there.holds, derivation.model.constraints))
+            return feasible and bool(sign(there(derivation.r0) - 1))
+        return False

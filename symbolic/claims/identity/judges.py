@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from sympy import And
+from sympy import And, ImmutableMatrix, Tuple
 
 from symbolic.claims.caveats import assumed_population, frozen_rates
 from symbolic.claims.diagnosis.error_size import at_defaults
@@ -24,7 +24,7 @@ from symbolic.claims.kinds import Identity
 from symbolic.claims.references import AT_EQUILIBRIUM, operations
 from symbolic.claims.resolver import resolver_of
 from symbolic.claims.verdict import Verdict
-from symbolic.claims.vocabulary import reference
+from symbolic.claims.vocabulary import fitted, reference
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.formula import inputs
@@ -36,6 +36,8 @@ from symbolic.stage import guarded
 def _identity(claim: Identity, derivation: Derivation, studies: Studies) -> Verdict:
     if isinstance(claim.quantity, str):
         claim = replace(claim, quantity=reference(derivation.model, claim.quantity))
+    if isinstance(claim.printed, Tuple | ImmutableMatrix):
+        claim = replace(claim, quantity=fitted(claim.quantity, len(claim.printed), derivation))
     verdict = _judged(claim, derivation, diagnose=True)
     narrower = replace(claim, given=(*claim.given, *claim.holds_if))
     if verdict.outcome == "fails" and claim.holds_if and _is_proved(derivation, narrower):

@@ -13,12 +13,13 @@ from symbolic.claims.judge import Studies, judged
 from symbolic.claims.kinds import Identity
 from symbolic.claims.numeric.compare import Comparison
 from symbolic.claims.numeric.digits import Printed, shown
-from symbolic.claims.numeric.kinds import Number, Numbers, Numeric, Span, Studied, as_value
+from symbolic.claims.numeric.kinds import Number, Numbers, Numeric, Span, Studied, Value, as_value
 from symbolic.claims.numeric.measure import Missing, formula_of, measures, only_measure
 from symbolic.claims.numeric.ordering import ordering
 from symbolic.claims.numeric.verdicts import as_float, counterexample, row_verdict, settled
 from symbolic.claims.resolver import resolver_of
 from symbolic.claims.verdict import Counterexample, Verdict
+from symbolic.claims.vocabulary import fitted
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.model import exact
@@ -63,12 +64,13 @@ def _proved(claim: Numeric, derivation: Derivation) -> Verdict | None:
 def _number(claim: Number, derivation: Derivation, studies: Studies) -> Verdict:
     value, table = as_value(claim.quantity), Printed.table(claim.printed)
     if not isinstance(value.quantity, Studied):
-        shape = resolver_of(derivation).table(formula_of(value, derivation.model)).matrix.shape
         size = len(table), len(table[0])
+        whole = fitted(formula_of(value, derivation.model), size[0] * size[1], derivation)
+        value, shape = replace(value, quantity=whole), resolver_of(derivation).table(whole).matrix.shape
         if shape != size and not (1 in size and shape == size[::-1]):
             return _as_formula(claim, derivation)
         if shape != (1, 1):
-            return _matrix(claim, shape, derivation)
+            return _matrix(claim, value, shape, derivation)
     if len(table) * len(table[0]) > 1:
         raise NotDerived("several numbers are printed for one that a study gives")
     printed = table[0][0]
@@ -87,14 +89,14 @@ def _number(claim: Number, derivation: Derivation, studies: Studies) -> Verdict:
     return settled(Verdict(claim, "fails", "computed", reason, *sides, counterexample(best)), [best.measure])
 
 
-def _matrix(claim: Number, shape: tuple[int, int], derivation: Derivation) -> Verdict:
-    value, entries = as_value(claim.quantity), [x for row in Printed.table(claim.printed) for x in row]
-    whole, finest = formula_of(value, derivation.model), min(x.unit for x in entries)
+def _matrix(claim: Number, value: Value, shape: tuple[int, int], derivation: Derivation) -> Verdict:
+    entries = [x for row in Printed.table(claim.printed) for x in row]
+    finest = min(x.unit for x in entries)
     row = []
     for k, printed in enumerate(entries):
         i, j = divmod(k, shape[1])
         label = f"entry {k + 1}" if 1 in shape else f"entry ({i + 1}, {j + 1})"
-        entry = replace(value, quantity=true.entry(whole, i, j), label=label)
+        entry = replace(value, quantity=true.entry(value.quantity, i, j), label=label)
         # Beside 2.45, a bare 0 or 1 means 0.00 or 1.00.
         read = replace(printed, unit=finest) if printed.unit == printed.digits == 1 else printed
         row.append(Comparison(entry, read, only_measure(entry, derivation, {}), Fraction(str(claim.within))))

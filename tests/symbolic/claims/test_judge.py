@@ -2,7 +2,7 @@ import pytest
 from sympy import Eq, Matrix, Min, Rational, Symbol, Tuple, cos, exp, log, sin, sqrt, symbols
 
 from symbolic import Model, Parameter
-from symbolic.claims import Equilibrium, Identity, Uncheckable, Unreadable, judge, true
+from symbolic.claims import Equilibrium, Identity, Number, Uncheckable, Unreadable, judge, true
 from symbolic.derivation import Derivation
 from symbolic.formula import Term, inline
 from symbolic.model import TIME
@@ -214,3 +214,23 @@ def test_a_threshold_that_is_not_algebraic():
     damped = sir(beta * exp(-p) * S * I, disease_free={S: 1})
     assert outcome(damped, "threshold.p", log(beta / gamma)) == "holds"
     assert outcome(damped, "threshold.p", beta / gamma - 1) == "fails"
+
+
+def test_the_threshold_of_one_strain_is_not_that_of_two():
+    strains = {
+        S: Lambda - beta * S * I - sigma * S * E - mu * S,
+        I: (beta * S - gamma) * I,
+        E: (sigma * S - p) * E,
+    }
+    two = Derivation(Model("two", strains, [I, E]))
+    example = judge(Identity("claim", "threshold.Lambda", mu * gamma / beta), two).counterexample
+    assert example.derived == (mu * p / sigma).subs(example.point) < example.printed
+    assert outcome(two, "threshold.Lambda", mu * Min(gamma / beta, p / sigma)) == "holds"
+    assert outcome(two, "threshold.beta", mu * gamma / Lambda) == "holds"
+
+
+def test_an_equilibrium_may_leave_out_a_count():
+    counted = Derivation(SEIR.changed(equations={**SEIR.equations, R: gamma * I}, definitions={}))
+    assert outcome(counted, "dfe", [Lambda / mu, 0, 0]) == "holds"
+    assert outcome(counted, "dfe", [Lambda, 0, 0]) == "fails"
+    assert judge(Number("claim", "dfe", ["50.0", "0", "0"]), counted).outcome == "holds"
