@@ -67,6 +67,7 @@ def _table(path: Path, form: Form, name_in: Callable[[str], str | None]) -> tupl
     """The table with a row for each name, and the index of the column of names."""
     lines, delimiter, notes = grid(path, form, lambda cell: bool(name_in(cell)))
     lines = [(line, row) for line, row in lines if not is_remark(row) or _run_together(row[0], name_in)]
+    lines = [(line, row) for line, row in lines if not all(map(is_missing, row))]
     places = [(i, j) for i, (_, row) in enumerate(lines) for j, cell in enumerate(row) if name_in(cell)]
     if not places:
         raise InputError(

@@ -77,4 +77,4 @@ def _places(sheet: Sheet) -> list[str]:
 
 def _some(places: list[str]) -> str:
     more = len(places) - _LISTED
-    return ", ".join(places[:_LISTED]) + (f" and {more} more" if more > 0 else "")
+    return (", ".join(places[:_LISTED]) or "none") + (f" and {more} more" if more > 0 else "")

@@ -18,9 +18,9 @@ from symbolic.readers.sbml import read_sbml
 from symbolic.readers.source import Source
 from symbolic.readers.toml import read_toml
 
-__all__ = ["read"]
+__all__ = ["SUFFIXES", "read"]
 
-_SUFFIXES = (".toml", ".py", ".tex", ".xml", ".sbml")
+SUFFIXES = (".toml", ".py", ".tex", ".xml", ".sbml")
 
 
 def read(
@@ -35,10 +35,8 @@ def read(
     """
     source = Source.read(Path(path))
     suffix = source.path.suffix.lower()
-    if suffix not in _SUFFIXES:
-        raise source.error(
-            f"this kind of file cannot be read. A model file ends in {' or '.join(_SUFFIXES)}."
-        )
+    if suffix not in SUFFIXES:
+        raise source.error(f"this kind of file cannot be read. A model file ends in {' or '.join(SUFFIXES)}.")
     try:
         if suffix == ".toml":
             paper = Paper.of(read_toml(source, infected))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 import re
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
 
-from sympy import Rel, Tuple
+from sympy import Basic, Rel, Tuple
 
 from symbolic.claims import Claim, Identity, Inequality, Number, reference
 from symbolic.claims.numeric.digits import DECIMAL
@@ -15,6 +16,7 @@ from symbolic.readers.expression import compact, parse, parse_printed, printed_n
 from symbolic.readers.faults import FormulaError
 from symbolic.readers.pasted import plain_comparisons
 
+_WITHOUT_INFECTION = ("R0", "F", "V", "K", "dfe", "sensitivity", "elasticity", "threshold")
 _BOUND = re.compile(r"\s*([<>]=?|[\u2264\u2265\u2a7d\u2a7e])")
 _EXACT = re.compile(r"[+-]?[0-9]")
 _POWER_OF_TEN = re.compile(r"\*10(?:\^|\*\*)(?:\(([+-]?[0-9]+)\)|([+-]?[0-9]+))")
@@ -42,7 +44,7 @@ class Printed(NamedTuple):
     def claim(self, model: Model, quantity: str) -> Claim:
         meant = reference(model, quantity)
         if self.comparison:
-            return Inequality(quantity, self.bound(meant))
+            return Inequality(quantity, self.bound(meant), states=states_in([self.value], model, quantity))
         if self.is_rounded:
             return Number(quantity, quantity, self.digits)
         return Identity(quantity, quantity, self.value)
@@ -63,6 +65,18 @@ def read_text(text: str, model: Model) -> Printed:
     except FormulaError as error:
         start, end = error.start + sign.end(), error.end + sign.end()
         raise FormulaError(error.fault, error.mend, text, start, end) from None
+
+
+def is_disease_free(quantity: str) -> bool:
+    """Whether the quantity is taken at the disease-free state."""
+    return quantity.split(".")[0] in _WITHOUT_INFECTION or quantity == "hurwitz.dfe"
+
+
+def states_in(formulas: Iterable[Basic], model: Model, quantity: str) -> Literal["dfe"] | None:
+    """What the states in a bound and its conditions stand for. An identity works this out for itself."""
+    named = {symbol for formula in formulas for symbol in formula.free_symbols}
+    named |= {x for name in named & model.definitions.keys() for x in model.definitions[name].inputs}
+    return "dfe" if is_disease_free(quantity) and not named.isdisjoint(model.states) else None
 
 
 def digits_of(printed: Any) -> Any:

@@ -6,6 +6,7 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -14,6 +15,10 @@ from symbolic.errors import InputError
 from symbolic.readers import limits
 
 _CONTEXT = 70  # characters quoted on each side of a fault
+_DECLARED = re.compile(
+    rb"^[ \t]*\\usepackage\s*\[([\w-]+)\]\s*\{inputenc\}|\A<\?xml[^>]*encoding=.([\w-]+)", re.MULTILINE
+)
+_INPUTENC = {"ansinew": "cp1252", "applemac": "mac_roman"}  # where Python has another name
 
 
 def closest(word: str, choices: Iterable[str]) -> str:
@@ -34,6 +39,19 @@ def encoding_of(data: bytes) -> str:
     if 4 * abs(even - odd) > len(data[:200]):
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"
+
+
+def _decoded(path: Path, data: bytes) -> str:
+    """What a file declares comes second, as editors save UTF-8 and leave the declaration as it was."""
+    try:
+        return data.decode(encoding_of(data))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+    if declared := _DECLARED.search(data):
+        name = declared[declared.lastindex or 0].decode()
+        with suppress(LookupError, UnicodeError):
+            return data.decode(_INPUTENC.get(name, name))
+    raise InputError(f"{path}:{line}: the file is not UTF-8 text. Save it as UTF-8.")
 
 
 def quote(text: str, start: int, end: int, mend: str = "") -> str:
@@ -57,7 +75,7 @@ class Source:
 
     @classmethod
     def read(cls, path: Path) -> Source:
-        """Decode a file in the encoding that it shows. Lines then end in "\\n"."""
+        """Decode a file in the encoding that it shows or declares. Lines then end in "\\n"."""
         try:
             if path.exists() and not path.is_file():
                 raise InputError(f"{path}: this is not a file. Give the path of a model file.")
@@ -70,11 +88,7 @@ class Source:
             raise InputError(f"{path}: the file cannot be read: {error.strerror}.") from None
         if len(data) > limits.FILE_BYTES:
             raise InputError(f"{path}: the file is larger than {limits.FILE_BYTES:,} bytes. Is it a model?")
-        try:
-            text = data.decode(encoding_of(data)).lstrip("\ufeff")
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"{path}:{line}: the file is not UTF-8 text. Save it as UTF-8.") from None
+        text = _decoded(path, data).lstrip("\ufeff")
         if not text.strip():
             raise InputError(f"{path}: the file is empty. A model needs equations and infected states.")
         return cls(path, text.replace("\r\n", "\n").replace("\r", "\n"))

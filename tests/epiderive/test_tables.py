@@ -142,6 +142,7 @@ def test_only_a_cumulative_series_may_not_fall(written):
         "beta,0.5\ngamma,1/4\n",
         "Table 2;;\nMeaning;Symbol;Value\ncontact;\u03b2;0,5\nrecovery;\u03b3;2,5E-1\n",
         "name,early,late,source\nbeta,1,0.5,x\ngamma,1,0.25,y\nS,3,,\n",
+        "name,value,unit\n,-,\nbeta,0.5,1/day\ngamma,0.25,1/day\n",
         "set,beta,gamma\nearly,1,1\nlate,0.5,0.25\n",
     ],
 )

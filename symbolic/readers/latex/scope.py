@@ -13,6 +13,7 @@ from symbolic.readers.expression import printed_names
 from symbolic.readers.faults import Fault
 from symbolic.readers.latex.names import Index, Name, key
 from symbolic.readers.latex.tokens import joined
+from symbolic.readers.printed import is_disease_free
 from symbolic.readers.source import closest
 
 
@@ -60,9 +61,6 @@ class Scope:
         return self.names.setdefault(identifier, Symbol(identifier))
 
 
-_WITHOUT_INFECTION = ("R0", "F", "V", "K", "dfe", "sensitivity", "elasticity", "threshold")
-
-
 class ModelScope(Scope):
     """A model's names, its reproduction number, and its equilibria as S^* and S^0.
 
@@ -70,8 +68,7 @@ class ModelScope(Scope):
     """
 
     def __init__(self, model: Model, quantity: str = "") -> None:
-        free = quantity.split(".")[0] in _WITHOUT_INFECTION or quantity == "hurwitz.dfe"
-        self._starred = true.at_dfe if free else true.at_endemic
+        self._starred = true.at_dfe if is_disease_free(quantity) else true.at_endemic
         names = printed_names(model)
         own = (*model.states, *model.parameters, *model.definitions)
         self._own_r0 = [x.name for x in own if key(x.name) == key("R0")]

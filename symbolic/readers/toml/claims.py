@@ -15,7 +15,7 @@ from symbolic.readers.expression import printed_names
 from symbolic.readers.faults import FormulaError
 from symbolic.readers.latex.printed import read_printed
 from symbolic.readers.pasted import spelt
-from symbolic.readers.printed import Printed, are_numbers, digits_of, read_text
+from symbolic.readers.printed import Printed, are_numbers, digits_of, read_text, states_in
 from symbolic.readers.source import closest
 from symbolic.readers.toml.entry import Entry
 
@@ -60,7 +60,8 @@ def _claim(label: str, fields: dict[str, Entry], model: Model) -> Claim:
             raise entry.placed(error) from None
         limit = printed.digits.strip() if "printed" in fields else printed.value
         texts.setdefault("what", f"{quantity} {printed.comparison} {limit}")
-        return Inequality(label, _at(bound, point, model), given=given, at_defaults=bool(point), **texts)
+        bound, states = _at(bound, point, model), states_in([printed.value, *given], model, quantity)
+        return Inequality(label, bound, given=given, at_defaults=bool(point), states=states, **texts)
     if point and not are_numbers(printed.digits):
         cause = f"{entry.subject} is a formula, which is judged at all parameter values."
         raise entry.error(cause, 'give a decimal number or a sign, or remove "parameter_set" and "values"')

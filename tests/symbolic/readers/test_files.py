@@ -175,3 +175,11 @@ def test_faults_in_python_files(load, text, words):
 
 def test_a_model_without_a_name_takes_a_plain_one_from_its_file(load):
     assert load(SIR.replace('name = "sir"', ""), "my sir (1).toml").name == "my_sir_1"
+
+
+def test_a_manuscript_is_read_in_the_code_page_that_it_declares(load):
+    body = "After M\u00fcller, \\[ I' = -\u00b5 I \\]".encode("latin1")
+    paper = load(b"\\usepackage[latin1]{inputenc}\n" + body, "m.tex", infected=["I"])
+    assert paper.models[0].equations == {I: -symbols("mu") * I}
+    with pytest.raises(InputError, match=r"m\.tex:2: the file is not UTF-8"):
+        load(b"% \\usepackage[latin1]{inputenc}\n" + body, "m.tex")

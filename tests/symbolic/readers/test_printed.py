@@ -2,7 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from symbolic.claims import Identity, Number
+from symbolic.claims import Identity, Number, judge
+from symbolic.derivation import Derivation
 from symbolic.errors import InputError
 from symbolic.readers.printed import claim_from_text
 from symbolic.readers.source import Source
@@ -10,6 +11,7 @@ from symbolic.readers.toml import read_toml
 
 SIS = """infected = ["I"]
 equations = {S = "mu - beta*S*I - mu*S", I = "beta*S*I - mu*I"}
+definitions = {N = "S + I"}
 parameters = {beta = 0.5, mu = 0.1}
 """
 
@@ -38,6 +40,21 @@ def test_a_rounded_number_keeps_its_digits_however_it_is_spelt(text, digits):
 @pytest.mark.parametrize("text", ["1", "1/2", "1-2", "10^-3", "2*10^3^2", "2.5*10^2*mu", "[0.5, mu]"])
 def test_arithmetic_is_exact(text):
     assert isinstance(claim_from_text(from_file(), "R0", text), Identity)
+
+
+@pytest.mark.parametrize(
+    ("bound", "outcome"),
+    [("< 2*beta*S/mu", "holds"), ("< 2*beta*N/mu", "holds"), ("< beta*S/(2*mu)", "fails")],
+)
+def test_a_state_in_a_bound_on_r0_is_at_its_disease_free_value(bound, outcome):
+    model = from_file(f'printed = "{bound}"')
+    for claim in (claim_from_text(model, "R0", bound), *model.claims):
+        assert judge(claim, Derivation(model)).outcome == outcome
+
+
+def test_a_state_in_a_bound_on_an_endemic_value_is_at_that_equilibrium():
+    model = from_file()
+    assert judge(claim_from_text(model, "endemic.I", "< 2 - S"), Derivation(model)).outcome == "holds"
 
 
 def test_a_pasted_bound():
