@@ -13,8 +13,6 @@ from symbolic.model import Model
 from symbolic.paper import Paper
 from symbolic.readers.source import closest
 
-_SUFFIXES = (".toml", ".py", ".tex", ".xml", ".sbml")  # to suggest, for a name that has none
-
 
 @dataclass(frozen=True)
 class Input:
@@ -51,7 +49,7 @@ class Input:
         if path.suffix or path.exists():
             return readers.read(path, self.infected, self.needs_infected, self.system)
         built_in = sorted({*papers.PAPERS, *papers.MODELS})
-        files = [self.name + suffix for suffix in _SUFFIXES if Path(self.name + suffix).exists()]
+        files = [self.name + suffix for suffix in readers.SUFFIXES if Path(self.name + suffix).exists()]
         mend = f'did you mean "{files[0]}"?' if files else closest(self.name, built_in) or "check the name."
         raise InputError(
             f'"{self.name}" is not a file or a built-in model; {mend} Built in: {", ".join(built_in)}.'
