@@ -14,7 +14,6 @@ from types import ModuleType
 import numpy as np
 
 import epiderive
-from symbolic.errors import InputError
 
 VACCINATION_STARTS = {  # Table 5
     "Namibia": "2021-03-25",
@@ -80,6 +79,6 @@ def main() -> None:
 if __name__ == "__main__":
     try:
         main()
-    except InputError as error:
+    except epiderive.InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)

@@ -33,7 +33,8 @@ def _equation(row: Equation, printer: Printer) -> str:
     widest = max((box.width for box in parse(right)), default=0)
     wraps = widest < _ROOM / 2  # at its signs, as the window allows
     first, *rest = [right] if wraps else lines(right, _ROOM)
-    shown = [f"{row.relation} {first}", *(f"{_AFTER_A_TERM}{line}" for line in rest)]
+    relation = r":\quad" if row.relation == ":" else row.relation
+    shown = [f"{relation} {first}", *(f"{_AFTER_A_TERM}{line}" for line in rest)]
     if row.value is not None and (value := number(row.value)) != right:
         shown[-1] += f" = {value}" if float(f"{row.value:.6g}") == row.value else rf" \approx {value}"
     note = f' <span class="note">{prose(row.note, printer)}</span>' if row.note else ""

@@ -15,9 +15,6 @@ Evaluate = Callable[[Expr], float | None]
 _LINE = 100  # characters
 
 
-unnamed = bare
-
-
 def number(value: float | None) -> str:
     return "?" if value is None else f"{value + 0.0:.12g}"
 

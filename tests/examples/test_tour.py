@@ -15,14 +15,17 @@ def test_the_tour_runs_in_an_empty_folder(tmp_path):
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     shown = [output.data for output in outputs if "data" in output]
 
-    model, r0, wrong, right = (data["text/markdown"] for data in shown if "text/markdown" in data)
+    model, r0, threshold, _, wrong, right, fit = (x["text/markdown"] for x in shown if "text/markdown" in x)
+    beta, sigma, q, gamma, mu = 0.5, 0.2, 0.05, 1 / 7, 4e-5
     assert r"\frac{\mathrm{d}S}{\mathrm{d}t}" in model
-    assert f"{0.4 * 0.2 / ((0.2 + 4e-5) * (1 / 7 + 4e-5)):.6g}" in r0
-    assert wrong.startswith("**fails**")
+    assert f"{beta * sigma / ((sigma + q + mu) * (gamma + mu)):.6g}" in r0
+    assert f"{beta * sigma / (gamma + mu) - sigma - mu:.6g}" in threshold
+    assert wrong.startswith("**fails**") and "Repair (proved)" in wrong
     assert right.startswith("**holds** (proved)")
-    assert sum("image/png" in data for data in shown) == 2
-    (printed,) = (output.text for output in outputs if output.get("name") == "stdout")
-    assert float(re.match(r"beta = ([\d.]+\d)", printed)[1]) == pytest.approx(0.5, rel=0.01)
+    assert sum("image/png" in data for data in shown) == 3
+    for name, truth in (("beta", 0.6), ("I", 25)):
+        low, high = re.search(rf"\| {name} \| \S+ \| (\S+) \| (\S+) ", fit).groups()
+        assert float(low) < truth < float(high)
     assert not list(tmp_path.iterdir())
 
 
