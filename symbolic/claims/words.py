@@ -90,7 +90,7 @@ def diagnosis(verdict: Verdict) -> list[Phrase]:
             (f"d{x}/dt = ", rate) if size(rate) <= _IN_LINE else (f"d{x}/dt is not 0",)
             for x, rate in verdict.residuals.items()
         )
-        sentences.append(("At the printed point, ", *_joined(" and ", rates), "."))
+        sentences.append(("There ", *_joined(" and ", rates), "."))
     if verdict.repair is not None:
         sentences.append(("Repair (proved): ", *mend(verdict), "."))
     if verdict.conditions:
