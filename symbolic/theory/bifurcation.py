@@ -9,17 +9,20 @@ from typing import Literal
 from sympy import Expr, Rational, Symbol
 
 from symbolic.analysis.radius import Block
+from symbolic.analysis.stability import Dynamics
 from symbolic.calculus import derivative
 from symbolic.derivation import Derivation
-from symbolic.domain import Domain
 from symbolic.errors import NotDerived
 from symbolic.exact.point import Point, Undefined, is_tiny, sign, to_float
 from symbolic.formula import Term, inputs, named, substitute, terms
 from symbolic.proof.conclusion import Conclusion, Witness
 from symbolic.proof.sign import prove_sign
 from symbolic.stage import stage
+from symbolic.theory.assumptions import threshold
 from symbolic.theory.centre import Centre, centre, crossing_speed
-from symbolic.theory.criterion import BUDGET, criterion, example, populated
+from symbolic.theory.criterion import BUDGET, criterion, example
+from symbolic.theory.feasible import feasible
+from symbolic.theory.smoothness import switch_signs
 
 Direction = Literal["forward", "backward"]
 MAX_BLOCKS = 4  # of K, each with a bifurcation of its own
@@ -54,11 +57,13 @@ def bifurcations(derivation: Derivation) -> tuple[Bifurcation, ...]:
     generation = derivation.next_generation
     if generation.formal:
         raise NotDerived("there is no disease-free equilibrium from which endemic states could branch")
+    if 0 in switch_signs(derivation, 2):
+        raise NotDerived("a rate has a corner or a jump at the disease-free state")
     blocks = [block for block in generation.blocks if inputs(block.radius)]
     if not blocks:
         raise NotDerived("R0 depends on no parameter")
     blocks.sort(key=lambda block: -(derivation.point.float(block.radius) or 0))
-    return tuple(bifurcation(derivation, block, populated(derivation)) for block in blocks[:MAX_BLOCKS])
+    return tuple(_bifurcation(derivation, block) for block in blocks[:MAX_BLOCKS])
 
 
 def direction(derivation: Derivation) -> Direction | None:
@@ -73,21 +78,34 @@ def direction(derivation: Derivation) -> Direction | None:
     return "backward" if all(each.backward.proved for each in found) else None
 
 
-def bifurcation(derivation: Derivation, block: Block, domain: Domain) -> Bifurcation:
+def _bifurcation(derivation: Derivation, block: Block) -> Bifurcation:
     local = centre(derivation, block)
     candidates = _candidates(derivation, block)
     points = ((p, _critical_point(derivation, block, p)) for p in candidates)
     p, at = next(((p, at) for p, at in points if at), (candidates[0], None))
-    critical, side = _critical(derivation, block, p), None
-    if at:
-        with suppress(Undefined):
-            side = None if is_tiny(value := at(local.a)) else sign(value)
-    surface = _Surface(derivation, block, local, p, critical, domain)
+    critical, side = _critical(derivation, block, p), _side_at(derivation, local, at) if at else None
+    surface = _Surface(derivation, block, local, p, critical)
     proved = surface.sign()
     condition = None if proved is not None else surface.condition()
     forward, backward = (surface.always(wanted, proved) for wanted in (-1, 1))
     b = crossing_speed(derivation, local, p)
     return Bifurcation(block, p, critical, local, b, forward, backward, condition, at, _DIRECTIONS.get(side))
+
+
+def _side_at(derivation: Derivation, local: Centre, at: Point) -> int | None:
+    """The sign of a at a point with R0 = 1, if the theorem applies there.
+
+    It needs stable uninfected states, and a null vector along which the infected states grow.
+    """
+    system, infected = derivation.dynamics, derivation.model.infected
+    states = tuple(x for x in system.states if x not in infected)
+    slopes = {x: {y: slope for y, slope in system.slopes[x].items() if y in states} for x in states}
+    with suppress(Undefined):
+        free = Point(at.values | {x: at(value) for x, value in derivation.disease_free.state.items()})
+        shrinks = any(at(w) < 0 for x, w in local.right.items() if x in infected)
+        if not shrinks and Dynamics(states, slopes).spectrum(free).stable and not is_tiny(a := at(local.a)):
+            return sign(a)
+    return None
 
 
 def _candidates(derivation: Derivation, block: Block) -> list[Symbol]:
@@ -116,9 +134,9 @@ def _critical(derivation: Derivation, block: Block, p: Symbol) -> Expr | None:
     """The one value of `p` at which the block's radius can be 1, if it has a closed form."""
     if block.gap is None:
         return None
-    threshold, point = derivation.threshold(p), derivation.network.expansion.point
-    roots = [root for root in threshold.formulas if point.looks_zero(substitute(block.gap, {p: root}))]
-    if not (threshold.complete and len(roots) == 1):
+    solved, point = derivation.threshold(p), derivation.network.expansion.point
+    roots = [root for root in solved.formulas if point.looks_zero(substitute(block.gap, {p: root}))]
+    if not (solved.complete and len(roots) == 1):
         if p in inputs(slope := derivative(block.gap, p)) or point.looks_zero(slope):
             return None
         roots = [-substitute(block.gap, {p: 0}, "_c", "c") / slope]
@@ -144,21 +162,16 @@ class _Surface:
     """The sign of a on the part of a domain where the bifurcation takes place."""
 
     def __init__(
-        self,
-        derivation: Derivation,
-        block: Block,
-        local: Centre,
-        p: Symbol,
-        critical: Expr | None,
-        domain: Domain,
+        self, derivation: Derivation, block: Block, local: Centre, p: Symbol, critical: Expr | None
     ) -> None:
-        self.local, self.p, self.critical, self.whole = local, p, critical, domain
+        self.derivation, self.local, self.p, self.critical = derivation, local, p, critical
+        self.whole = feasible(derivation)
         self.parameters = [x for x in derivation.model.parameters if x != p]
         self.radius, self.rivals = block.radius, _rivals(derivation, block)
         self.small = critical is not None and len(terms(local.a)) <= MAX_NAMED
         if self.small:
             self.a = self._there(local.a)
-            self.domain = domain.where({p: critical}).given(*(self._there(r) < 1 for r in self.rivals))
+            self.domain = self.whole.where({p: critical}).given(*(self._there(r) < 1 for r in self.rivals))
 
     def _there(self, formula: Expr) -> Expr:
         return substitute(formula, {self.p: self.critical}, "_c", "c")
@@ -176,19 +189,26 @@ class _Surface:
 
     def always(self, wanted: int, proved: int | None) -> Conclusion:
         if proved == wanted:
-            return Conclusion("proved", f"a is {'positive' if wanted > 0 else 'negative'} wherever R0 = 1")
+            reason = f"a is {'positive' if wanted > 0 else 'negative'} wherever R0 = 1"
+            if not threshold(self.derivation).stability.proved:
+                return Conclusion("undecided", f"{reason}, but R0 is not proved to be a threshold")
+            if not switch_signs(self.derivation, 2) <= {-1, 1}:
+                return Conclusion(
+                    "undecided", f"{reason}, but a rate may have a corner at the disease-free state"
+                )
+            return Conclusion("proved", reason)
         if self.small and proved != 0 and (witness := self._witness(-wanted)):
             return Conclusion(
                 "refuted", f"the bifurcation is {_DIRECTIONS[-wanted]} at these values", witness
             )
         if proved is not None:
             return Conclusion("undecided", "a is zero" if proved == 0 else "a has the other sign throughout")
-        return Conclusion("undecided", "no proof of the sign of a was found, and no values of the other sign")
+        return Conclusion("undecided", "the sign of a was not proved, and no counterexample was found")
 
     def _witness(self, side: int) -> Witness | None:
         with suppress(NotDerived):
             if found := example([side * self.a], self.domain, self.parameters):
                 at = Point(found | {self.p: Point(found)(self.critical)})
-                if is_tiny(at(self.radius) - 1) and sign(at(self.local.a)) == side:
+                if is_tiny(at(self.radius) - 1) and _side_at(self.derivation, self.local, at) == side:
                     return Witness.at(at, shows={"a": self.local.a})
         return None

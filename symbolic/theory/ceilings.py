@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 from sympy import Add, Dummy, Expr, S, Symbol
 
 from symbolic.analysis.graph import blocks, reachable
-from symbolic.analysis.linear import Sparse, sparse, transposed
+from symbolic.analysis.linear import sparse
 from symbolic.analysis.structure import accumulators
 from symbolic.calculus import jacobian
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.formula import inputs, substitute
 from symbolic.proof.sign import prove_nonnegative, prove_sign
+from symbolic.theory.m_matrix import is_m_matrix
 from symbolic.theory.region import region
 
 _SIZE = Dummy("size")
@@ -43,23 +44,6 @@ class Ceiling:
 def walls(derivation: Derivation) -> list[Expr]:
     """The margins, such as 1 - x for a proportion, outside which the equations have no meaning."""
     return [bound.margin for bound in region(derivation).bounds if bound.kind == "boundary"]
-
-
-def is_m_matrix(matrix: Sparse, domain: Domain) -> bool:
-    """Proves that a matrix is a nonsingular M-matrix, so that x' = -M x is cooperative and decays.
-
-    No entry off the diagonal is positive. In each irreducible block no column has a negative sum and one has a
-    positive sum, or the same holds of the rows.
-    """
-    if not all(prove_nonnegative(-a, domain) for x, row in matrix.items() for y, a in row.items() if x != y):
-        return False
-
-    def dominant(lines: Sparse, block: Collection[Symbol]) -> bool:
-        signs = {prove_sign(Add(*(a for y, a in lines[x].items() if y in block)), domain) for x in block}
-        return 1 in signs and signs <= {0, 1}
-
-    columns = transposed(matrix)
-    return all(dominant(columns, block) or dominant(matrix, block) for block in blocks(matrix))
 
 
 class Comparison:

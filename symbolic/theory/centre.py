@@ -122,9 +122,7 @@ def _right(derivation: Derivation, infected: Vector, names: Names) -> Vector:
     try:
         solver = Solver(matrix, names)
     except NotDerived:
-        raise NotDerived(
-            "the disease-free states form a continuum, so no branch of endemic states leaves them at R0 = 1"
-        ) from None
+        raise NotDerived("the disease-free states form a continuum, so the theorem does not apply") from None
     right = infected | solver.solve({x: gathered(p) for x, p in pushes.items()}, partial(_entry, names, "w"))
     for total in derivation.totals:
         x = total.last(model)

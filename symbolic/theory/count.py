@@ -20,9 +20,11 @@ from symbolic.proof.conclusion import Witness
 from symbolic.proof.search import plainer
 from symbolic.proof.sign import prove_sign
 from symbolic.stage import stage
-from symbolic.theory.criterion import BUDGET, example, populated
+from symbolic.theory.criterion import BUDGET, example
 from symbolic.theory.descartes import root_bounds, root_is_no_state, roots_are_states
-from symbolic.theory.monotone import has_a_root_above_one, needs_r0_of_one, trend
+from symbolic.theory.feasible import feasible
+from symbolic.theory.monotone import has_a_root_above_one, is_continuous, needs_r0_of_one, trend
+from symbolic.theory.vanishing import may_vanish
 
 MAX_NAMED = 80  # terms in equations for which examples are sought
 
@@ -55,7 +57,7 @@ def counts(derivation: Derivation) -> dict[str, Count]:
         r0 = None
     if r0 is None or not r0.inputs or not derivation.endemic.families:
         return {"always": count(derivation, derivation.domain)}
-    domain, blocks = populated(derivation), derivation.next_generation.blocks
+    domain, blocks = feasible(derivation), derivation.next_generation.blocks
     radii = [block.radius for block in blocks] if len(blocks) > 1 else [r0]
     return {
         "above": count(derivation, domain.given(r0 > 1), 1),
@@ -98,21 +100,38 @@ def _forces(derivation: Derivation) -> Family:
 
 
 def _parameters(derivation: Derivation) -> Domain:
-    return populated(derivation) if derivation.disease_free.exists else derivation.domain
+    with suppress(NotDerived):
+        if derivation.disease_free.exists:
+            return feasible(derivation)
+    return derivation.domain
+
+
+def _is_complete(derivation: Derivation, family: Family) -> bool:
+    """Whether solving lost no equilibrium. Elimination keeps track of that, but solving for fixed forces does not.
+
+    From Z' = (c I - d) Z it takes Z = 0 alone. It also takes each unknown to be positive.
+    """
+    if family.coefficients or not family.unknowns or family.equations != _forces(derivation).equations:
+        return family.complete
+    values, domain = list(family.state.values()), _parameters(derivation)
+    if not family.complete or 0 in values or not is_continuous(values, domain):
+        return False
+    unknown = set(family.meanings.values()) & set(derivation.model.uninfected)
+    return not unknown or unknown.isdisjoint(may_vanish(derivation, domain))
 
 
 def _needs_r0_of_one(derivation: Derivation) -> bool:
-    families = derivation.endemic.families
-    presentations = [[_forces(derivation)], *([families] if all(f.complete for f in families) else [])]
-    return any(
-        all(needs_r0_of_one(derivation, family.state, _parameters(derivation)) for family in each)
-        for each in presentations
-    )
+    def suffices(family: Family) -> bool:
+        covers = not family.generic and _is_complete(derivation, family)
+        return covers and needs_r0_of_one(derivation, family.state, _parameters(derivation))
+
+    return suffices(_forces(derivation)) or all(map(suffices, derivation.endemic.families))
 
 
 @stage
 def _trend(derivation: Derivation) -> int | None:
-    return trend(_forces(derivation), _parameters(derivation))
+    family = _forces(derivation)
+    return trend(family, _parameters(derivation)) if _is_complete(derivation, family) else None
 
 
 def _exists_above_one(derivation: Derivation) -> bool:
@@ -125,15 +144,15 @@ def _exists_above_one(derivation: Derivation) -> bool:
 
 
 def _in_family(derivation: Derivation, family: Family, domain: Domain) -> Count:
-    if not family.complete:
+    if not _is_complete(derivation, family):
         return Count(0, None)
     if family.unknowns and not family.coefficients:
         return Count(0, 1, ("monotone",), generic=family.generic) if trend(family, domain) else Count(0, None)
     fewest, most, paired = root_bounds(family.coefficients, domain) if family.unknowns else (1, 1, False)
-    may_vanish = family.unknowns and not any(prove_sign(c, domain, BUDGET) for c in family.coefficients)
+    degenerate = family.unknowns and not any(prove_sign(c, domain, BUDGET) for c in family.coefficients)
     method = "signs" if family.unknowns else "elimination"
     bound = Count(
-        0, min(most, len(family.branches) or most), (method,), generic=family.generic or bool(may_vanish)
+        0, min(most, len(family.branches) or most), (method,), generic=family.generic or bool(degenerate)
     )
     if not most:
         return bound

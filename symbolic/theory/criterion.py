@@ -8,7 +8,6 @@ from contextlib import suppress
 from flint import fmpq_mpoly
 from sympy import Expr, Gt, Lt, Symbol
 
-from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.errors import OverBudget
 from symbolic.exact.point import Number
@@ -17,17 +16,9 @@ from symbolic.exact.shorten import size
 from symbolic.formula import Term, terms
 from symbolic.proof.search import find_witness
 from symbolic.proof.sign import prove_sign
-from symbolic.stage import stage
 
 BUDGET = 3_000  # monomials in one polynomial of a proof
 MAX_TERMS = 120  # in a condition that is worth reading
-
-
-@stage
-def populated(derivation: Derivation) -> Domain:
-    """The part of the domain in which the disease-free state is not negative, as it must be to mean anything."""
-    domain, values = derivation.domain, derivation.disease_free.state.values()
-    return domain.given(*(value > 0 for value in values if prove_sign(value, domain, BUDGET) is None))
 
 
 def criterion(formula: Expr, domain: Domain) -> Expr | None:

@@ -9,24 +9,26 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from sympy import Expr, Mul, Pow, S, Symbol, Tuple
+from sympy import Expr, Symbol
 
 from symbolic.analysis.graph import blocks
 from symbolic.analysis.structure import accumulators
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
-from symbolic.exact.point import Point
-from symbolic.formula import inline, inputs, substitute
-from symbolic.proof.conclusion import Conclusion, Witness
-from symbolic.proof.search import find_witness
+from symbolic.proof.conclusion import Conclusion
 from symbolic.proof.sign import prove_sign
 from symbolic.stage import stage
-from symbolic.theory.assumptions import feasibility, feasible, regular_splitting
-from symbolic.theory.ceilings import Ceiling, Comparison, is_m_matrix
+from symbolic.theory.ceilings import Ceiling, Comparison
+from symbolic.theory.feasible import feasibility, feasible
+from symbolic.theory.healthy import attracts_without_infection
+from symbolic.theory.hypotheses import (
+    regular_splitting,
+)
 from symbolic.theory.lyapunov import Lyapunov, lyapunov
 from symbolic.theory.region import Region, region, region_on
 from symbolic.theory.shortfall import Confined, shortfall
+from symbolic.theory.smoothness import can_jump
 from symbolic.theory.subthreshold import endemic_below_threshold
 
 MAX_ROWS = 4  # of G, in which a negative value is sought
@@ -51,7 +53,7 @@ class GlobalStability:
 
     def __post_init__(self) -> None:
         if self.derivation.frozen_at is not None:
-            raise NotDerived("rates vary in time, so R0 at one instant decides nothing about the long run")
+            raise NotDerived("rates vary in time, so R0 at one instant says nothing about the long run")
         if self.derivation.next_generation.formal:
             raise NotDerived("there is no disease-free equilibrium")
 
@@ -88,52 +90,7 @@ class GlobalStability:
     @cached_property
     def h1(self) -> Conclusion:
         """Without infection, the disease-free state attracts every state."""
-        derivation, free = self.derivation, self.derivation.disease_free
-        states = [x for x in derivation.dynamics.states if x in derivation.model.uninfected]
-        healthy = dict.fromkeys(derivation.model.infected, S.Zero)
-        slopes = {
-            x: {y: -substitute(a, healthy) for y, a in derivation.dynamics.slopes[x].items() if y in states}
-            for x in states
-        }
-        slopes = {x: {y: a for y, a in row.items() if a != 0} for x, row in slopes.items()}
-        curved = [
-            x for x in states if not inputs(Tuple(*slopes[x].values())).isdisjoint(derivation.model.states)
-        ]
-        if all(set(slopes[x]) == {x} and self._is_logistic(x) for x in curved):
-            linear = (b for b in blocks(slopes) if b[0] not in curved)
-            parts = (
-                {x: {y: a for y, a in slopes[x].items() if y in block} for x in block} for block in linear
-            )
-            if all(is_m_matrix(part, self.domain) for part in parts):
-                growing = f", apart from {', '.join(map(str, curved))}, which settles if it starts positive"
-                reason = "without infection the equations are linear and stable" + growing * bool(curved)
-                return Conclusion("proved", reason)
-        if free.free and not derivation.totals and (other := self._other_rest()) is not None:
-            return other
-        return Conclusion("undecided", "the equations without infection were not shown to have one limit")
-
-    def _is_logistic(self, x: Symbol) -> bool:
-        """x' = x g, with g continuous, so that x recovers from any positive value once infection has gone."""
-        if x not in self._comparison.occupied or not ((c := self._comparison.of_sum((x,))) and c.attracts):
-            return False
-        shapes = [inline(shape) for shape in self.derivation.network.weights[x]]
-        has_factor = all(any(f.as_base_exp()[0] == x for f in Mul.make_args(shape)) for shape in shapes)
-        return has_factor and all(p.exp.is_positive for shape in shapes for p in (shape / x).atoms(Pow))
-
-    def _other_rest(self) -> Conclusion | None:
-        """A population of any smaller size is at rest too."""
-        derivation, model = self.derivation, self.derivation.model
-        share, free = Symbol(model.fresh("share")), derivation.disease_free.state
-        smaller = {x: share * free.get(x, S.Zero) for x in model.states}
-        rates = substitute(Tuple(*(model.written[x] for x in free)), smaller)
-        if any(prove_sign(rate, self.domain) != 0 for rate in rates):
-            return None
-        margins = [1 - derivation.r0, *(x for x in free.values() if x != 0)]
-        if (point := find_witness(margins, self.domain)) is None:
-            return None
-        half = Point(point.values | {x: point(value) / 2 for x, value in free.items()})
-        reason = "the disease-free states form a continuum, so no single one attracts the others"
-        return Conclusion("refuted", reason, Witness.at(half, model.states, {"R0": derivation.r0}))
+        return attracts_without_infection(self.derivation, self._comparison)
 
     @cached_property
     def h2_feasible(self) -> Conclusion:
@@ -148,10 +105,10 @@ class GlobalStability:
     def _h2(self, confined: Confined) -> Conclusion:
         doubtful = [x for x in self.gaps if not confined.is_short(x)]
         if not doubtful:
-            return Conclusion("proved", "no entry of G is negative there")
+            return Conclusion("proved", "no entry of G_hat is negative there")
         for x in doubtful[:MAX_ROWS]:
             if (witness := confined.state_with("that entry", self.gaps[x], -1)) is not None:
-                return Conclusion("refuted", f"the entry of G for {x} can be negative", witness)
+                return Conclusion("refuted", f"the entry of G_hat for {x} can be negative", witness)
         return Conclusion("undecided", _NEITHER, None, tuple(self.gaps[x] >= 0 for x in doubtful))
 
     @cached_property
@@ -162,7 +119,9 @@ class GlobalStability:
     def descent(self) -> Conclusion:
         """The Lyapunov function does not rise under the ceilings."""
         if self._is_regular and all(map(self._narrow.is_short, self.lyapunov.weights)):
-            return Conclusion("proved", "the weights and the entries of G that it uses are not negative")
+            return Conclusion(
+                "proved", "its weights are not negative, and nor are the entries of G_hat that it uses"
+            )
         witness = self._narrow.state_with("dL/dt", self.lyapunov.derivative(self.gaps), 1)
         return Conclusion("refuted", "it can rise", witness) if witness else Conclusion("undecided", _NEITHER)
 
@@ -188,6 +147,8 @@ class GlobalStability:
     @property
     def unproved_hypothesis(self) -> str:
         """What the theorem needs beside H1 and H2 and is not proved, if anything."""
+        if can_jump(self.derivation):
+            return "the rates are not shown to be continuous"
         if not self._is_regular:
             return "F is not shown to be non-negative, or V to be an M-matrix"
         found, aside = self._region, accumulators(self.derivation.network)
@@ -227,9 +188,7 @@ class GlobalStability:
         except NotDerived as reason:
             return Conclusion("undecided", f"{obstacle}, and {reason}")
         if found is None:
-            return Conclusion(
-                "undecided", f"{obstacle}, and a search found no endemic equilibrium with R0 < 1"
-            )
+            return Conclusion("undecided", f"{obstacle}. A search found no endemic equilibrium with R0 < 1")
         kind = "a locally stable" if found.stable else "an"
         return Conclusion("refuted", f"{kind} endemic equilibrium exists with R0 < 1", found.witness)
 

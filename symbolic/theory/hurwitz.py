@@ -6,30 +6,39 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from flint import fmpq
-from sympy import Add, Basic, Expr, S, Symbol, Tuple
+from sympy import Basic, Expr, Symbol, Tuple
 
 from symbolic.analysis.characteristic import Factor
 from symbolic.analysis.graph import blocks
-from symbolic.analysis.linear import Sparse
-from symbolic.analysis.structure import accumulators
 from symbolic.derivation import Derivation
-from symbolic.domain import Domain, Interval
+from symbolic.domain import Domain
 from symbolic.errors import NotDerived
 from symbolic.exact.point import Point, Undefined
-from symbolic.formula import inputs, substitute
+from symbolic.formula import inputs
 from symbolic.proof.conclusion import Conclusion, Witness
-from symbolic.proof.sign import prove_sign, prove_strict_sign
+from symbolic.proof.sign import prove_sign
 from symbolic.stage import stage
-from symbolic.theory.assumptions import feasibility, regular_splitting
-from symbolic.theory.chart import charts, has_no_solution
+from symbolic.theory.chart import charts
+from symbolic.theory.feasible import feasible
 from symbolic.theory.global_stability import global_stability
-from symbolic.theory.hurwitz_proof import Outcome, balances, decide_block
+from symbolic.theory.hurwitz_proof import balances, decide_block
+from symbolic.theory.hypotheses import (
+    is_smooth,
+    regular_splitting,
+)
 from symbolic.theory.instability import Hopf, Search
+from symbolic.theory.m_matrix import drains
+from symbolic.theory.vanishing import active_rates, may_vanish
 
 MAX_SEARCHED = 16  # states of a model in which unstable equilibria are sought
 SAMPLES = 40
 QUICK = 2000  # monomials, in the proof of one sign among many
+_BY_CHARTS = (
+    "each equilibrium equation is solved for a parameter or a state. This gives the equilibria in terms of "
+    "free positive quantities. In those, each Routh-Hurwitz condition is a sum of positive terms and squares. "
+    "The conditions are taken in the form of Liénard and Chipart"
+)
+_BY_DRAINING = "each diagonal block of the Jacobian is the negative of a non-singular M-matrix"
 
 
 @dataclass(frozen=True)
@@ -48,29 +57,23 @@ class EndemicStability:
 
 @stage
 def disease_free_stability(derivation: Derivation) -> Conclusion:
-    return decide_disease_free(derivation, derivation.domain)
-
-
-@stage
-def endemic_stability(derivation: Derivation) -> EndemicStability:
-    return decide_endemic(derivation, derivation.domain)
-
-
-def decide_disease_free(derivation: Derivation, domain: Domain) -> Conclusion:
     """Whether the Routh-Hurwitz conditions hold exactly when R0 < 1, wherever the disease-free state exists."""
-    domain = domain.given(*feasibility(derivation))
+    _require_constant_rates(derivation)
+    domain = feasible(derivation)
     found, infected = derivation.stability_dfe, set(derivation.model.infected)
+    if not (smooth := is_smooth(derivation)).proved:
+        return smooth
     settled = infected if _follows_r0(derivation) else set()
     for block in blocks(found.slopes):
-        if infected.isdisjoint(block) and _drains(found.slopes, block, domain):
+        if infected.isdisjoint(block) and drains(found.slopes, block, domain):
             settled = settled | set(block)
     left = [factor for factor in found.factors if not settled.issuperset(factor.states)]
     conditions = tuple(c > 0 for c in open_conditions(left, domain))
     if infected <= settled and not conditions and all(factor.coefficients for factor in left):
         return Conclusion(
             "proved",
-            "the Jacobian is block triangular, and its uninfected block is stable. In the infected block "
-            "F - V, F has no negative entry and V is a non-singular M-matrix, so that block is stable "
+            "the Jacobian is block triangular, and its uninfected block is stable. The infected block is "
+            "F - V, where F is non-negative and V is a non-singular M-matrix. So it is stable "
             "exactly when R0 < 1 (van den Driessche and Watmough 2002, Theorem 2)",
         )
     neutral = any(factor.coefficients[:1] == (0,) for factor in found.factors)
@@ -83,8 +86,13 @@ def decide_disease_free(derivation: Derivation, domain: Domain) -> Conclusion:
                 reason = f"the state is {'stable' if stable else 'unstable'} on the wrong side of R0 = 1"
                 reason = "an eigenvalue is zero whatever R0 is" if neutral else reason
                 return Conclusion("refuted", reason, Witness.at(at, shows={"R0": derivation.r0}), conditions)
-    reason = "the signs of the conditions were not settled, and no counterexample was found"
+    reason = "the conditions were not proved, and no counterexample was found"
     return Conclusion("undecided", reason, None, conditions)
+
+
+def _require_constant_rates(derivation: Derivation) -> None:
+    if derivation.frozen_at is not None:
+        raise NotDerived("rates vary in time, so the eigenvalues at one instant do not decide stability")
 
 
 def _follows_r0(derivation: Derivation) -> bool:
@@ -97,14 +105,6 @@ def _follows_r0(derivation: Derivation) -> bool:
     return regular_splitting(derivation).proved
 
 
-def _drains(matrix: Sparse, block: Collection[Symbol], domain: Domain) -> bool:
-    """An irreducible compartmental matrix that loses something is stable."""
-    if any(prove_sign(v, domain) != 1 for x in block for y, v in matrix[x].items() if y != x and y in block):
-        return False
-    sums = {prove_sign(Add(*(matrix[x].get(y, S.Zero) for x in block)), domain) for y in block}
-    return -1 in sums and sums <= {-1, 0}
-
-
 def open_conditions(left: Collection[Factor], domain: Domain) -> tuple[Expr, ...]:
     """What must be positive for these factors to be stable, but for what plainly is."""
     pairs = dict.fromkeys(
@@ -113,85 +113,64 @@ def open_conditions(left: Collection[Factor], domain: Domain) -> tuple[Expr, ...
     return tuple(c for c, small in pairs if not (small and prove_sign(c, domain, QUICK) == 1))
 
 
+@stage
+def endemic_stability(derivation: Derivation) -> EndemicStability:
+    return decide_endemic(derivation, derivation.domain)
+
+
 def decide_endemic(derivation: Derivation, domain: Domain) -> EndemicStability:
     """Whether every endemic equilibrium is linearly stable."""
+    _require_constant_rates(derivation)
     if not derivation.endemic.families:
         raise NotDerived("there is no endemic equilibrium")
-    dynamics = derivation.dynamics
-    outcomes = {block: _outcome(derivation, block, domain) for block in blocks(dynamics.slopes)}
-    unsettled = [outcome for outcome in outcomes.values() if outcome != "stable"]
-    settled = frozenset(x for block, outcome in outcomes.items() if outcome == "stable" for x in block)
-    proof = Conclusion(
-        "proved",
-        "each equilibrium equation is solved for a parameter or a state, so that the equilibria are given "
-        "by free positive quantities. In those, the Routh-Hurwitz conditions, in the form of Lienard and "
-        "Chipart, are polynomials that are sums of positive terms and squares",
-    )
-    if vanishing := _may_vanish(derivation, domain):
-        reason = "it is proved only of the equilibria at which no state is zero"
+    slopes = derivation.dynamics.slopes
+    outcomes = {
+        block: decide_block(derivation.network, derivation.totals, block, domain)
+        for block in blocks(slopes)
+        if not drains(slopes, block, domain)
+    }
+    unsettled = {block: outcome for block, outcome in outcomes.items() if outcome != "stable"}
+    settled = frozenset(slopes).difference(*unsettled)
+    proof = Conclusion("proved", _BY_CHARTS if outcomes else _BY_DRAINING)
+    if vanishing := may_vanish(derivation, domain):
+        reason = "the proof covers only the equilibria at which no state is zero"
         proof, settled = Conclusion("undecided", reason, None, tuple(x > 0 for x in vanishing)), frozenset()
     if not unsettled:
-        return EndemicStability(_or_refuted_as_given(proof, derivation, domain), settled=settled)
+        found = EndemicStability(proof, settled=settled)
+    else:
+        upper = proof if list(unsettled.values()) == ["unless saddle"] else None
+        found = _searched(derivation, domain, settled, upper)
+    return replace(found, stable=_or_refuted_as_given(found.stable, derivation, domain))
+
+
+def _searched(
+    derivation: Derivation, domain: Domain, settled: frozenset[Symbol], upper: Conclusion | None
+) -> EndemicStability:
+    """Look for an unstable equilibrium. `upper` is given if only saddles are left to look for."""
     search = _search(derivation, domain)
-    tried = "no proof was found within the budget, and "
-    tried += "a search found no counterexample" if search else "the model is beyond the search for one"
-    stable = upper = Conclusion("undecided", tried, None, _conditions(derivation, settled, domain))
-    hopf = None
-    if unsettled == ["unless saddle"]:
-        upper = proof
-    elif search and (found := search.oscillation()):
-        witness, hopf = found
-        reason = (
-            "an endemic equilibrium can be unstable without being a saddle of the kind that a fold creates"
-        )
-        stable = upper = replace(stable, status="refuted", reason=reason, witness=witness)
-    if search and stable.status != "refuted" and (saddle := search.saddle()):
+    tried = "a search found no counterexample" if search else "no counterexample could be sought"
+    conditions = _conditions(derivation, settled, domain)
+    unknown = Conclusion("undecided", f"no proof was found, and {tried}", None, conditions)
+    if search and upper is None and (found := search.oscillation()):
+        reason = "an endemic equilibrium can have two eigenvalues with positive real parts"
+        spiral = Conclusion("refuted", reason, found[0], conditions)
+        return EndemicStability(spiral, spiral, found[1], settled)
+    stable = unknown
+    if search and (saddle := search.saddle()):
         reason = "an endemic equilibrium can be a saddle, with a positive real eigenvalue"
-        stable = replace(stable, status="refuted", reason=reason, witness=saddle)
-    if search is None and domain is derivation.domain and (lower := _lower_branch(derivation)):
-        reason = "an endemic equilibrium is unstable at values with R0 < 1"
-        stable = replace(stable, status="refuted", reason=reason, witness=lower)
-    return EndemicStability(_or_refuted_as_given(stable, derivation, domain), upper, hopf, settled)
-
-
-def _outcome(derivation: Derivation, block: tuple[Symbol, ...], domain: Domain) -> Outcome:
-    if _drains(derivation.dynamics.slopes, block, domain):
-        return "stable"
-    return decide_block(derivation.network, derivation.totals, block, domain)
-
-
-def _rates(derivation: Derivation) -> dict[Symbol, Expr]:
-    aside = accumulators(derivation.network)
-    return {x: rate for x, rate in derivation.autonomous.written.items() if x not in aside}
-
-
-def _may_vanish(derivation: Derivation, domain: Domain) -> list[Symbol]:
-    """The states that might be zero at an endemic equilibrium: one cannot if that keeps a rate from zero."""
-    rates = _rates(derivation)
-    left = [x for x in rates if x not in derivation.model.infected]
-    while left:
-        closed = dict.fromkeys(left, Interval(fmpq(0), None, True))
-        wider = replace(domain.interior, intervals={**domain.interior.intervals, **closed})
-
-        def is_positive(x: Symbol, wider: Domain = wider) -> bool:
-            users = (rate for rate in (rates[x], *rates.values()) if x in inputs(rate))
-            return any(prove_strict_sign(substitute(rate, {x: S.Zero}), wider, QUICK) for rate in users)
-
-        if (still := [x for x in left if not is_positive(x)]) == left:
-            break
-        left = still
-    if len(left) == 1 and len(rates) <= MAX_SEARCHED:
-        without = substitute(Tuple(*rates.values(), *balances(derivation.totals)), {left[0]: S.Zero})
-        if not without.has(S.NaN, S.ComplexInfinity) and has_no_solution(without, domain):
-            return []
-    return left
+        stable = Conclusion("refuted", reason, saddle, conditions)
+    elif search is None and domain is derivation.domain and (lower := _lower_branch(derivation)):
+        stable = Conclusion(
+            "refuted", "an endemic equilibrium can be unstable with R0 < 1", lower, conditions
+        )
+    return EndemicStability(stable, upper or unknown, None, settled)
 
 
 def _search(derivation: Derivation, domain: Domain) -> Search | None:
     model, dynamics = derivation.autonomous, derivation.dynamics
     if len(dynamics.states) > MAX_SEARCHED:
         return None
-    equations = [*_rates(derivation).values(), *balances(derivation.totals)]
+    equations = [*active_rates(derivation).values(), *balances(derivation.totals)]
     slopes = [slope for row in dynamics.slopes.values() for slope in row.values()]
     symbols = inputs(Tuple(*equations, *slopes, *(c.margin for c in domain.conditions)))
     found = charts(equations, symbols, model.states, domain, 8 if len(equations) <= 8 else 2)

@@ -34,9 +34,17 @@ def points(domain: Domain, count: int = SAMPLES) -> Iterator[Sample]:
 
 
 def searched(formula: Expr, domain: Domain) -> Iterator[Sample]:
-    """A point at which the formula is positive, if a search finds one."""
-    if (point := find_witness([formula], domain)) is not None:
-        yield Sample(domain, 0, point.values)
+    """A point at which the formula is positive, if a search finds one.
+
+    The symbols that the formula does not use must have values in the domain too, or it may be empty.
+    """
+    if any(i.low is not None and i.high is not None and i.low > i.high for i in domain.intervals.values()):
+        return
+    if (point := find_witness([formula], domain)) is None:
+        return
+    others = [c.margin for c in domain.conditions if c.inputs.isdisjoint(point.values)]
+    if (rest := find_witness(others, domain) if others else point) is not None:
+        yield Sample(domain, 0, rest.values | point.values)
 
 
 def sign_at(point: Point, formula: Expr) -> int | None:

@@ -9,16 +9,17 @@ import sympy
 from sympy import Add, Expr, S, Symbol, default_sort_key
 
 from symbolic.calculus import jacobian
-from symbolic.domain import Domain
+from symbolic.domain import Domain, Interval
+from symbolic.exact.point import to_sympy
 from symbolic.exact.rational import vanishes
-from symbolic.formula import inline, inputs, substitute, terms
+from symbolic.formula import inline, inputs, substitute
 from symbolic.model import TIME, Model
 from symbolic.proof.conclusion import Conclusion
 from symbolic.proof.sign import prove_sign, prove_strict_sign
 from symbolic.theory.inequality import holds, orthant, together
+from symbolic.theory.smoothness import CORNERS, parts_beneath
 
 _SMOOTH = (sympy.exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.tanh, sympy.atan)
-_LIPSCHITZ = (sympy.Abs, sympy.Max, sympy.Min)
 
 
 @dataclass(frozen=True)
@@ -32,14 +33,13 @@ class Existence:
 def existence(model: Model, domain: Domain) -> Existence:
     """Picard-Lindelof: the right-hand side is built from locally Lipschitz functions."""
     closed, states = orthant(domain.interior, model.states), frozenset(model.states)
-    bodies = [*model.written.values(), *(term.definition for term in terms(*model.written.values()))]
-    parts = {part for body in bodies for part in body.atoms(sympy.Pow, sympy.Function, *_LIPSCHITZ)}
+    parts = parts_beneath(model.written.values(), sympy.Pow, sympy.Function, *CORNERS)
     divisors, doubts, kind = [], [], "smooth"
     for part in sorted(parts, key=default_sort_key):
         if isinstance(part, _SMOOTH) or (states | {TIME}).isdisjoint(inputs(part)):
             continue
         base = part.args[0]
-        if isinstance(part, _LIPSCHITZ):
+        if isinstance(part, CORNERS):
             kind = "locally Lipschitz"
         elif part.is_Pow and part.exp.is_Integer:
             if part.exp < 0 and not prove_strict_sign(base, closed):
@@ -58,14 +58,15 @@ def existence(model: Model, domain: Domain) -> Existence:
 def emptied(formula: Expr, states: Iterable[Symbol], domain: Domain) -> Expr:
     """The formula where these states are 0, with their positive powers 0 too."""
     formula = substitute(formula, dict.fromkeys(states, S.Zero))
-    bodies = (formula, *(term.definition for term in terms(formula)))
-    powers = {power for body in bodies for power in body.atoms(sympy.Pow) if power.base == 0}
+    powers = {power for power in parts_beneath([formula], sympy.Pow) if power.base == 0}
     zeros = {power: S.Zero for power in powers if prove_strict_sign(power.exp, domain) == 1}
     return inline(formula).xreplace(zeros) if zeros else formula
 
 
 def on_face(rate: Expr, x: Symbol, model: Model, domain: Domain, name: str) -> Conclusion:
     """Whether `rate` is at least 0 where the state x is 0, on a domain of states and parameters."""
+    if _lies_outside(S.Zero, domain.interval(x)):
+        return Conclusion("proved", f"{x} is never zero there")
     zero = {x: S.Zero}
     confined = any(x in condition.inputs for condition in domain.conditions)
     return holds(
@@ -100,7 +101,7 @@ def invariant(model: Model, domain: Domain, margins: Sequence[Expr]) -> Conclusi
         for i, margin in enumerate(margins):
             yield inward(model, within(model, domain, [*margins[:i], *margins[i + 1 :]]), margin)
 
-    return together(sides(), "on no part of the boundary does the vector field point outwards")
+    return together(sides(), "the vector field never points outwards on the boundary")
 
 
 def inward(model: Model, domain: Domain, margin: Expr) -> Conclusion:
@@ -125,11 +126,16 @@ def inward(model: Model, domain: Domain, margin: Expr) -> Conclusion:
     found = Conclusion("undecided", "the vector field may be tangent to a curved boundary")
     for x in solvable[:2]:
         edge = {x: -margin.xreplace({x: S.Zero}) / slopes[x]}
-        if edge[x].is_number and edge[x] < 0:
-            return Conclusion("proved", "no non-negative state lies on that boundary")
+        if edge[x].is_number and _lies_outside(edge[x], domain.interval(x)):
+            return Conclusion("proved", "no state of the region lies on that boundary")
         there, boundary = substitute(speed, edge), domain.where(edge)
         tried = holds(there, boundary, name, model.states, edge)
         if tried.status == "refuted" or (tried.proved and (flat or prove_strict_sign(there, boundary) == 1)):
             return tried
         found = found if tried.proved else tried
     return found
+
+
+def _lies_outside(value: Expr, ends: Interval) -> bool:
+    below = ends.low is not None and value < to_sympy(ends.low)
+    return bool(below or (ends.high is not None and value > to_sympy(ends.high)))

@@ -5,19 +5,23 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from sympy import Add, Expr, Heaviside, Mod, Mul, Piecewise, Pow, S, Symbol, Tuple, ceiling, floor, sign, tan
+from sympy import Add, Expr, Mul, Pow, S, Symbol, Tuple, tan
 
 from symbolic.analysis.family import Family
 from symbolic.analysis.graph import blocks
-from symbolic.analysis.linear import Solver, Sparse, determinant, sparse
+from symbolic.analysis.linear import Sparse, determinant, sparse
 from symbolic.analysis.next_generation import NextGeneration
 from symbolic.calculus import jacobian
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.exact.rational import Field, vanishes
-from symbolic.formula import inputs, substitute, terms
+from symbolic.formula import inputs, substitute
 from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.theory.criterion import BUDGET
+from symbolic.theory.hypotheses import (
+    regular_splitting,
+)
+from symbolic.theory.smoothness import STEPS, parts_beneath
 
 MAX_UNKNOWNS = 6
 
@@ -36,13 +40,12 @@ def trend(family: Family, domain: Domain) -> int | None:
         if not side or not all(prove_nonnegative(-side * s, inside, BUDGET) for s in row[:i] + row[i + 1 :]):
             return None
         sides.add(side)
-    return sides.pop() if len(sides) == 1 and _is_continuous(family.equations, domain) else None
+    return sides.pop() if len(sides) == 1 and is_continuous(family.equations, domain) else None
 
 
-def _is_continuous(formulas: Sequence[Expr], domain: Domain) -> bool:
-    bodies = Tuple(*formulas, *(term.definition for term in terms(*formulas)))
-    bases = [power.base for power in bodies.atoms(Pow) if not power.exp.is_positive]
-    jumps = bodies.has(Piecewise, Heaviside, Mod, sign, floor, ceiling, tan)
+def is_continuous(formulas: Sequence[Expr], domain: Domain) -> bool:
+    bases = [power.base for power in parts_beneath(formulas, Pow) if not power.exp.is_positive]
+    jumps = parts_beneath(formulas, tan, *STEPS)
     return not jumps and all(prove_sign(base, domain, BUDGET) for base in bases)
 
 
@@ -100,16 +103,4 @@ def needs_r0_of_one(derivation: Derivation, state: Mapping[Symbol, Expr], domain
             shortfalls[carriers[shape]] += weight * drop[shape / carriers[shape]]
         if not all(prove_nonnegative(shortfall, inside, BUDGET) for shortfall in shortfalls.values()):
             return False
-    return _is_regular(derivation.next_generation, inside)
-
-
-def _is_regular(generation: NextGeneration, domain: Domain) -> bool:
-    """F >= 0, and V is an M-matrix: it has no positive entry off its diagonal, and V x = 1 for some x > 0."""
-    entries = [rate for row in generation.f.values() for rate in row.values()]
-    entries += [-rate for x, row in generation.v.items() for y, rate in row.items() if x != y]
-    times = Solver(generation.v, generation.names).solve(
-        dict.fromkeys(generation.infected, S.One), lambda x, value: generation.names.indexed("t", (x,), value)
-    )
-    return all(prove_nonnegative(entry, domain, BUDGET) for entry in entries) and all(
-        prove_sign(time, domain, BUDGET) == 1 for time in times.values()
-    )
+    return regular_splitting(derivation).proved

@@ -9,7 +9,7 @@ from functools import reduce
 from itertools import chain
 from typing import Literal
 
-from sympy import Basic, Expr, Heaviside, Mod, Mul, Piecewise, Symbol, ceiling, floor, sign
+from sympy import Basic, Expr, Mul, Symbol
 
 from symbolic.calculus import derivative, partials
 from symbolic.derivation import Derivation
@@ -22,8 +22,12 @@ from symbolic.proof.conclusion import Witness, shown
 from symbolic.proof.sign import possible_signs, prove_sign
 from symbolic.proof.signs import ANY, MINUS, NOT_MINUS, NOT_PLUS, PLUS, ZERO, Signs, plus, times
 from symbolic.stage import stage
-from symbolic.theory.assumptions import feasibility, regular_splitting
+from symbolic.theory.feasible import feasibility
+from symbolic.theory.hypotheses import (
+    regular_splitting,
+)
 from symbolic.theory.inequality import searched, sign_at, witness
+from symbolic.theory.smoothness import STEPS, parts_beneath
 
 Direction = Literal["rises", "falls", "never falls", "never rises", "constant", "depends", "undecided"]
 _DIRECTIONS: dict[Signs, Direction] = {
@@ -33,7 +37,6 @@ _DIRECTIONS: dict[Signs, Direction] = {
     NOT_PLUS: "never rises",
     ZERO: "constant",
 }
-_STEPS = (Heaviside, Mod, Piecewise, ceiling, floor, sign)
 BUDGET = 3000  # monomials in one polynomial
 MAX_TERMS = 24  # named terms in a formula whose derivative is multiplied out
 MAX_SEARCHED = 100  # named terms in an R0 whose slopes are searched for a change of sign
@@ -79,9 +82,7 @@ class _Slopes:
         ]
         self.terms = terms(*self.entries)
         self.places: dict[Sample, Witness] = {}
-        bodies = [*self.entries, *(term.definition for term in self.terms)]
-        steps = (step for body in bodies for step in body.atoms(*_STEPS))
-        self.stepped = inputs(*steps)  # a slope says nothing of a jump
+        self.stepped = inputs(*parts_beneath(self.entries, *STEPS))  # a slope says nothing of a jump
         self.points = list(domain.samples(max(12, min(120, WORK // (1 + len(self.terms))))))
         # The radius of a non-negative matrix rises with each entry, strictly if the matrix is irreducible.
         signs = frozenset().union(*map(self._signs, self.entries))

@@ -5,50 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Literal
 
-from sympy import Add, Basic, Expr, Min, Mul, S, Symbol, cos, default_sort_key, exp, sin
+from sympy import Add, Basic, Expr, Mul, S, Symbol, default_sort_key
 
-from symbolic.analysis.flows import Network, Weights
+from symbolic.analysis.flows import Network
 from symbolic.analysis.structure import Law
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
 from symbolic.exact.shorten import tidy
-from symbolic.formula import inline, inputs
+from symbolic.formula import inputs
 from symbolic.model import TIME
 from symbolic.proof.conclusion import Conclusion
-from symbolic.proof.sign import prove_nonnegative, prove_sign, prove_strict_sign
+from symbolic.proof.sign import prove_sign
 from symbolic.stage import stage
+from symbolic.theory.bound import Bound, LinearBounds
 from symbolic.theory.inequality import orthant, points, sign_at, together
 from symbolic.theory.invariance import face, inward, within
-from symbolic.theory.populations import balance, net_weights, total, unfrozen
+from symbolic.theory.populations import balance, net_weights, unfrozen
 
 MAX_STATES = 12  # in a population whose ceiling is guessed and then put to Nagumo's test
-
-
-@dataclass(frozen=True)
-class Bound:
-    """`total(law) <= ceiling`, wherever `conditions` hold.
-
-    A "constant" or "falling" total stays below any level, and the ceiling is that of the population studied.
-    For "comparison", its rate is at most `inflow - decay * total`. For "boundary", it does not rise at the ceiling.
-    """
-
-    law: Law
-    ceiling: Expr
-    kind: Literal["constant", "falling", "comparison", "boundary"]
-    inflow: Expr = S.Zero
-    decay: Expr = S.Zero
-    conditions: tuple[Basic, ...] = ()
-
-    @property
-    def total(self) -> Expr:
-        return total(self.law)
-
-    @property
-    def margin(self) -> Expr:
-        return self.ceiling - self.total
 
 
 @dataclass(frozen=True)
@@ -92,7 +68,7 @@ def region_on(derivation: Derivation, domain: Domain) -> Region:
         tuple(search.bounds),
         search.left(model.states),
         together(sides.values(), "no state falls where it is zero and the others are non-negative"),
-        together(confined, "on no part of its boundary does the vector field point outwards"),
+        together(confined, "the vector field never points outwards on its boundary"),
     )
 
 
@@ -101,19 +77,17 @@ class _Search:
         self.derivation, self.network, self.model = derivation, network, derivation.model
         self.domain, self.orthant = domain, orthant(domain, derivation.model.states)
         self.bounds: list[Bound] = []
-        self.ceilings: dict[Symbol, Expr] = {}
 
     @property
     def inside(self) -> Domain:
         return within(self.model, self.domain, [bound.margin for bound in self.bounds])
 
     def left(self, group: tuple[Symbol, ...]) -> tuple[Symbol, ...]:
-        return tuple(x for x in group if x not in self.ceilings)
+        return tuple(x for x in group if not any(x in bound.law for bound in self.bounds))
 
     def add(self, bound: Bound | None) -> bool:
         if bound is not None:
             self.bounds.append(bound)
-            self.ceilings = {x: bound.ceiling / c for x, c in bound.law.items()} | self.ceilings
         return bound is not None
 
     def walls(self) -> None:
@@ -156,8 +130,10 @@ class _Search:
         """Try the whole population, what is left of it, a weighted sum, and levels without infection."""
         whole, rest = dict.fromkeys(group, S.One), dict.fromkeys(self.left(group), S.One)
         laws = [whole] if rest == whole else [rest, whole]
-        if any(self.add(self._compared(law, conditional)) for law in (*laws, *self._weighted(rest))):
-            return True
+        comparison = LinearBounds(self.network, self.domain, self.bounds)
+        for law in (*laws, *self._weighted(rest)):
+            if self.add(comparison.bound(law, self._level(law), conditional)):
+                return True
         linear = all(shape == 1 or shape in self.model.states for shape in net_weights(self.network, whole))
         if conditional or linear or len(group) > MAX_STATES:
             return False
@@ -184,84 +160,3 @@ class _Search:
         levels = (Add(*(c * state.get(x, S.Zero) for x, c in law.items())) for state in states)
         tidied = (tidy(level, lambda term: not term.definition.is_number) for level in levels)
         return next((level for level in tidied if level != 0), S.One)
-
-    def _compared(self, law: Law, conditional: bool) -> Bound | None:
-        """Compare the total with the solution of a linear equation."""
-        net = net_weights(self.network, law)
-        if (linear := self._linear_above(net, law)) is None:
-            return None
-        inflow, losses = linear.get(S.One, S.Zero), {x: tidy(-linear.get(x, S.Zero) / law[x]) for x in law}
-        if inflow == 0 and all(prove_nonnegative(loss, self.domain) for loss in losses.values()):
-            level = self._level(law)
-            return Bound(
-                law, level if prove_sign(level, self.domain) == 1 else S.One, "falling" if net else "constant"
-            )
-        doubtful = [x for x in law if prove_sign(losses[x], self.domain) != 1]
-        capped = [x for x in doubtful if x in self.ceilings]
-        needed = dict.fromkeys(losses[x] for x in doubtful if x not in capped)
-        if needed and (not conditional or any(prove_nonnegative(-loss, self.domain) for loss in needed)):
-            return None
-        decay = self._least([losses[x] for x in law if x not in capped])
-        for x in capped:  # -loss x = (decay - loss) x - decay x, and x is below its ceiling
-            if not prove_nonnegative(-losses[x], self.domain):
-                return None
-            inflow += (decay - losses[x]) * law[x] * self.ceilings[x]
-        if TIME in inputs(inflow + decay):
-            return None
-        conditions = [loss > 0 for loss in needed]
-        if not needed and prove_strict_sign(decay, self.domain) != 1:
-            conditions.append(decay > 0)
-        ceiling = tidy(inflow / decay) if inflow != 0 else S.One
-        return Bound(law, ceiling, "comparison", inflow, decay, tuple(conditions))
-
-    def _least(self, rates: list[Expr]) -> Expr:
-        least: list[Expr] = []
-        for rate in sorted(set(rates), key=lambda r: (len(Add.make_args(r)), default_sort_key(r))):
-            if not any(prove_nonnegative(rate - other, self.domain) for other in least):
-                least = [other for other in least if not prove_nonnegative(other - rate, self.domain)] + [
-                    rate
-                ]
-        return Min(*least, evaluate=False) if len(least) > 1 else least[0]
-
-    def _linear_above(self, net: Weights, law: Law) -> Weights | None:
-        """Weights on 1 and on the members that give at least the rate `net`, within the bounds so far."""
-        linear: Weights = {}
-        for shape, weight in net.items():
-            if TIME in inputs(weight):
-                weight = self._peak(weight) if prove_nonnegative(shape, self.orthant) else None
-            if weight is None:
-                return None
-            if shape in law:
-                linear[shape] = linear.get(shape, S.Zero) + weight
-            elif not prove_nonnegative(-weight * shape, self.orthant):
-                if not prove_nonnegative(weight, self.domain) or (above := self._above(shape, law)) is None:
-                    return None
-                linear[above[0]] = linear.get(above[0], S.Zero) + weight * above[1]
-        return linear
-
-    def _peak(self, weight: Expr) -> Expr | None:
-        """A constant that a seasonal rate never exceeds."""
-        weight = inline(weight)
-        peaks = (weight.xreplace(dict.fromkeys(weight.atoms(sin, cos), end)) for end in (S.One, -S.One))
-        steady = (peak for peak in peaks if TIME not in inputs(peak))
-        return next((peak for peak in steady if prove_nonnegative(peak - weight, self.domain)), None)
-
-    def _above(self, shape: Expr, law: Law) -> tuple[Expr, Expr] | None:
-        """1 or a member, and a constant, whose product is at least the shape."""
-        carrier, scale, others = S.One, S.One, []
-        for factor in Mul.make_args(shape):
-            base, power = factor.as_base_exp()
-            if base in self.ceilings and power.is_positive:
-                scale *= self.ceilings[base] ** power
-            elif factor in law and carrier == 1:
-                carrier = factor
-            else:
-                others.append(factor)
-        rest = Mul(*others)
-        if isinstance(rest, exp) and carrier != 1:  # x exp(-a x) <= 1/a
-            slope = -inline(rest.args[0]).diff(carrier)
-            steady = inputs(slope) <= self.model.parameters.keys() and prove_sign(slope, self.domain) == 1
-            if steady and prove_nonnegative(-rest.args[0] - slope * carrier, self.orthant):
-                return S.One, scale / slope
-        bounded = all(prove_nonnegative(side, self.orthant) for side in (rest, 1 - rest))
-        return (carrier, scale) if bounded else None

@@ -1,0 +1,63 @@
+"""Corners and jumps of the rates, at which the theorems that use derivatives or limits do not apply."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import combinations
+from typing import Any, Literal
+
+from sympy import Abs, Expr, Heaviside, Max, Min, Mod, Mul, Piecewise, ceiling, floor, sign
+from sympy.core.relational import Relational
+
+from symbolic.derivation import Derivation
+from symbolic.formula import inputs, terms
+from symbolic.proof.sign import prove_sign
+from symbolic.theory.feasible import feasible
+
+CORNERS = (Abs, Max, Min)
+STEPS = (Heaviside, Mod, Piecewise, ceiling, floor, sign)
+
+
+def parts_beneath(formulas: Iterable[Expr], *kinds: Any) -> set[Expr]:
+    """The parts of these kinds, in the formulas and in the definitions of their terms."""
+    formulas = list(formulas)
+    bodies = [*formulas, *(term.definition for term in terms(*formulas))]
+    return {part for body in bodies for part in body.atoms(*kinds)}
+
+
+def can_jump(derivation: Derivation) -> bool:
+    """Whether a rate has a step that depends on the states."""
+    model = derivation.autonomous
+    return not inputs(*parts_beneath(model.written.values(), *STEPS)).isdisjoint(model.states)
+
+
+def switch_signs(derivation: Derivation, order: Literal[1, 2]) -> set[int | None]:
+    """The signs, at the disease-free state, of the margins at which a rate switches its form. None is unknown.
+
+    The rates have derivatives of this order there if each is 1 or -1. A corner that is multiplied by an
+    infected state spares the first derivative.
+    """
+    model, free = derivation.model, derivation.disease_free
+    rates = (weights for x, weights in derivation.network.weights.items() if x not in free.accumulators)
+    shapes = {shape for weights in rates for shape in weights}
+    exposed = (
+        shape for shape in shapes if order == 2 or set(Mul.make_args(shape)).isdisjoint(model.infected)
+    )
+    signs: set[int | None] = set()
+    for part in parts_beneath(shapes, *STEPS) | parts_beneath(exposed, *CORNERS):
+        if inputs(part).isdisjoint(model.states):
+            continue
+        if isinstance(part, Mod | ceiling | floor):
+            signs.add(None)
+        else:
+            varying = (margin for margin in _margins(part) if not inputs(margin).isdisjoint(model.states))
+            signs |= {prove_sign(free.at(margin), feasible(derivation)) for margin in varying}
+    return signs
+
+
+def _margins(part: Expr) -> list[Expr]:
+    if isinstance(part, Max | Min):
+        return [a - b for a, b in combinations(part.args, 2)]
+    if isinstance(part, Piecewise):
+        return [relation.lhs - relation.rhs for relation in part.atoms(Relational)]
+    return [part.args[0]]
