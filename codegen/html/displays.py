@@ -8,7 +8,7 @@ from html import escape
 
 from sympy import Basic
 
-from codegen.html.inline import formula, prose, typeset
+from codegen.html.inline import prose, typeset
 from codegen.latex.breaking import lines
 from codegen.latex.inline import mathematics
 from codegen.latex.measure import parse, width
@@ -19,7 +19,8 @@ _ROOM = 40  # ems for the right side of an equation
 _WIDEST_LEFT = 9  # a wider left side stands on a line of its own
 _PHONE = 19  # on a phone, the right side starts below the left if they cannot wrap to this width
 _SHORT_ENTRY, _FEW_ENTRIES = 13, 6  # short entries of a matrix stand in columns, unless they are few
-_LABEL = re.compile(r"(\\text\{\w+\}(\[.*\])?)?")  # a left side that is no mathematics, such as "printed"
+# A left side that is no mathematics, such as "printed" or "printed[1,2]".
+_LABEL = re.compile(r"(\\text\{\w+\}(\[.*\])?)?(?P<transposed>\^\{\\mathsf\{T\}\})?")
 _AFTER_A_TERM = r"\,"  # so that a sign that starts a line is spaced as one between terms
 _COPY = '<button class="copy" aria-label="Copy as LaTeX">LaTeX</button>'
 
@@ -51,7 +52,8 @@ def _unmarked(side: Math | Basic) -> Math | Basic:
 
 def _copied(left: str, relation: str, right: str) -> str:
     """What an author would paste into a manuscript."""
-    return right if _LABEL.fullmatch(left) else f"{left} {relation} {right}"
+    label = _LABEL.fullmatch(left)
+    return right + (label["transposed"] or "") if label else f"{left} {relation} {right}"
 
 
 def _row(copied: str, left: str, right: str, widest: float) -> str:
@@ -79,11 +81,14 @@ def matrix(block: Matrix, printer: Printer) -> str:
 
 def _entries(rows: list[Equation], printer: Printer) -> str:
     """The short ones in as many columns as the window has room for, and then the others."""
-    written = {row: f"{mathematics(row.left, printer)} = {mathematics(row.right, printer)}" for row in rows}
-    short = {row: tex for row, tex in written.items() if width(tex) <= _SHORT_ENTRY}
+    sides = {row: (mathematics(row.left, printer), "=", mathematics(row.right, printer)) for row in rows}
+    short = {row: parts for row, parts in sides.items() if width(" ".join(parts)) <= _SHORT_ENTRY}
     if len(short) < _FEW_ENTRIES:
         return equations(rows, printer)
-    cells = "".join(f"<div>{formula(tex, display=True)}</div>\n" for tex in short.values())
+    cells = "".join(
+        f'<div data-tex="{escape(_copied(*parts))}">{typeset([" ".join(parts)], display=True)}</div>\n'
+        for parts in short.values()
+    )
     return f'<div class="entries">{cells}</div>' + equations(
         [row for row in rows if row not in short], printer
     )

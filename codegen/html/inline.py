@@ -28,10 +28,6 @@ def typeset(lines: Sequence[str], display: bool = False) -> str:
         return f'<code class="latex">{escape(" ".join(lines))}</code>'
 
 
-def formula(tex: str, display: bool = False) -> str:
-    return f'<span data-tex="{escape(tex)}">{typeset([tex], display)}</span>'
-
-
 def prose(text: Text, printer: Printer) -> str:
     """A formula keeps the punctuation beside it, which a browser would leave on another line."""
     parts = ["", *(_inline(part, printer) for part in text), ""]
@@ -52,7 +48,8 @@ def badge(verdict: str) -> str:
 def _inline(part: Inline, printer: Printer) -> str:
     match part:
         case Math():
-            return formula(mathematics(part, printer))
+            tex = mathematics(part, printer)
+            return f'<span data-tex="{escape(tex)}">{typeset([tex])}</span>'
         case Code(text):
             return f"<code>{escape(text)}</code>"
         case Strong(text):

@@ -4,7 +4,7 @@ import re
 import shutil
 
 import pytest
-from sympy import Symbol, symbols
+from sympy import ImmutableMatrix, Symbol, symbols
 
 from codegen.banner import BANNER
 from codegen.html import render
@@ -74,6 +74,12 @@ def test_what_is_copied_has_none_of_our_marks():
     text = render(d.Document("m", "", "", (d.Equations((printed, named)),), ()), {})
     assert text.count('class="boxed"') == 2
     assert [html.unescape(tex) for tex in re.findall('data-tex="(.*?)"', text)] == ["a + b", "y = a + b"]
+
+
+def test_a_column_that_is_shown_as_a_row_is_copied_with_its_transpose():
+    row = d.Matrix(d.Math((r"\text{printed}^{\mathsf{T}}",)), ImmutableMatrix([[a, b]]))
+    (copied,) = re.findall('data-tex="(.*?)"', render(d.Document("m", "", "", (row,), ()), {}))
+    assert html.unescape(copied) == r"\begin{pmatrix}a & b\end{pmatrix}^{\mathsf{T}}"
 
 
 def test_sections_are_numbered_as_in_the_pdf():
