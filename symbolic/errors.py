@@ -4,6 +4,10 @@
 class InputError(ValueError):
     """Bad input. The message names the place, the cause and the mend, and is shown as it is."""
 
+    def _render_traceback_(self) -> list[str]:
+        """What IPython shows: the message says where the fault is, and our own calls do not."""
+        return [f"InputError: {self}"]
+
 
 class ModelError(InputError):
     """A model that contradicts itself. `table` and `key` let a reader point at the line."""

@@ -79,6 +79,7 @@ class Model:
     """
 
     typeset: ClassVar[Callable[[Model], str] | None] = None  # a printer for Jupyter, in place of sympy's
+    describe: ClassVar[Callable[[Model], str] | None] = None  # and one for `str`
 
     def __init__(
         self,
@@ -213,6 +214,8 @@ class Model:
         return f"<Model {self.name}: {len(self.states)} states, {len(self.parameters)} parameters>"
 
     def __str__(self) -> str:
+        if Model.describe:
+            return Model.describe(self)
         lines = [f"d{state}/dt = {rate}" for state, rate in self.written.items()]
         lines += [f"{name} = {term.definition}" for name, term in self.definitions.items()]
         values = (

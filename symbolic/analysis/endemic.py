@@ -13,9 +13,9 @@ from symbolic.analysis.branches import is_feasible, solved
 from symbolic.analysis.elimination import Component, Elimination
 from symbolic.analysis.family import Equilibrium, Family
 from symbolic.analysis.flows import Network, rate
-from symbolic.analysis.linear import Solver
+from symbolic.analysis.linear import Solver, Sparse
 from symbolic.analysis.reduction import Reduction
-from symbolic.analysis.structure import Total
+from symbolic.analysis.structure import Total, replenished
 from symbolic.errors import NotDerived, OverBudget
 from symbolic.exact.point import Point, rational
 from symbolic.exact.rational import every_term, no_term
@@ -153,7 +153,18 @@ def in_forces(reduction: Reduction) -> Family:
         unknowns = list(reduction.core)
         core, meanings = _starred(unknowns, reduction)
     equations = [substitute(_balance(reduction, x), core) for x in unknowns]
-    return Family(tuple(meanings), meanings, tuple(equations), reduction.state(core))
+    emptied = {x: matrix[x] for x in rest if core[x] == 0}
+    complete = _misses_none(unknowns, emptied, reduction)
+    return Family(tuple(meanings), meanings, tuple(equations), reduction.state(core), complete=complete)
+
+
+def _misses_none(unknowns: Collection[Symbol], emptied: Sparse, reduction: Reduction) -> bool:
+    """Unknowns are taken to be positive, and an equation like (c I - d) Z = 0 is solved as Z = 0 alone."""
+    network = reduction.network
+    may_vanish = set(network.model.uninfected) - replenished(network, reduction.absent)
+    return may_vanish.isdisjoint(unknowns) and all(
+        row.keys() & emptied.keys() == {x} and network.expansion.sign(row[x]) for x, row in emptied.items()
+    )
 
 
 def _carrier(shape: Expr, states: Collection[Symbol]) -> Expr | None:

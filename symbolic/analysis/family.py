@@ -20,7 +20,8 @@ class Family:
     `meanings` says what each unknown is, in the model's symbols. With one unknown and a polynomial
     equation, `coefficients` lists them with the constant first. `branches` are the closed forms, up to
     degree 2, each an equilibrium wherever its infected states are positive and no other is negative.
-    Accumulators have no value. The family is `complete` unless solving divided by what might be zero.
+    Accumulators have no value. The family is `complete` unless solving divided by what might be zero,
+    or took it to be positive.
     It is only `generic` if it may miss equilibria at which the parameters satisfy some equation.
     """
 

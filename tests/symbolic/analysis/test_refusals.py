@@ -4,6 +4,8 @@ import pytest
 from sympy import Abs, Max, Min, Piecewise, symbols
 
 from symbolic import Model
+from symbolic.analysis.endemic import in_forces
+from symbolic.analysis.reduction import Reduction
 from symbolic.analysis.stability import Dynamics
 from symbolic.derivation import Derivation
 from symbolic.errors import ModelError, NotDerived
@@ -54,3 +56,14 @@ def test_constraints_must_leave_room(constraints):
 def test_a_repeated_zero_eigenvalue_is_neither_stable_nor_unstable(size):
     slopes = {S: {S: g, I: g}, I: {S: -g, I: -g}}
     assert Dynamics((S, I), slopes).spectrum(Point({g: size})).stable is None
+
+
+def test_holding_forces_fixed_says_when_it_may_miss_equilibria():
+    Z, c, d = symbols("Z c d")
+    plain = sir()
+    immune = Derivation(
+        plain.model.changed(
+            equations=sir(recovery=g * I * Z).model.written | {Z: (c * I - d) * Z}, parameters=None
+        )
+    )
+    assert [in_forces(Reduction(each.network, ())).complete for each in (plain, immune)] == [True, False]
