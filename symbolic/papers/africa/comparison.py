@@ -10,7 +10,7 @@ from symbolic.papers.africa.model import (
     gamma_c1, gamma_c2, gamma_s1, gamma_s2, lambda_u, lambda_v, mu, nu, psi_u, psi_v, q_a1, q_a2, q_p1, q_p2,
     q_s1, q_s2, rho_1, rho_2,
 )  # fmt: skip
-from symbolic.papers.africa.quantities import N_0, UNVACCINATED, VACCINATED, S_u0, S_v0
+from symbolic.papers.africa.quantities import N_0, UNVACCINATED, VACCINATED, S_u0, S_v0, tag
 from symbolic.papers.africa.stability import WHERE, p_2
 
 B = true.block(true.at_dfe(true.jacobian()), p_2)
@@ -27,13 +27,17 @@ A_31, A_32, A_33, A_34 = _entries(3, E_u, VACCINATED)
 A_41, A_42, A_43, A_44 = _entries(4, E_v, VACCINATED)
 
 
-def _remainder(label: str, state: Symbol, printed: Expr, note: str = "") -> Identity:
-    """A claim about one entry of B p_2 - Y_2."""
-    linear = true.total(true.product(true.block(B, [state], p_2), p_2))
-    what = f"Remainder B_{label[1]} in the equation for {state}, {label.partition('-')[2]}"
-    return Identity(
-        label, linear - true.rhs(state), printed, states="general", where=WHERE, what=what, note=note
-    )
+def _remainder(state: Symbol) -> Expr:
+    """The entry of B p_2 - Y_2 for a state. It is 0 unless the state receives infections."""
+    return true.total(true.product(true.block(B, [state], p_2), p_2)) - true.rhs(state)
+
+
+B_1, B_2 = Term("B_1", _remainder(E_u)), Term("B_2", _remainder(E_v))
+
+
+def _form(form: str, remainder: Term, printed: Expr, note: str = "") -> Identity:
+    return Identity(f"{tag(remainder)}-{form}", remainder.definition, printed, states="general",
+                    where=WHERE, what=f"Nonlinear remainder {remainder.name}, {form}", note=note)  # fmt: skip
 
 
 DECOMPOSITION = (
@@ -54,39 +58,32 @@ DECOMPOSITION = (
     Unreadable("B-matrix",
                "Nine rows of unequal lengths survive of ten, and the entries A_ij are not defined.",
                where=WHERE, what="The matrix B of the Castillo-Chavez decomposition"),
-    _remainder("B1-expanded", E_u,
-               (A_11 * I_Pu + A_12 * I_Au + A_13 * I_Su + A_14 * C_u)
-               + (A_31 * I_Pv + A_32 * I_Av + A_33 * I_Sv + A_34 * C_v) - S_u * lambda_u),
-    _remainder("B2-expanded", E_v,
-               (A_21 * I_Pu + A_22 * I_Au + A_23 * I_Su + A_24 * C_u)
-               + (-A_41 * I_Pv + A_42 * I_Av + A_43 * I_Sv + A_44 * C_v)
-               - S_v * lambda_v,
-               note="A_41 has a minus sign, which may be the extraction's doing."),
-    _remainder("B1-factored", E_u,
-               (S_u0 / N_0 - S_u / N) * (b_uu * (1 - psi_u) * INFECTIOUS_U + b_vu * (1 - psi_v) * INFECTIOUS_V)),
-    _remainder("B2-factored", E_v,
-               (S_v0 / N_0 - S_v / N) * (b_uv * (1 - psi_u) * INFECTIOUS_U + b_vv * (1 - psi_v) * INFECTIOUS_V)),
+    _form("expanded", B_1,
+          A_11 * I_Pu + A_12 * I_Au + A_13 * I_Su + A_14 * C_u
+          + A_31 * I_Pv + A_32 * I_Av + A_33 * I_Sv + A_34 * C_v - S_u * lambda_u),
+    _form("expanded", B_2,
+          A_21 * I_Pu + A_22 * I_Au + A_23 * I_Su + A_24 * C_u
+          - A_41 * I_Pv + A_42 * I_Av + A_43 * I_Sv + A_44 * C_v - S_v * lambda_v,
+          note="A_41 has a minus sign, which may be the extraction's doing."),
+    _form("factored", B_1,
+          (S_u0 / N_0 - S_u / N) * (b_uu * (1 - psi_u) * INFECTIOUS_U + b_vu * (1 - psi_v) * INFECTIOUS_V)),
+    _form("factored", B_2,
+          (S_v0 / N_0 - S_v / N) * (b_uv * (1 - psi_u) * INFECTIOUS_U + b_vv * (1 - psi_v) * INFECTIOUS_V)),
 )  # fmt: skip
 
 OMEGA = (Lambda / mu >= N,)
-
-
-def _entry_of_remainder(k: int, state: Symbol) -> Term:
-    value = true.entry(true.product(B, p_2) - true.rhs(p_2), k)
-    return Term(f"Y_2_hat_{state}", value, notation=(r"\hat{Y}_{2,", state, "}"))
-
 
 CONDITION = (
     Inequality("B-off-diagonal", And(*(true.entry(B, x, y) >= 0 for x in p_2 for y in p_2 if x != y)),
                where=WHERE, what="No entry of B off its diagonal is negative",
                note="The paper says positive. Many entries are 0, and the method needs no more than this."),
-    *(Inequality(f"cc-inequality-{S.name.replace('_', '')}", S / N <= S_0 / N_0, given=OMEGA, where=WHERE,
+    *(Inequality(f"cc-inequality-{tag(S)}", S / N <= S_0 / N_0, given=OMEGA, where=WHERE,
                  what=f"In the region Omega, {S}/N is at most its disease-free value",
                  note="Omega bounds the total population only, and not the share of any one state.")
       for S, S_0 in ((S_u, S_u0), (S_v, S_v0))),
-    Inequality("cc-condition-2", And(*(_entry_of_remainder(k, x) >= 0 for k, x in enumerate(p_2))),
+    Inequality("cc-condition-2", (B_1 >= 0) & (B_2 >= 0),
                given=(*OMEGA, true.R0 < 1), where=WHERE, uses=("cc-inequality-Su", "cc-inequality-Sv"),
-               what="Condition 2: for R_c < 1, no entry of B*p_2 - Y_2 is negative in the region Omega"),
+               what="Condition 2: for R_c < 1, the remainders B_1 and B_2 are not negative in the region Omega"),
     Stable("global-stability", "disease-free", globally=True, given=(true.R0 < 1,), uses=("cc-condition-2",),
            where="Sections 3.2, 4 and 5", conclusion=True,
            what="The disease-free equilibrium is globally asymptotically stable whenever R_c < 1",

@@ -83,7 +83,7 @@ TABLE_3 = (
 )  # fmt: skip
 
 REPEATED = "The text gives the same ten figures for nu and for psi_v."
-AMONG = "The comparison is among the nine parameters of Figure 3."
+AMONG = "among those of Figure 3"
 
 ELASTICITIES = (
     *(Number(_id("elasticity", p, country), _in(country, 10 * true.elasticity(p), absolute=True),
@@ -100,12 +100,12 @@ ELASTICITIES = (
                                  (theta_sv, "3.03e-06", "6.36e-04"))),
     Ordering("elasticity-rank-first",
              [(_elasticity(c, psi_u), _elasticity(c, p)) for c in COUNTRIES for p in STUDIED if p != psi_u],
-             where=TEXT, what="In every country psi_u has the largest elasticity", note=AMONG, conclusion=True),
+             where=TEXT, conclusion=True, what=f"In every country psi_u has the largest elasticity {AMONG}"),
     Ordering("elasticity-rank-second",
              [(_elasticity(c, psi_u), _elasticity(c, nu)) if p == psi_u else (_elasticity(c, nu), _elasticity(c, p))
               for c in COUNTRIES for p in STUDIED if p != nu],
-             where=TEXT, what="In every country nu has the second largest elasticity", note=AMONG,
-             conclusion=True),
+             where=TEXT, conclusion=True,
+             what=f"In every country nu has the second largest elasticity {AMONG}"),
     Ordering("elasticity-psiu-top-country",
              [(_elasticity("Namibia", psi_u), _elasticity(c, psi_u)) for c in COUNTRIES if c != "Namibia"],
              where=TEXT, what="The elasticity to psi_u is largest in Namibia", uses=("elasticity-psiu-namibia",)),

@@ -63,9 +63,9 @@ def d(part: Term, by: Symbol) -> Expr:
     return true.derivative(part, by)
 
 
-def tag(parameter: Symbol) -> str:
-    """A parameter as it is spelt in the ids of claims."""
-    return parameter.name.replace("_", "")
+def tag(symbol: Symbol) -> str:
+    """A name as it is spelt in the ids of claims."""
+    return symbol.name.replace("_", "")
 
 
 _STATED_IN = {Rc: "eq-10", Rc1: "eq-11", Rc2: "eq-12", Rc1V: "Rc1V"} | {

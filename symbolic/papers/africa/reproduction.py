@@ -71,8 +71,12 @@ NOTES = {
 }
 
 
+def root_of_13(one: Expr, two: Expr, crossed: Expr) -> Expr:
+    return sqrt((one + crossed - two) ** 2 + 4 * two / m_2 * (m_1 * one + m_2 * crossed))
+
+
 def _equation_13(one: Expr, two: Expr, crossed: Expr) -> Expr:
-    return crossed + sqrt((one + crossed - two) ** 2 + 4 * two / m_2 * (m_1 * one + m_2 * crossed))
+    return crossed + root_of_13(one, two, crossed)
 
 
 def as_printed(name: str, parts: dict[Term, Expr]) -> Term:

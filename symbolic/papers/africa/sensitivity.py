@@ -13,6 +13,7 @@ from symbolic.papers.africa.model import nu, psi_u, psi_v, theta_av, theta_cv, t
 from symbolic.papers.africa.quantities import (
     Rc1, Rc1Av, Rc1Cu, Rc1Cv, Rc1Pu, Rc1Pv, Rc1Sv, Rc1V, Rc2, Rc3, d, named_claims, tag,
 )  # fmt: skip
+from symbolic.papers.africa.reproduction import root_of_13
 
 WHERE = "Section 3.2.1"
 
@@ -89,7 +90,7 @@ def _gradient(number: int, by: Symbol, equation: str, note: str = "") -> Identit
 
 
 CLAIMS = (
-    Identity("derivative-radical", Rc3 - Rc1V, radical,
+    Identity("derivative-radical", root_of_13(Rc1, Rc2, Rc1V), radical,  # eq-13 proves that root right
              where=f"{WHERE}, below (18) to (34)",
              what="The root of (13), as it is printed in every derivative of Rc3",
              note=RADICAL),

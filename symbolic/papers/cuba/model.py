@@ -26,7 +26,7 @@ NOTATION |= {name: f"\\{name}" for name in ("tau", "delta", "lambda", "eta")}
 
 LINEAR = Model(
     "cuba_linear",
-    title="Linear model, at illustrative values",
+    title="Linear model of COVID-19 in Cuba, at illustrative values",
     equations={
         S: (1 - c) * P_f + gamma * I - p_v * S - beta * S,
         I: c * P_f + beta * S - (p_i + gamma + m) * I,
@@ -41,7 +41,7 @@ LINEAR = Model(
 
 NONLINEAR = LINEAR.changed(
     name="cuba_nonlinear",
-    title="Nonlinear model, at illustrative values",
+    title="Nonlinear model of COVID-19 in Cuba, at illustrative values",
     equations={
         S: (1 - c) * P_f + gamma * I - p_v * S - beta * S * I,
         I: c * P_f + beta * S * I - (p_i + gamma + m) * I,

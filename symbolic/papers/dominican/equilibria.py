@@ -7,7 +7,7 @@ from symbolic.papers.dominican.model import I_A, I_S, D, E, P_a, R, S, T, V, alp
 from symbolic.papers.dominican.quantities import RENUMBERED, both_readings, k_1, k_2, k_6, k_7
 
 NO_CASES = {I_A: 0, I_S: 0, R: 0, T: 0}
-FREE = {**NO_CASES, E: 0, S: true.dfe(S), V: true.dfe(V), P_a: true.dfe(P_a)}
+FREE = {S: true.dfe(S), E: 0, I_A: 0, I_S: 0, T: 0, V: true.dfe(V), P_a: true.dfe(P_a), R: 0}
 
 # An equation is entered as its left side less its right.
 STEADY = (
@@ -42,7 +42,7 @@ COORDINATES = (
                             where="Section 4.1", what="The E_star that solves (4.14)",
                             uses=("eq-4.18", "eq-4.19"))),
     Equilibrium("eq-4.20", FREE, where="(4.20)", what="The free point is an equilibrium", conclusion=True,
-                note="The coordinates are read in the order of (4.1), with the true S_star, V_star and P_a_star."),
+                note="The coordinates are read in the order of (4.1), with the true S, V and P_a."),
     *both_readings(Identity("free-alpha-1", true.dfe([S, V, P_a]), [0, D / k_6, w * D / (k_6 * k_7)],
                             given=(Eq(alpha, 1),), where="Section 4.1", what="The free point for alpha = 1",
                             uses=("eq-4.18", "eq-4.19"))),

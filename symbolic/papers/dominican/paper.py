@@ -24,11 +24,12 @@ READINGS = (
     "taken at the point where the uninfected states balance with the infected states held at zero.",
     "N at that point is the sum of the states, by (3.3). The paper puts D/a for it, which gives another "
     "value of R_c; the second reading of (4.29) does the same.",
+    "The paper marks values at that point with a star. Derived formulas mark them with a superscript 0.",
     "Formulas (4.30) to (4.33) and Table 3 are judged against the printed (4.29), so that a difference in "
     "(4.29) counts once. A hat marks R_c and R_0 as printed in (4.29) and (4.30).",
     "The authors differentiate with the rates k_i held fixed, and evaluate k_1 with the constant c_S of "
-    "Table 1. Section 4.2 and Table 3 are judged in the same way, and by the total derivative as a second "
-    "reading. The elasticities derived from the model are total derivatives.",
+    "Table 1. Section 4.2 and Table 3 are judged in the same way, and the total derivative is given beside "
+    "the numbers or as a second reading. The elasticities derived from the model are total derivatives.",
 )
 
 SECTIONS = (estimates, solutions, uniqueness, equilibria, reproduction, sensitivity, simulation)

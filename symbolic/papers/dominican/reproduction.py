@@ -7,7 +7,7 @@ from symbolic.formula import Term
 from symbolic.papers.dominican.model import (
     D, N, Pi, S, V, a, alpha, c_S, e, kappa, n_tilde, q_A, q_S, q_T, q_V, r, tau, theta, v, varpi,
 )  # fmt: skip
-from symbolic.papers.dominican.quantities import both_readings, k_1, k_2, k_3, k_4, k_5, k_6
+from symbolic.papers.dominican.quantities import RENUMBERED, both_readings, k_1, k_2, k_3, k_4, k_5, k_6
 
 # The paper writes these out each time that it uses them.
 symptomatic = varpi * (1 - Pi) * (1 - theta) + Pi * k_3
@@ -81,7 +81,7 @@ CONTROL_NUMBER = (
                    true.at_dfe(contact) * rescaled, ASSUMED),
     *both_readings(Identity("eq-4.29", "R0", R_c.definition,
                             where="(4.29)", what="R_c in closed form", uses=("matrix-lambda", "upsilon"),
-                            conclusion=True),
+                            note=f"{RENUMBERED} The formula also puts D/a for N_star.", conclusion=True),
                    true.R0 * rescaled, ASSUMED),
 )  # fmt: skip
 

@@ -64,7 +64,7 @@ def test_cuba():
     found = verdicts("cuba")
     for point in (found["dfe"], found["endemic"]):
         assert point["verdict"] == "fails"
-        assert "holds if c = 0 (proved)" in point["reason"]
+        assert "c = 0" in " ".join([point["reason"], *point["holds_if"]])
     assert "no disease-free equilibrium" in results("cuba", "cuba_nonlinear")["not_derived"]["disease_free"]
     assert FINDINGS["cuba"] == (
         "The two equilibria of the nonlinear model hold if no cases are imported, but not in general. With "
