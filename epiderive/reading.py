@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from codegen import markdown
+from codegen.text.model import describe
 from epiderive.inputs import Input, name_list
 from symbolic import InputError, Model, Parameter
 from symbolic.readers.source import Source
@@ -14,7 +15,8 @@ from symbolic.readers.toml import read_toml
 
 __all__ = ["InputError", "Model", "Parameter", "read"]
 
-Model.typeset = markdown.model  # `symbolic` may not import the printers, so they are handed to it
+# `symbolic` may not import the printers, so they are handed to it.
+Model.typeset, Model.describe = markdown.model, describe
 
 
 def read(

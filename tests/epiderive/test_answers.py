@@ -86,6 +86,7 @@ def test_a_title_stays_text(sis):
 
 def test_a_model_displays_without_the_printers(sis, monkeypatch):
     monkeypatch.setattr(epiderive.Model, "typeset", None)
+    monkeypatch.setattr(epiderive.Model, "describe", None)
     assert r"\frac{dI}{dt} &= " in sis._repr_markdown_()
     assert "dI/dt = " in str(sis)
 
