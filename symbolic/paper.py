@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from symbolic.errors import InputError
 from symbolic.model import Model
 from symbolic.studies import Study
 
@@ -37,6 +38,12 @@ class Paper:
     treats: Mapping[str, Mapping[Topic, str]] = field(default_factory=dict)
     studies: Mapping[str, tuple[Study, ...]] = field(default_factory=dict)
     account: str = ""
+
+    def __post_init__(self) -> None:
+        for name, studies in self.studies.items():
+            ids = [study.id for study in studies]
+            if twice := [each for each in ids if ids.count(each) > 1]:
+                raise InputError(f'two studies of {name} have the id "{twice[0]}". Rename one.')
 
     @classmethod
     def of(cls, model: Model) -> Paper:

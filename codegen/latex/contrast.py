@@ -100,6 +100,7 @@ def _factors(row: Row, other: Row) -> str:
     def alike(a: Box, b: Box) -> bool:
         return bool(a.parts) and (a.kind, a.ends, a.scripts) == (b.kind, b.ends, b.scripts)
 
+    row, other = _with_operands(row), _with_operands(other)
     partners = _partners(row, other, alike, lambda box: box.tex)
     written, run = [], list[Box]()
     for i, box in enumerate(row):
@@ -109,6 +110,16 @@ def _factors(row: Row, other: Row) -> str:
         else:
             run.append(box)
     return " ".join(filter(None, [*written, _boxed(tuple(run))]))
+
+
+def _with_operands(row: Row) -> Row:
+    """A derivative is one factor, with what it is taken of."""
+    joined: list[Box] = []
+    for before, box in zip((None, *row), row, strict=False):
+        if before is not None and before.tex.startswith(r"\partial"):
+            box = Box(joined[-1].tex + box.tex, joined.pop().width + box.width)
+        joined.append(box)
+    return tuple(joined)
 
 
 def _inside(box: Box, other: Box) -> str:

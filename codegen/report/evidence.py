@@ -10,7 +10,7 @@ from codegen.report.document import Link, Math, Rounded, Text
 from codegen.report.points import example, point, rounded
 from codegen.report.prose import marked
 from codegen.report.writing import listed, math, spaced, text
-from symbolic.claims import Counterexample, Difference, Equilibrium, Verdict
+from symbolic.claims import Counterexample, Difference, Equilibrium, Numbers, Verdict
 from symbolic.claims.words import diagnosis
 from symbolic.formula import Term, terms
 from symbolic.model import Model
@@ -94,7 +94,8 @@ def refutation(verdict: Verdict, model: Model) -> Text:
     found, witness = verdict.counterexample, verdict.witness
     if witness is not None and (witness.parameters or witness.state):
         return text("Counterexample. ", example(witness, model, own_terms(verdict)))
-    if found is None or (verdict.numbers and (found.at_defaults or not found.point)):
+    numeric = verdict.numbers is not None or isinstance(verdict.claim, Numbers)
+    if found is None or (numeric and (found.at_defaults or not found.point)):
         return ()
     at_defaults = found.at_defaults and found.point.items() <= model.defaults.items()
     return text(

@@ -23,7 +23,7 @@ from codegen.report.evidence import (
 from codegen.report.prose import sentence
 from codegen.report.sides import is_arithmetic, sides
 from codegen.report.writing import say, spaced, text
-from symbolic.claims import Equilibrium, Identity, Verdict
+from symbolic.claims import Equilibrium, Identity, Numbers, Verdict
 from symbolic.claims.errata import Errata
 from symbolic.claims.verdict import FORMULAS_DIFFER
 from symbolic.exact.point import Point
@@ -75,7 +75,8 @@ def _finding(verdict: Verdict, model: Model, point: Point, known: Set[Term], rem
     else:
         blocks = [*_doubted(verdict, model, point, known), *([say(remarks)] if remarks else [])]
     paragraphs = [block.text for block in blocks if isinstance(block, Paragraph)]
-    brief = verdict.outcome == "holds" or (verdict.numbers is not None and len(paragraphs) == len(blocks))
+    numeric = verdict.numbers is not None or isinstance(verdict.claim, Numbers)
+    brief = verdict.outcome == "holds" or (numeric and len(paragraphs) == len(blocks))
     return Finding(
         verdict.id,
         verdict.outcome,

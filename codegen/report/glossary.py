@@ -8,12 +8,14 @@ from typing import Any
 
 from sympy import Basic
 
-from codegen.report.displays import defined
+from codegen.report.displays import defined, length
 from codegen.report.document import Block, Definitions, Equation, Equations, Finding, Matrix, Section
-from codegen.report.writing import say
+from codegen.report.writing import math, say
 from symbolic.exact.point import Point
 from symbolic.formula import Term, terms
 from symbolic.model import Model
+
+_CHAIN_RULE = 70  # symbols and operations in the definitions of derivatives that one claim may have
 
 
 class Glossary:
@@ -23,29 +25,63 @@ class Glossary:
         self._model, self._point = model, point
         self.known: set[Term] = set()
 
-    def explain(self, blocks: Iterable[Block]) -> tuple[Block, ...]:
+    def explain(self, blocks: Iterable[Block], in_claim: bool = False) -> tuple[Block, ...]:
         explained: list[Block] = []
         for block in blocks:
             if isinstance(block, Section | Finding):
-                explained.append(replace(block, blocks=self.explain(block.blocks)))
+                explained.append(
+                    replace(block, blocks=self.explain(block.blocks, isinstance(block, Finding)))
+                )
                 continue
             if isinstance(block, Equations):
                 self.known.update(row.defines for row in block.rows if row.defines is not None)
             explained.append(block)
-            if new := [term for term in terms(*_formulas(block)) if term not in self.known]:
-                self.known.update(new)
-                rows = tuple(self._definitions(new))
+            if rows := tuple(self._definitions(list(_formulas(block)), in_claim)):
                 displayed = isinstance(block, Equations | Matrix)
                 explained += [Definitions(rows)] if displayed else [say("Here"), Equations(rows)]
         return tuple(explained)
 
-    def _definitions(self, new: list[Term]) -> Iterator[Equation]:
-        """A description that several terms share is given once."""
+    def _definitions(self, formulas: list[Basic], in_claim: bool) -> Iterator[Equation]:
+        """A description that several terms share is given once.
+
+        The name of a derivative says what it is. So where a claim would need a page of the chain rule, its
+        derivatives get only their values.
+        """
+        new, slopes = [term for term in terms(*formulas) if term not in self.known], list[Term]()
+        if in_claim and length(*filter(is_slope, new), known=self.known) > _CHAIN_RULE:
+            needed = [term for term in outer_terms(*formulas) if term not in self.known]
+            new, slopes = [term for term in needed if not is_slope(term)], list(filter(is_slope, needed))
+        self.known.update(new)
         described = set()
         for term in new:
             row = defined(term, self._model, self._point)
             yield replace(row, note=()) if term.description in described else row
             described.add(term.description)
+        values = {term: value for term in slopes if (value := self._point.float(term)) is not None}
+        for i, (term, value) in enumerate(values.items()):
+            note = () if i else ("true derivative; the result file has its formula",)
+            yield Equation(math(term), math(value), note=note, relation=r"\approx")
+
+
+def is_slope(term: Term) -> bool:
+    return term.notation[:1] == (r"\partial_{",)
+
+
+def outer_terms(*formulas: Basic) -> list[Term]:
+    """The terms beneath the formulas, with each derivative standing only on the term that it is taken of."""
+    found: dict[Term, None] = {}
+
+    def visit(term: Term) -> None:
+        if term not in found:
+            for inner in term.notation if is_slope(term) else term.children:
+                if isinstance(inner, Term):
+                    visit(inner)
+            found[term] = None
+
+    for term in terms(*formulas):
+        if any(term in formula.free_symbols for formula in formulas):
+            visit(term)
+    return list(found)
 
 
 def _formulas(part: Any) -> Iterator[Basic]:

@@ -49,9 +49,15 @@ def _by(conclusion: Conclusion, proved: object, refuted: object) -> Text:
 def _well_posed(derivation: Derivation) -> Text:
     found = region(derivation)
     provided = (" if ", listed(found.conditions)) if found.conditions else ""
-    bounded = (", and bounded", provided) if found.invariant.proved and not found.unbounded else ""
-    unbounded = (" No bound was found for ", listed(found.unbounded), ".") if found.unbounded else ""
-    proved = ("Solutions stay non-negative", bounded, ".", unbounded)
+    tallies = [x for x in found.unbounded if x in balance(derivation).apart]
+    loose = [x for x in found.unbounded if x not in tallies]
+    proved = (
+        "Solutions stay non-negative",
+        (", and bounded", provided) if found.invariant.proved and found.bounds and not loose else "",
+        (". No bound was found for ", listed(loose)) if loose else "",
+        (". Left out, as only accumulating: ", listed(tallies)) if tallies else "",
+        ".",
+    )
     return _by(found.nonnegative, proved, "A state can become negative.")
 
 

@@ -2,33 +2,35 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Set
 from dataclasses import replace
 from typing import Any
 
-from sympy import And, Basic, Expr, Float, ImmutableMatrix, MatrixBase, S, preorder_traversal
+from sympy import And, Basic, Expr, Float, ImmutableMatrix, MatrixBase, S
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from codegen.report.displays import length, table
 from codegen.report.document import Block, Contrast, Equation, Equations, Math, Matrix
 from codegen.report.evidence import compared, entry
+from codegen.report.glossary import is_slope, outer_terms
 from codegen.report.prose import marked
+from codegen.report.spelling import are_unlike, closest, distance, like_printed
 from codegen.report.writing import listed, math, say
-from symbolic.claims import Equilibrium, Identity, Verdict
+from symbolic.claims import Equilibrium, Identity, Numbers, Verdict
 from symbolic.exact.point import Point
-from symbolic.formula import Term, bare, inline, terms
+from symbolic.formula import Term, bare, terms
 from symbolic.model import Model
 
 # Lengths count symbols and operations, with those of the definitions that a formula needs.
 _BESIDE_REPAIR = 40  # of a derived side that is shown as well as a repair
-_WRITTEN_OUT = 80  # of a formula whose names are written out for comparison
 _LONGEST = 300  # of a derived side
 
 
 def sides(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> Iterator[Block]:
     """`known` are the terms that the report has defined already."""
+    if isinstance(verdict.claim, Numbers):
+        return  # the reason has each number, by name
     if verdict.numbers:
         if not verdict.reason:  # which would give both
             yield say("The value is ", compared(verdict), ".")
@@ -50,7 +52,9 @@ def is_arithmetic(side: Any) -> bool:
 
 def _whole(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> Iterator[Block]:
     derived, repaired = verdict.derived, verdict.repair.formula if verdict.repair else None
-    size = length(derived, known=known) if isinstance(derived, Basic) else 0
+    if all(isinstance(side, Expr) and _is_formula(side) for side in (derived, verdict.printed)):
+        derived = like_printed(derived, verdict.printed, known)
+    size = _size(derived, known) if isinstance(derived, Basic) else 0
     needless = repaired is not None and (size > _BESIDE_REPAIR or bare(derived) == bare(repaired))
     every = {"printed": verdict.printed, "repaired": repaired}
     every["derived"] = None if needless or size > _LONGEST else derived
@@ -71,6 +75,12 @@ def _whole(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> It
         yield Equations(tuple(equations))
     if size > _LONGEST and repaired is None:
         yield say("The derived formula is too long to print here. The result file has it.")
+
+
+def _size(derived: Basic, known: Set[Term]) -> int:
+    """Derivatives do not count, as they can be given by their values."""
+    written = {term for term in outer_terms(derived) if not is_slope(term)}
+    return length(derived, known=known | (set(terms(derived)) - written))
 
 
 def _is_formula(side: Any) -> bool:
@@ -110,7 +120,7 @@ def _entries(verdict: Verdict) -> Iterator[Block]:
         rights = {"derived": d.derived}
         if verdict.repair is not None and isinstance(verdict.repair.formula, MatrixBase):
             rights = {"repaired": verdict.repair.formula[d.row - 1, d.column - 1]} | rights
-        word, right = min(rights.items(), key=lambda item: _distance(d.printed, item[1]))
+        word, right = min(rights.items(), key=lambda item: distance(d.printed, item[1]))
         at = entry(verdict, d)
         pair = (
             Equation(math(_label("printed"), at), bare(d.printed)),
@@ -121,36 +131,17 @@ def _entries(verdict: Verdict) -> Iterator[Block]:
 
 
 def _contrasted(printed: Equation, right: Equation, verdict: Verdict) -> list[Equation]:
-    """Names that could hide a difference, or suggest a false one, are written out on a further line."""
+    """A formula that is compared in another spelling gets a further line."""
     first, second = printed.right, right.right
     assert not isinstance(first, Math)
     assert not isinstance(second, Math)
     if printed.relation != right.relation or (isinstance(first, Relational) and first.lhs != second.lhs):
         return [printed, right]
-    first, second = min(_spellings(first, second, verdict), key=lambda pair: _distance(*pair))
+    first, second = closest(first, second, verdict.repair)
+    if verdict.repair is None and are_unlike(first, second):
+        return [printed, right]
     rows = []
     for row, ours, theirs in ((printed, first, second), (right, second, first)):
         boxed = replace(row, right=Math((Contrast(ours, theirs),)))
         rows += [boxed] if ours == row.right else [replace(row, value=None), replace(boxed, left=math())]
     return rows
-
-
-def _spellings(first: Basic, second: Basic, verdict: Verdict) -> Iterator[tuple[Basic, Basic]]:
-    """The two formulas with ever more of the names that they do not share written out."""
-    unshared = set(terms(first)) ^ set(terms(second))
-    if verdict.repair is not None:
-        edited = {edit.within.name for edit in verdict.repair.edits if edit.within is not None}
-        hiding = {t for t in unshared if t.definition == first or edited & {each.name for each in terms(t)}}
-        yield inline(first, hiding.__contains__), inline(second, hiding.__contains__)
-        return
-    yield first, second
-    for hiding in ({term for term in unshared if not term.children}, unshared):
-        pair = inline(first, hiding.__contains__), inline(second, hiding.__contains__)
-        if max(length(side, known=terms(side)) for side in pair) <= _WRITTEN_OUT:
-            yield pair
-
-
-def _distance(first: Basic, second: Basic) -> int:
-    """The names that one formula has and the other lacks, counted with their repeats."""
-    ours, theirs = (Counter(x for x in preorder_traversal(f) if x.is_Symbol) for f in (first, second))
-    return (ours - theirs).total() + (theirs - ours).total()

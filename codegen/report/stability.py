@@ -14,13 +14,16 @@ from codegen.report.document import Block, Equation, Equations, Math
 from codegen.report.endemic import STABILITY
 from codegen.report.writing import listed, math, say, text
 from symbolic.analysis.characteristic import Factor
+from symbolic.analysis.names import lettered
 from symbolic.analysis.stability import Linearisation, Spectrum
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
+from symbolic.formula import inline
 from symbolic.proof.conclusion import Conclusion
 from symbolic.theory.hurwitz import disease_free_stability, endemic_stability
 
 _LONGEST = 3000  # symbols and operations in a Jacobian from which conditions are printed
+_WHOLE = 10  # states: a larger matrix is listed entry by entry, so that its entries need no names
 _AGAIN = 500  # the same, in one that gives no such conditions and only repeats the general one
 
 
@@ -109,7 +112,8 @@ def _linearised(found: Linearisation, mark: str, derivation: Derivation) -> Iter
         )
         return
     yield say("In the order ", listed(found.states, ", "), ", the Jacobian at this equilibrium is")
-    yield matrix(math(rf"\mathbf{{J}}^{{{mark}}}"), found.jacobian, found.states)
+    entries = inline(found.jacobian, lettered("J")) if len(found.states) > _WHOLE else found.jacobian
+    yield matrix(math(rf"\mathbf{{J}}^{{{mark}}}"), entries, found.states)
     if roots := Counter(-factor.coefficients[0] for factor in found.factors if factor.degree == 1):
         shown = (
             text(root, {1: "", 2: " (twice)"}.get(times, f" ({times} times)"))

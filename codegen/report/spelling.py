@@ -1,0 +1,73 @@
+"""Of the ways to write a wrong formula and the right one, the pair in which they are easiest to compare."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Set
+
+from sympy import Basic, Expr, Symbol, preorder_traversal
+
+from codegen.report.displays import length
+from codegen.report.glossary import is_slope
+from symbolic.claims.verdict import Repair
+from symbolic.exact.shorten import direct
+from symbolic.formula import Term, bare, inline, terms
+
+_DIRECT = 40  # names and numbers in a derived formula that is freed of our terms
+_WRITTEN_OUT = 80  # symbols and operations in a formula whose names are written out for comparison
+_FEW, _SHARE = 6, 0.6  # formulas that differ in more names, and in a larger share of them, are unlike
+
+
+def like_printed(derived: Expr, printed: Expr, known: Set[Term]) -> Expr:
+    """`derived` in the source's abbreviations, and without our own terms as far as that keeps it short."""
+    own = terms(printed)
+    abbreviations = {term.definition: term for term in own}
+
+    def abbreviated(formula: Expr) -> Expr:
+        named = (x for x in formula.free_symbols if isinstance(x, Term))
+        return formula.xreplace({x: abbreviations.get(x.definition, x) for x in named})
+
+    def is_ours(term: Term) -> bool:
+        return (
+            term not in own and term.definition not in abbreviations and bool(term.children or is_slope(term))
+        )
+
+    start = bare(derived)
+    ways = (
+        direct(start, lambda term: term not in known and term not in own),
+        direct(start, is_ours, _DIRECT),
+    )
+    return min(map(abbreviated, ways), key=lambda formula: distance(formula, bare(printed)))
+
+
+def closest(first: Basic, second: Basic, repair: Repair | None) -> tuple[Basic, Basic]:
+    """Names that could hide a difference, or suggest a false one, are written out."""
+    return min(_spellings(first, second, repair), key=lambda pair: distance(*pair))
+
+
+def _spellings(first: Basic, second: Basic, repair: Repair | None) -> Iterator[tuple[Basic, Basic]]:
+    unshared = set(terms(first)) ^ set(terms(second))
+    if repair is not None:
+        edited = {edit.within.name for edit in repair.edits if edit.within is not None}
+        hiding = {t for t in unshared if t.definition == first or edited & {each.name for each in terms(t)}}
+        yield inline(first, hiding.__contains__), inline(second, hiding.__contains__)
+        return
+    yield first, second
+    for hiding in ({term for term in unshared if not term.children}, unshared):
+        pair = inline(first, hiding.__contains__), inline(second, hiding.__contains__)
+        if max(length(side, known=terms(side)) for side in pair) <= _WRITTEN_OUT:
+            yield pair
+
+
+def distance(first: Basic, second: Basic) -> int:
+    """The names that one formula has and the other lacks, counted with their repeats."""
+    ours, theirs = _names(first), _names(second)
+    return (ours - theirs).total() + (theirs - ours).total()
+
+
+def are_unlike(first: Basic, second: Basic) -> bool:
+    return distance(first, second) > max(_FEW, _SHARE * (_names(first) + _names(second)).total())
+
+
+def _names(formula: Basic) -> Counter[Symbol]:
+    return Counter(x for x in preorder_traversal(formula) if x.is_Symbol)
