@@ -13,6 +13,9 @@ EXTRACTED = (
     "A formula that names an earlier quantity is judged with the true value of that quantity, so each error "
     "counts once.",
 )
+STARRED = (
+    "In a formula about the endemic equilibrium, a state stands for its endemic value, which the paper stars."
+)
 
 
 def with_claims(model: Model, *sections: ModuleType) -> Model:

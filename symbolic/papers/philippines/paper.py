@@ -3,10 +3,11 @@
 from symbolic.paper import Paper
 from symbolic.papers.philippines import equilibria, reproduction, simulation, solutions, stability, studies
 from symbolic.papers.philippines.model import MODEL
-from symbolic.papers.sections import EXTRACTED, with_claims
+from symbolic.papers.sections import EXTRACTED, STARRED, with_claims
 
 READINGS = (
     *EXTRACTED,
+    STARRED,
     "N in the births is a constant, 110.5 million, the value used in the proof of Theorem 6. Only in the "
     "proof of Theorem 2, which differentiates it, is N read as the sum of the states.",
     "The default values are those of Table 2, which section 5 cites as Table 1. The paper prints no initial "

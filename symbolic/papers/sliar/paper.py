@@ -1,7 +1,7 @@
 """The publication, how it was read, and its claims."""
 
 from symbolic.paper import Paper  # noqa: I001
-from symbolic.papers.sections import EXTRACTED, with_claims
+from symbolic.papers.sections import EXTRACTED, STARRED, with_claims
 from symbolic.papers.sliar import (
     basic_equilibria, basic_simulation, basic_solutions, dfe_stability, endemic_stability, equilibria,
     simulation, solutions, studies,
@@ -10,6 +10,7 @@ from symbolic.papers.sliar.model import BASIC, SYMPTOMS
 
 READINGS = (
     *EXTRACTED,
+    STARRED,
     "The fractions of latent cases that develop mild and severe symptoms, p_1 and p_2, are taken to add "
     "up to at most 1. The paper does not say so, but the flow into A would otherwise be negative.",
     "The paper gives two meanings to each of A, F, p, kappa, eta and delta. Each has the meaning of the "

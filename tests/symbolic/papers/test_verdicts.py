@@ -61,7 +61,8 @@ def test_formula(paper, model, claim, derivation_of):
     verdict = judge(claim, derivation_of(model))
     if claim.id in FAILING[paper].split():
         assert verdict.outcome == "fails"
-        assert verdict.witness or verdict.counterexample.printed != verdict.counterexample.derived
+        example = verdict.counterexample  # a list of the wrong length has none, and a solution has a witness
+        assert example is None or example.printed != example.derived
     else:
         assert (verdict.outcome, verdict.basis) == ("holds", "proved")
 
