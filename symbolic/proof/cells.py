@@ -13,13 +13,13 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import combinations
 
-from sympy import Basic, Expr, Pow, S, Symbol, Tuple, sqrt
+from sympy import Basic, Expr, Pow, Symbol, Tuple, sqrt
 
 from symbolic.domain import Domain, Sample
 from symbolic.errors import NotDerived, OverBudget
 from symbolic.exact.point import Number, sign, to_sympy
 from symbolic.exact.rational import Field, every_term
-from symbolic.formula import inline, inputs, substitute, terms
+from symbolic.formula import divides_by_zero, inline, inputs, substitute, terms
 from symbolic.proof.products import MONOMIALS, factor_signs, factored
 from symbolic.proof.search import find_witness
 from symbolic.proof.sign import possible_signs, prove_nonnegative
@@ -176,7 +176,7 @@ class _Solver:
         value = -rest / lead
         formulas = substitute(Tuple(*(f for f, _ in cell)), {x: value})
         others = tuple((f, signs) for f, (_, signs) in zip(formulas, cell, strict=True))
-        defined = not any(f.has(S.NaN, S.ComplexInfinity) for f, _ in others)
+        defined = not any(divides_by_zero(f) for f, _ in others)
         usual = ((*others, (lead, NOT_ZERO), *_within(value, x, self.box)), (*solved, (x, value)))
         return [usual] * defined + [((*cell, (lead, ZERO), (rest, ZERO)), solved)] * may_vanish
 

@@ -20,7 +20,7 @@ from symbolic.domain import Domain, Interval, Sample
 from symbolic.errors import OverBudget
 from symbolic.exact import point
 from symbolic.exact.rational import Opens, every_term
-from symbolic.formula import Term, inline, inputs, substitute, terms
+from symbolic.formula import Term, deep_terms, inline, inputs, substitute, terms
 from symbolic.proof.extension import Extension
 from symbolic.proof.orthant import Region
 from symbolic.proof.radicals import polynomial_margin, ratio_signs
@@ -52,11 +52,8 @@ def prove_nonnegative(formula: Expr, domain: Domain, budget: int = BUDGET) -> bo
 def possible_signs(formula: Expr, domain: Domain, budget: int = BUDGET) -> Signs:
     """A set of -1, 0 and 1 that holds every sign which the formula takes on the domain."""
     formula, prover = sympify(formula, strict=True), _prover(domain, budget)
-    if formula not in prover.known and any(
-        isinstance(s, Term) and s.depth > 20 for s in formula.free_symbols
-    ):
-        for term in terms(formula):  # bottom up, so that a long chain needs no deep recursion
-            prover.signs(term)
+    for term in deep_terms(formula, prover.known):
+        prover.signs(term)
     return prover.signs(formula)
 
 

@@ -15,7 +15,7 @@ from symbolic.analysis.structure import accumulators
 from symbolic.calculus import jacobian
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
-from symbolic.formula import inputs, substitute
+from symbolic.formula import divides_by_zero, inputs, substitute
 from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.theory.m_matrix import is_m_matrix
 from symbolic.theory.region import region
@@ -87,7 +87,7 @@ class Comparison:
         """W' <= f(W), where f is zero, or has the sign of W0 - W."""
         first, change = next(x for x in group if x in self.occupied), self._rate(group)
         law = substitute(change, self.empty | dict.fromkeys(group, S.Zero) | {first: _SIZE})
-        if law.has(S.NaN, S.ComplexInfinity) or not inputs(law).isdisjoint(self.states):
+        if divides_by_zero(law) or not inputs(law).isdisjoint(self.states):
             return None
         limit, kept = Add(*(self.free[x] for x in group)), prove_sign(law, self.domain) == 0
         slack = self._collected(substitute(law, {_SIZE: Add(*group)}) - change)
@@ -114,5 +114,5 @@ class Comparison:
         return found
 
     def _is_below(self, x: Symbol, law: Expr) -> bool:
-        linear = not law.has(S.NaN, S.ComplexInfinity) and self.network.expansion.is_linear(law)
+        linear = not divides_by_zero(law) and self.network.expansion.is_linear(law)
         return linear and prove_nonnegative(self._collected(law - self._rate([x])), self.domain)

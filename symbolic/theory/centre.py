@@ -20,7 +20,7 @@ from symbolic.calculus import jacobian
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.exact.shorten import direct, gathered, tidy
-from symbolic.formula import bare, inputs
+from symbolic.formula import bare, divides_by_zero, inputs
 from symbolic.spectral import LeftPerron, PerronRoot, RightPerron
 
 Vector = dict[Symbol, Expr]
@@ -132,7 +132,7 @@ def _right(derivation: Derivation, infected: Vector, names: Names) -> Vector:
 
 
 def _finite(formula: Expr) -> Expr:
-    if formula.has(S.NaN, S.ComplexInfinity):
+    if divides_by_zero(formula):
         raise NotDerived("the equations have no second derivative at the disease-free state")
     return formula
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sympy import Expr, S, Symbol, Tuple, exp
+from sympy import Expr, Symbol, Tuple, exp
 
 from symbolic.analysis.characteristic import factors
 from symbolic.analysis.graph import blocks
@@ -15,7 +15,7 @@ from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
 from symbolic.exact.rational import vanishes
-from symbolic.formula import inline
+from symbolic.formula import divides_by_zero, inline
 from symbolic.proof.conclusion import Conclusion
 from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.stage import stage
@@ -106,7 +106,7 @@ def stable_uninfected(derivation: Derivation) -> Conclusion:
     states = [x for x in system.states if x not in derivation.model.infected]
     places = [(x, y) for x in states for y in system.slopes[x] if y in states]
     values = derivation.disease_free.at(Tuple(*(system.slopes[x][y] for x, y in places)))
-    if values.has(S.NaN, S.ComplexInfinity):
+    if divides_by_zero(values):
         return Conclusion(
             "undecided", "the uninfected equations have no derivative at the disease-free state"
         )

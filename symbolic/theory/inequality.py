@@ -11,7 +11,7 @@ from sympy import Expr, S, Symbol
 
 from symbolic.domain import Domain, Interval, Sample
 from symbolic.exact.point import Point, Undefined, sign
-from symbolic.formula import Term, inputs, substitute
+from symbolic.formula import Term, divides_by_zero, inputs, substitute
 from symbolic.proof.conclusion import Conclusion, Witness
 from symbolic.proof.search import find_witness
 from symbolic.proof.sign import prove_nonnegative, prove_sign, prove_strict_sign
@@ -76,7 +76,7 @@ def holds(
     strictly: bool = False,
 ) -> Conclusion:
     """Whether the formula, called `name`, is at least 0; or `strictly`, positive inside the domain."""
-    if formula.has(S.NaN, S.ComplexInfinity):
+    if divides_by_zero(formula):
         return Conclusion("undecided", f"{name} is not defined")
     if prove_sign(formula, domain) == 1 if strictly else _nonnegative(formula, domain, states):
         return Conclusion("proved", f"{name} is {'positive' if strictly else 'never negative'}")
@@ -106,7 +106,7 @@ def _nonnegative(formula: Expr, domain: Domain, states: Collection[Symbol]) -> b
     empty = dict.fromkeys(states, S.Zero)
     for margin in (c.margin for c in domain.conditions_on(inputs(formula)) if c.inputs & empty.keys()):
         multiple = substitute(formula, empty) / substitute(margin, empty)
-        defined = multiple != 0 and not multiple.has(S.NaN, S.ComplexInfinity)
+        defined = multiple != 0 and not divides_by_zero(multiple)
         if defined and all(
             prove_nonnegative(part, domain) for part in (multiple, formula - multiple * margin)
         ):

@@ -15,7 +15,7 @@ from symbolic.calculus import jacobian
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.exact.rational import Field, vanishes
-from symbolic.formula import inputs, substitute
+from symbolic.formula import divides_by_zero, inputs, substitute
 from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.theory.criterion import BUDGET
 from symbolic.theory.hypotheses import (
@@ -58,7 +58,7 @@ def has_a_root_above_one(family: Family, generation: NextGeneration, domain: Dom
     unknowns, t = family.unknowns, Symbol("t along a ray")
     gains = [x * (equation + 1) for x, equation in zip(unknowns, family.equations, strict=True)]
     at_zero = substitute(Tuple(Tuple(*gains), jacobian(gains, unknowns)), dict.fromkeys(unknowns, 0))
-    if any(gain != 0 for gain in at_zero[0]) or at_zero.has(S.NaN, S.ComplexInfinity):
+    if any(gain != 0 for gain in at_zero[0]) or divides_by_zero(at_zero):
         return False
     slopes = sparse(at_zero[1], unknowns)
     signed = all(prove_sign(entry, domain, BUDGET) == 1 for row in slopes.values() for entry in row.values())

@@ -12,7 +12,7 @@ from symbolic.calculus import jacobian
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.exact.point import Point
-from symbolic.formula import inputs, substitute
+from symbolic.formula import divides_by_zero, inputs, substitute
 from symbolic.proof.conclusion import Witness
 from symbolic.proof.search import find_witness
 from symbolic.proof.sign import prove_nonnegative, prove_sign
@@ -66,7 +66,7 @@ class Confined:
     def is_short(self, x: Symbol, gone: Collection[Symbol] = ()) -> bool:
         """Proves G >= 0 for one state, where the states that are `gone` are zero."""
         gap = substitute(self.gaps[x], dict.fromkeys(gone, S.Zero))
-        return not gap.has(S.NaN, S.ComplexInfinity) and prove_nonnegative(gap, self.domain, BUDGET)
+        return not divides_by_zero(gap) and prove_nonnegative(gap, self.domain, BUDGET)
 
     def state_with(self, name: str, formula: Expr, side: int) -> Witness | None:
         """Parameters with R0 < 1, and a state of the region, at which the formula has the sign `side`."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import combinations
 from typing import Any, Literal
 
 from sympy import Abs, Expr, Heaviside, Max, Min, Mod, Mul, Piecewise, ceiling, floor, sign
@@ -12,6 +11,7 @@ from sympy.core.relational import Relational
 from symbolic.derivation import Derivation
 from symbolic.formula import inputs, terms
 from symbolic.proof.sign import prove_sign
+from symbolic.regimes import bends, jumps
 from symbolic.theory.feasible import feasible
 
 CORNERS = (Abs, Max, Min)
@@ -43,21 +43,11 @@ def switch_signs(derivation: Derivation, order: Literal[1, 2]) -> set[int | None
     exposed = (
         shape for shape in shapes if order == 2 or set(Mul.make_args(shape)).isdisjoint(model.infected)
     )
-    signs: set[int | None] = set()
-    for part in parts_beneath(shapes, *STEPS) | parts_beneath(exposed, *CORNERS):
-        if inputs(part).isdisjoint(model.states):
-            continue
-        if isinstance(part, Mod | ceiling | floor):
-            signs.add(None)
-        else:
-            varying = (margin for margin in _margins(part) if not inputs(margin).isdisjoint(model.states))
-            signs |= {prove_sign(free.at(margin), feasible(derivation)) for margin in varying}
-    return signs
-
-
-def _margins(part: Expr) -> list[Expr]:
-    if isinstance(part, Max | Min):
-        return [a - b for a, b in combinations(part.args, 2)]
-    if isinstance(part, Piecewise):
-        return [relation.lhs - relation.rhs for relation in part.atoms(Relational)]
-    return [part.args[0]]
+    if not inputs(*parts_beneath(shapes, Mod, ceiling, floor)).isdisjoint(model.states):
+        return {None}
+    margins = [
+        margin for part in parts_beneath(shapes, Relational, Heaviside, sign) for margin in jumps(part)
+    ]
+    margins += [margin for part in parts_beneath(exposed, *CORNERS) for margin in bends(part)]
+    varying = (margin for margin in margins if not inputs(margin).isdisjoint(model.states))
+    return {prove_sign(free.at(margin), feasible(derivation)) for margin in varying}

@@ -10,7 +10,7 @@ from sympy import Expr, S, Symbol, Tuple
 from symbolic.analysis.structure import accumulators
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain, Interval
-from symbolic.formula import inputs, substitute
+from symbolic.formula import divides_by_zero, inputs, substitute
 from symbolic.proof.sign import prove_strict_sign
 from symbolic.theory.chart import has_no_solution
 from symbolic.theory.hurwitz_proof import balances
@@ -43,6 +43,6 @@ def may_vanish(derivation: Derivation, domain: Domain) -> list[Symbol]:
         left = still
     if len(left) == 1 and len(rates) <= MAX_SOLVED:
         without = substitute(Tuple(*rates.values(), *balances(derivation.totals)), {left[0]: S.Zero})
-        if not without.has(S.NaN, S.ComplexInfinity) and has_no_solution(without, domain):
+        if not divides_by_zero(without) and has_no_solution(without, domain):
             return []
     return left
