@@ -10,9 +10,10 @@ from sympy import Basic
 
 from codegen.html.inline import prose, typeset
 from codegen.latex.breaking import lines
+from codegen.latex.displays import by_entry, value_after
 from codegen.latex.inline import mathematics
 from codegen.latex.measure import parse, width
-from codegen.latex.printer import Printer, number
+from codegen.latex.printer import Printer
 from codegen.report.document import Contrast, Equation, Math, Matrix, Table, Text
 
 _ROOM = 40  # ems for the right side of an equation
@@ -36,8 +37,8 @@ def _equation(row: Equation, printer: Printer) -> str:
     first, *rest = [right] if wraps else lines(right, _ROOM)
     relation = r":\quad" if row.relation == ":" else row.relation
     shown = [f"{relation} {first}", *(f"{_AFTER_A_TERM}{line}" for line in rest)]
-    if row.value is not None and (value := number(row.value)) != right:
-        shown[-1] += f" = {value}" if float(f"{row.value:.6g}") == row.value else rf" \approx {value}"
+    if value := value_after(right, row.value):
+        shown[-1] += f" {value}"
     note = f' <span class="note">{prose(row.note, printer)}</span>' if row.note else ""
     copied = _copied(left, row.relation, mathematics(_unmarked(row.right), printer))
     return _row(copied, left, typeset(shown, display=True) + note, widest)
@@ -71,11 +72,7 @@ def matrix(block: Matrix, printer: Printer) -> str:
     if width(tex := printer(entries)) <= _ROOM:
         row = _row(_copied(name, "=", tex), name, typeset([f"= {tex}"], display=True), width(tex))
         return f'<div class="equations">{row}</div>'
-    labels = [printer(label) for label in block.labels or range(1, max(entries.shape) + 1)]
-    rows = []
-    for (i, j), entry in sorted(entries.todok().items()):
-        place = labels[i] if entries.cols == 1 else f"{labels[i]},{labels[j]}"
-        rows.append(Equation(Math((f"{name}[{place}]",)), entry))
+    rows = by_entry(block, printer)
     return _entries(rows, printer) + "<p>All other entries are zero.</p>" * (len(rows) < len(entries))
 
 

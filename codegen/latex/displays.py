@@ -49,8 +49,7 @@ def _equation(row: Equation, printer: Printer, room: float) -> list[str]:
             found.append(f"&{row.relation} {right[0]}")
     found += [rf"&\qquad {{}}{line}" for line in right[1:]]
     used = width(right[-1]) + INDENT * (len(right) > 1)
-    if row.value is not None and (shown := number(row.value)) != right[0]:
-        value = f"= {shown}" if float(f"{row.value:.6g}") == row.value else rf"\approx {shown}"
+    if value := value_after(right[0], row.value):
         if (used := used + width(value)) > room:
             found.append("&")
             used = width(value)
@@ -64,6 +63,26 @@ def _equation(row: Equation, printer: Printer, room: float) -> list[str]:
     return found
 
 
+def value_after(formula: str, value: float | None) -> str:
+    """The sign and the number that follow a formula, unless it is that number."""
+    if value is None or (shown := number(value)) == formula:
+        return ""
+    return f"= {shown}" if float(f"{value:.6g}") == value else rf"\approx {shown}"
+
+
+def by_entry(block: Matrix, printer: Printer) -> list[Equation]:
+    """The entries that are not zero."""
+    name, entries = mathematics(block.name, printer), block.entries
+    labels = [printer(label) for label in block.labels or range(1, max(entries.shape) + 1)]
+    return [
+        Equation(
+            Math((f"{name}[{labels[i]}]" if entries.cols == 1 else f"{name}[{labels[i]},{labels[j]}]",)),
+            entry,
+        )
+        for (i, j), entry in sorted(entries.todok().items())
+    ]
+
+
 def matrix(block: Matrix, printer: Printer, line: float = LINE) -> str:
     """The whole matrix where it fits the line, and otherwise its entries that are not zero."""
     name, entries = mathematics(block.name, printer), block.entries
@@ -71,11 +90,7 @@ def matrix(block: Matrix, printer: Printer, line: float = LINE) -> str:
         *upper, last = whole.replace(r"\frac", r"\dfrac").split(r" \\ ")
         whole = "".join(row + (r" \\[2ex] " if r"\dfrac" in row else r" \\ ") for row in upper) + last
         return _aligned([whole])
-    labels = block.labels or range(1, max(entries.shape) + 1)
-    rows = []
-    for (i, j), entry in sorted(entries.todok().items()):
-        place = ",".join(printer(labels[k]) for k in ((i,) if entries.cols == 1 else (i, j)))
-        rows.append(Equation(Math((f"{name}[{place}]",)), entry))
+    rows = by_entry(block, printer)
     if len(rows) < len(entries):
         rows.append(Equation(Math((rf"{name}[\text{{other}}]",)), S.Zero))
     return _in_columns(rows, printer, line)

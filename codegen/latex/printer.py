@@ -66,6 +66,15 @@ def _backwards(total: Expr) -> bool:
     return all(map(_negative, total.args)) or (constant == -1 and fractions)
 
 
+def _is_halved(total: Expr) -> bool:
+    """sympy spreads the 2 of a quadratic's root over the terms."""
+    return total.is_Add and {abs(part.as_coeff_Mul()[0]) for part in total.args} == {S.Half}
+
+
+def _doubled(total: Expr) -> Expr:
+    return Add(*(2 * part for part in total.args))
+
+
 class Printer:
     """Call it on a formula, a relation or a matrix. One printer keeps all its names distinct."""
 
@@ -154,9 +163,8 @@ class Printer:
         return not base.is_number, varies, kind, *rest
 
     def _sum(self, expr: Expr) -> str:
-        scales = {abs(part.as_coeff_Mul()[0]) for part in expr.args}
-        if scales == {S.Half}:  # sympy spreads the 2 of a quadratic's root over the terms
-            return rf"\frac{{{self._sum(Add(*(2 * part for part in expr.args)))}}}{{2}}"
+        if _is_halved(expr):
+            return rf"\frac{{{self._sum(_doubled(expr))}}}{{2}}"
         parts = [self._product(part) for part in sorted(expr.args, key=self._place)]
         parts.sort(key=lambda part: part[0])  # gains before losses
         text = "".join(f" {'-' if negative else '+'} {tex}" for negative, tex in parts)
@@ -172,6 +180,8 @@ class Printer:
             base, power = factor.args if factor.is_Pow else (factor, S.One)
             if base.is_Float and base < 0 and power == 1:
                 base, scale = -base, -scale
+            if power.is_Integer and factor is not expr and _is_halved(base):
+                base, scale = _doubled(base), scale / 2**power
             if power.is_Integer and factor is not expr and _backwards(base):
                 base, scale = -base, scale * (-1) ** power
             powers.append((base, power))

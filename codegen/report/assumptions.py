@@ -13,6 +13,7 @@ from codegen.report.prose import marked
 from codegen.report.writing import ABOVE, BELOW, R0, listed, say, text
 from symbolic.derivation import Derivation
 from symbolic.theory import assumptions as theory
+from symbolic.theory.feasible import feasibility
 from symbolic.theory.monotonicity import Direction, monotonicity
 
 _STATEMENTS = {
@@ -67,7 +68,7 @@ def trends(derivation: Derivation) -> Iterator[Block]:
     model, found = derivation.model, monotonicity(derivation)
     having = {way: [p for p, trend in found.items() if trend.direction == way] for way in get_args(Direction)}
     if proved := [text(R0, verb, listed(having[way]), ".") for way, verb in _VERBS.items() if having[way]]:
-        feasible = ", where the disease-free state is feasible" if theory.feasibility(derivation) else ""
+        feasible = ", where the disease-free state is feasible" if feasibility(derivation) else ""
         yield say(f"By the signs of its derivatives, throughout the interior of the domain{feasible}:")
         yield Items(tuple(proved))
     if having["depends"]:

@@ -10,6 +10,7 @@ from sympy import Expr, Symbol
 from codegen.report.displays import defined, relations, stated
 from codegen.report.document import Block, Equations
 from codegen.report.points import point
+from codegen.report.prose import sentence
 from codegen.report.writing import R0, math, say
 from symbolic.derivation import Derivation
 from symbolic.formula import Term
@@ -102,4 +103,4 @@ def _direction(found: Bifurcation, model: Model) -> Iterator[Block]:
         if witness := claims[name].witness:
             yield say(f"It is {other} at ", point(witness.parameters, model), ".")
         else:
-            yield say(f"Whether it is ever {other} is undecided: neither a proof nor an example was found.")
+            yield say(f"Whether it is ever {other} is undecided. ", sentence(claims[name].reason, model))

@@ -72,7 +72,7 @@ def _scope(found: theory.GlobalStability) -> Text:
     ]
     aside = found.derivation.disease_free.accumulators if found.stability.proved else ()
     return text(
-        (", for solutions that start ", listed(limits)) if limits else ", from any positive state",
+        (", for positive solutions that start ", listed(limits)) if limits else ", from any positive state",
         (" (apart from ", listed(aside), ", which only accumulate)") if aside else "",
     )
 

@@ -84,7 +84,8 @@ def _count(derivation: Derivation) -> Text:
         side: count for side, count in counts(derivation).items() if count.fewest or count.most is not None
     }
     said = [(sides.get(side, "There"), f" {in_words(count)}.") for side, count in known.items()]
-    return listed(said, " ", " ") if said else text(_UNDECIDED)
+    frozen = "" if derivation.frozen_at is None else " This is with the rates held fixed."
+    return text(listed(said, " ", " "), frozen) if said else text(_UNDECIDED)
 
 
 def _endemic(derivation: Derivation) -> Text:

@@ -22,6 +22,8 @@ MODEL = Model("m", EQUATIONS, [I])
         (1 / (gamma + mu), r"\frac{1}{\gamma + \mu}"),
         (-1 / (gamma + mu) ** 2, r"-\frac{1}{(\gamma + \mu)^{2}}"),
         (sqrt(beta) / 2, r"\frac{\sqrt{\beta}}{2}"),
+        (beta * (gamma / 2 + mu / 2), r"\frac{\beta (\gamma + \mu)}{2}"),
+        (beta / (gamma / 2 + mu / 2) ** 2, r"\frac{4 \beta}{(\gamma + \mu)^{2}}"),
         (Rational(3, 10) * S, "0.3 S"),
         (Rational(-1, 7), r"-\frac{1}{7}"),
         (3 * 2**p, r"3 \cdot 2^{p}"),
