@@ -5,26 +5,26 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from codegen.report import reproduction, sensitivity, stability
-from codegen.report.appendix import generated_r0
-from codegen.report.assumptions import assumptions, trends
 from codegen.report.attempts import NOT_DERIVED, stage
-from codegen.report.bifurcation import bifurcation
-from codegen.report.boundary import boundary
-from codegen.report.count import endemic_count
-from codegen.report.disease_free import disease_free
+from codegen.report.claims.findings import findings
 from codegen.report.document import Document, Excerpt, Items, Paragraph, Section, Text
-from codegen.report.endemic import endemic
-from codegen.report.errata import further
 from codegen.report.excerpts import excerpts
-from codegen.report.findings import findings
-from codegen.report.global_stability import global_stability
 from codegen.report.glossary import Glossary
-from codegen.report.posedness import well_posedness
 from codegen.report.prose import marked
-from codegen.report.studies import studies
-from codegen.report.summary import summary
-from codegen.report.system import system
+from codegen.report.sections import reproduction, sensitivity, stability
+from codegen.report.sections.appendix import generated_r0
+from codegen.report.sections.assumptions import assumptions, trends
+from codegen.report.sections.bifurcation import bifurcation
+from codegen.report.sections.boundary import boundary
+from codegen.report.sections.count import endemic_count
+from codegen.report.sections.disease_free import disease_free
+from codegen.report.sections.endemic import endemic
+from codegen.report.sections.global_stability import global_stability
+from codegen.report.sections.posedness import well_posedness
+from codegen.report.sections.studies import studies
+from codegen.report.sections.system import system
+from codegen.report.summary.errata import further
+from codegen.report.summary.page import summary
 from codegen.report.writing import listed, text
 from symbolic.claims import Verdict
 from symbolic.claims.errata import Errata

@@ -5,8 +5,8 @@ from codegen.latex import render
 from codegen.latex.inline import prose
 from codegen.latex.printer import Printer
 from codegen.report import describe
+from codegen.report.claims.spelling import like_printed
 from codegen.report.points import point
-from codegen.report.spelling import like_printed
 from symbolic.claims import Equilibrium, Identity, judge
 from symbolic.derivation import Derivation
 from symbolic.formula import Term

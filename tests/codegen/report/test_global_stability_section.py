@@ -3,7 +3,7 @@ import json
 import pytest
 
 from codegen.report.document import Strong
-from codegen.report.global_stability import global_stability as section
+from codegen.report.sections.global_stability import global_stability as section
 from codegen.results.global_stability import global_stability as results
 
 

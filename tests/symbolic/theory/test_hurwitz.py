@@ -7,7 +7,7 @@ import pytest
 from flint import fmpq_mpoly_ctx
 from sympy import Matrix, Rational, symbols
 
-from codegen.report import stability as section
+from codegen.report.sections import stability as section
 from codegen.results.hurwitz import hurwitz_disease_free, hurwitz_endemic
 from symbolic import Model
 from symbolic.derivation import Derivation

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from sympy import Rational, sqrt, symbols
 
-from codegen.report import assumptions as written
-from codegen.report import posedness
+from codegen.report.sections import assumptions as written
+from codegen.report.sections import posedness
 from codegen.results import posedness as results
 from symbolic import Model
 from symbolic.derivation import Derivation

@@ -7,7 +7,7 @@ import pytest
 from sympy import Piecewise, symbols
 
 from codegen.report.document import Figure
-from codegen.report.flows import flow_diagram
+from codegen.report.sections.flows import flow_diagram
 from epiderive.figures.diagram import drawing
 from epiderive.figures.run import run
 from symbolic.derivation import Derivation

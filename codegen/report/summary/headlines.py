@@ -7,9 +7,9 @@ from contextlib import suppress
 from sympy import S
 
 from codegen.report.document import Text
-from codegen.report.endemic import STABILITY, count
 from codegen.report.prose import sentence
-from codegen.report.system import size_of
+from codegen.report.sections.endemic import STABILITY, count
+from codegen.report.sections.system import size_of
 from codegen.report.writing import R0, listed, math, text
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived

@@ -7,12 +7,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from codegen.report.attempts import stage
+from codegen.report.claims.evidence import link, place
 from codegen.report.document import Block, Heading, Link, Section, Strong, Text
-from codegen.report.errata import FURTHER, leading, upheld
-from codegen.report.evidence import link, place
-from codegen.report.headlines import headline
-from codegen.report.overview import overview
 from codegen.report.prose import sentence
+from codegen.report.summary.errata import FURTHER, leading, upheld
+from codegen.report.summary.headlines import headline
+from codegen.report.summary.overview import overview
 from codegen.report.writing import counted, listed, say, spaced, text
 from symbolic.claims import Monotone
 from symbolic.claims.errata import Errata

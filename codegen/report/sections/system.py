@@ -8,8 +8,8 @@ from sympy import S, Symbol, oo
 
 from codegen.report.displays import defined, rate_of, table
 from codegen.report.document import Block, Equation, Equations, Math, Section, Table
-from codegen.report.flows import flow_diagram
 from codegen.report.prose import marked
+from codegen.report.sections.flows import flow_diagram
 from codegen.report.writing import counted, listed, math, say
 from symbolic.derivation import Derivation
 from symbolic.exact.point import Point

@@ -7,9 +7,9 @@ from itertools import groupby
 
 from sympy import Basic, MatrixBase
 
+from codegen.report.claims.evidence import about, compared, diagnosed, given, link, links, place
 from codegen.report.displays import length
 from codegen.report.document import Block, Heading, Items, Link, Section, Strong, Text
-from codegen.report.evidence import about, compared, diagnosed, given, link, links, place
 from codegen.report.prose import sentence
 from codegen.report.writing import counted, say, spaced, text
 from symbolic.claims import Identity, Verdict

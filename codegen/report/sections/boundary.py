@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from codegen.report.attempts import attempt
 from codegen.report.document import Block
-from codegen.report.endemic import at_defaults, solutions
+from codegen.report.sections.endemic import at_defaults, solutions
 from codegen.report.writing import counted, listed, say
 from symbolic.derivation import Derivation
 from symbolic.theory.boundary import Face, boundary_values, faces, on_face

@@ -7,9 +7,7 @@ from dataclasses import replace
 
 from sympy import Basic, MatrixBase
 
-from codegen.report.displays import length
-from codegen.report.document import Badge, Block, Finding, Paragraph, Section, Strong, Text
-from codegen.report.evidence import (
+from codegen.report.claims.evidence import (
     about,
     compared,
     diagnosed,
@@ -20,8 +18,10 @@ from codegen.report.evidence import (
     refutation,
     subject,
 )
+from codegen.report.claims.sides import is_arithmetic, sides
+from codegen.report.displays import length
+from codegen.report.document import Badge, Block, Finding, Paragraph, Section, Strong, Text
 from codegen.report.prose import sentence
-from codegen.report.sides import is_arithmetic, sides
 from codegen.report.writing import say, spaced, text
 from symbolic.claims import Equilibrium, Identity, Numbers, Verdict
 from symbolic.claims.errata import Errata

@@ -10,12 +10,12 @@ from sympy import And, Basic, Expr, Float, ImmutableMatrix, MatrixBase, S
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
+from codegen.report.claims.evidence import compared, entry
+from codegen.report.claims.spelling import are_unlike, closest, distance, like_printed
 from codegen.report.displays import length, table
 from codegen.report.document import Block, Contrast, Equation, Equations, Math, Matrix
-from codegen.report.evidence import compared, entry
 from codegen.report.glossary import is_slope, outer_terms
 from codegen.report.prose import marked
-from codegen.report.spelling import are_unlike, closest, distance, like_printed
 from codegen.report.writing import listed, math, say
 from symbolic.claims import Equilibrium, Identity, Numbers, Verdict
 from symbolic.exact.point import Point

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 
-from codegen.report.count import in_words
 from codegen.report.displays import table
 from codegen.report.document import Block, Strong, Text
+from codegen.report.sections.count import in_words
 from codegen.report.writing import ABOVE, BELOW, R0, counted, listed, say, text
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 
 from sympy import Symbol
 
-from codegen.report import hurwitz
 from codegen.report.attempts import attempt
 from codegen.report.displays import length, matrix, polynomial, positive
 from codegen.report.document import Block, Equation, Equations, Math
-from codegen.report.endemic import STABILITY
+from codegen.report.sections import hurwitz
+from codegen.report.sections.endemic import STABILITY
 from codegen.report.writing import listed, math, say, text
 from symbolic.analysis.characteristic import Factor
 from symbolic.analysis.names import lettered

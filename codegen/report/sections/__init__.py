@@ -1,0 +1,1 @@
+"""What a report says of a model: one module for each section."""
