@@ -264,25 +264,25 @@ def _rates(p):
     a2 = 1.0 - psi_v
     c2 = b_vu * a2
     c3 = mu + nu
-    c4 = mu + nu + alpha_e
-    c5 = mu + nu + alpha_p + q_p1
-    c6 = mu + nu + q_a1 + gamma_a1
-    c7 = alpha_p * (1.0 - rho_1)
-    c8 = mu + q_s1 + gamma_s1 + delta_s1
+    k_Eu = mu + nu + alpha_e  # rate of leaving E_u
+    k_IPu = mu + nu + alpha_p + q_p1  # rate of leaving I_Pu
+    k_IAu = mu + nu + q_a1 + gamma_a1  # rate of leaving I_Au
+    c4 = alpha_p * (1.0 - rho_1)
+    k_ISu = mu + q_s1 + gamma_s1 + delta_s1  # rate of leaving I_Su
     alpha_p_rho_1 = alpha_p * rho_1
-    c10 = mu + gamma_c1 + delta_c1
-    c11 = mu + nu + d_u
-    c12 = b_uv * a1
-    c13 = b_vv * a2
-    c14 = mu + omega
-    c15 = mu + alpha_e
-    c16 = mu + alpha_p + q_p2
-    c17 = mu + q_a2 + gamma_a2
-    c18 = alpha_p * (1.0 - rho_2)
-    c19 = mu + q_s2 + gamma_s2 + delta_s2
+    k_Cu = mu + gamma_c1 + delta_c1  # rate of leaving C_u
+    k_Ru = mu + nu + d_u  # rate of leaving R_u
+    c5 = b_uv * a1
+    c6 = b_vv * a2
+    c7 = mu + omega
+    k_Ev = mu + alpha_e  # rate of leaving E_v
+    k_IPv = mu + alpha_p + q_p2  # rate of leaving I_Pv
+    k_IAv = mu + q_a2 + gamma_a2  # rate of leaving I_Av
+    c8 = alpha_p * (1.0 - rho_2)
+    k_ISv = mu + q_s2 + gamma_s2 + delta_s2  # rate of leaving I_Sv
     alpha_p_rho_2 = alpha_p * rho_2
-    c21 = mu + gamma_c2 + delta_c2
-    c22 = mu + d_v
+    k_Cv = mu + gamma_c2 + delta_c2  # rate of leaving C_v
+    k_Rv = mu + d_v  # rate of leaving R_v
 
     def _at(t, y):
         S_u, E_u, I_Pu, I_Au, I_Su, C_u, D_u, R_u, S_v, E_v, I_Pv, I_Av, I_Sv, C_v, D_v, R_v = y
@@ -293,26 +293,26 @@ def _rates(p):
         x2 = theta_pv * I_Pv + theta_av * I_Av + theta_sv * I_Sv + theta_cv * C_v
         lambda_vu = c2 * x2 / N  # force of infection of the vaccinated on the unvaccinated
         lambda_u = lambda_uu + lambda_vu  # force of infection on the unvaccinated
-        lambda_uv = c12 * x1 / N  # force of infection of the unvaccinated on the vaccinated
-        lambda_vv = c13 * x2 / N  # force of infection of the vaccinated on the vaccinated
+        lambda_uv = c5 * x1 / N  # force of infection of the unvaccinated on the vaccinated
+        lambda_vv = c6 * x2 / N  # force of infection of the vaccinated on the vaccinated
         lambda_v = lambda_uv + lambda_vv  # force of infection on the vaccinated
         return (
             Lambda + d_u * R_u + omega * S_v - (c3 + lambda_u) * S_u,  # S_u
-            lambda_u * S_u - c4 * E_u,  # E_u
-            alpha_e * E_u - c5 * I_Pu,  # I_Pu
-            c7 * I_Pu - c6 * I_Au,  # I_Au
-            alpha_p_rho_1 * I_Pu - c8 * I_Su,  # I_Su
-            q_p1 * I_Pu + q_a1 * I_Au + q_s1 * I_Su - c10 * C_u,  # C_u
+            lambda_u * S_u - k_Eu * E_u,  # E_u
+            alpha_e * E_u - k_IPu * I_Pu,  # I_Pu
+            c4 * I_Pu - k_IAu * I_Au,  # I_Au
+            alpha_p_rho_1 * I_Pu - k_ISu * I_Su,  # I_Su
+            q_p1 * I_Pu + q_a1 * I_Au + q_s1 * I_Su - k_Cu * C_u,  # C_u
             delta_s1 * I_Su + delta_c1 * C_u,  # D_u
-            gamma_a1 * I_Au + gamma_s1 * I_Su + gamma_c1 * C_u - c11 * R_u,  # R_u
-            nu * S_u + d_v * R_v - (c14 + lambda_v) * S_v,  # S_v
-            nu * E_u + lambda_v * S_v - c15 * E_v,  # E_v
-            nu * I_Pu + alpha_e * E_v - c16 * I_Pv,  # I_Pv
-            nu * I_Au + c18 * I_Pv - c17 * I_Av,  # I_Av
-            alpha_p_rho_2 * I_Pv - c19 * I_Sv,  # I_Sv
-            q_p2 * I_Pv + q_a2 * I_Av + q_s2 * I_Sv - c21 * C_v,  # C_v
+            gamma_a1 * I_Au + gamma_s1 * I_Su + gamma_c1 * C_u - k_Ru * R_u,  # R_u
+            nu * S_u + d_v * R_v - (c7 + lambda_v) * S_v,  # S_v
+            nu * E_u + lambda_v * S_v - k_Ev * E_v,  # E_v
+            nu * I_Pu + alpha_e * E_v - k_IPv * I_Pv,  # I_Pv
+            nu * I_Au + c8 * I_Pv - k_IAv * I_Av,  # I_Av
+            alpha_p_rho_2 * I_Pv - k_ISv * I_Sv,  # I_Sv
+            q_p2 * I_Pv + q_a2 * I_Av + q_s2 * I_Sv - k_Cv * C_v,  # C_v
             delta_s2 * I_Sv + delta_c2 * C_v,  # D_v
-            nu * R_u + gamma_a2 * I_Av + gamma_s2 * I_Sv + gamma_c2 * C_v - c22 * R_v,  # R_v
+            nu * R_u + gamma_a2 * I_Av + gamma_s2 * I_Sv + gamma_c2 * C_v - k_Rv * R_v,  # R_v
         )
 
     return _at
@@ -352,33 +352,33 @@ def _jacobian(p):
     c9 = b_vu * theta_av * a2
     c10 = b_vu * theta_sv * a2
     c11 = b_vu * theta_cv * a2
-    c12 = mu + nu + alpha_e
-    c13 = mu + nu + alpha_p + q_p1
-    c14 = alpha_p * (1.0 - rho_1)
-    c15 = mu + nu + q_a1 + gamma_a1
+    k_Eu = mu + nu + alpha_e  # rate of leaving E_u
+    k_IPu = mu + nu + alpha_p + q_p1  # rate of leaving I_Pu
+    c12 = alpha_p * (1.0 - rho_1)
+    k_IAu = mu + nu + q_a1 + gamma_a1  # rate of leaving I_Au
     alpha_p_rho_1 = alpha_p * rho_1
-    c17 = mu + q_s1 + gamma_s1 + delta_s1
-    c18 = mu + gamma_c1 + delta_c1
-    c19 = mu + nu + d_u
-    c20 = b_uv * a1
-    c21 = b_vv * a2
-    c22 = b_uv * theta_pu * a1
-    c23 = b_uv * theta_au * a1
-    c24 = b_uv * theta_su * a1
-    c25 = b_uv * theta_cu * a1
-    c26 = mu + omega
-    c27 = b_vv * theta_pv * a2
-    c28 = b_vv * theta_av * a2
-    c29 = b_vv * theta_sv * a2
-    c30 = b_vv * theta_cv * a2
-    c31 = mu + alpha_e
-    c32 = mu + alpha_p + q_p2
-    c33 = alpha_p * (1.0 - rho_2)
-    c34 = mu + q_a2 + gamma_a2
+    k_ISu = mu + q_s1 + gamma_s1 + delta_s1  # rate of leaving I_Su
+    k_Cu = mu + gamma_c1 + delta_c1  # rate of leaving C_u
+    k_Ru = mu + nu + d_u  # rate of leaving R_u
+    c13 = b_uv * a1
+    c14 = b_vv * a2
+    c15 = b_uv * theta_pu * a1
+    c16 = b_uv * theta_au * a1
+    c17 = b_uv * theta_su * a1
+    c18 = b_uv * theta_cu * a1
+    c19 = mu + omega
+    c20 = b_vv * theta_pv * a2
+    c21 = b_vv * theta_av * a2
+    c22 = b_vv * theta_sv * a2
+    c23 = b_vv * theta_cv * a2
+    k_Ev = mu + alpha_e  # rate of leaving E_v
+    k_IPv = mu + alpha_p + q_p2  # rate of leaving I_Pv
+    c24 = alpha_p * (1.0 - rho_2)
+    k_IAv = mu + q_a2 + gamma_a2  # rate of leaving I_Av
     alpha_p_rho_2 = alpha_p * rho_2
-    c36 = mu + q_s2 + gamma_s2 + delta_s2
-    c37 = mu + gamma_c2 + delta_c2
-    c38 = mu + d_v
+    k_ISv = mu + q_s2 + gamma_s2 + delta_s2  # rate of leaving I_Sv
+    k_Cv = mu + gamma_c2 + delta_c2  # rate of leaving C_v
+    k_Rv = mu + d_v  # rate of leaving R_v
 
     def _at(t, y):
         S_u, E_u, I_Pu, I_Au, I_Su, C_u, D_u, R_u, S_v, E_v, I_Pv, I_Av, I_Sv, C_v, D_v, R_v = y
@@ -411,29 +411,29 @@ def _jacobian(p):
         dlambda_u_dI_Sv = dlambda_uu_dS_u + dlambda_vu_dI_Sv
         dlambda_vu_dC_v = c11 / N - c2_x1_x3
         dlambda_u_dC_v = dlambda_uu_dS_u + dlambda_vu_dC_v
-        c20_x1_x2 = c20 * x1 * x2
-        dlambda_uv_dS_u = -c20_x1_x2
-        c21_x1_x3 = c21 * x1 * x3
-        dlambda_vv_dS_u = -c21_x1_x3
+        c13_x1_x2 = c13 * x1 * x2
+        dlambda_uv_dS_u = -c13_x1_x2
+        c14_x1_x3 = c14 * x1 * x3
+        dlambda_vv_dS_u = -c14_x1_x3
         dlambda_v_dS_u = dlambda_uv_dS_u + dlambda_vv_dS_u
-        dlambda_uv_dI_Pu = c22 / N - c20_x1_x2
+        dlambda_uv_dI_Pu = c15 / N - c13_x1_x2
         dlambda_v_dI_Pu = dlambda_uv_dI_Pu + dlambda_vv_dS_u
-        dlambda_uv_dI_Au = c23 / N - c20_x1_x2
+        dlambda_uv_dI_Au = c16 / N - c13_x1_x2
         dlambda_v_dI_Au = dlambda_uv_dI_Au + dlambda_vv_dS_u
-        dlambda_uv_dI_Su = c24 / N - c20_x1_x2
+        dlambda_uv_dI_Su = c17 / N - c13_x1_x2
         dlambda_v_dI_Su = dlambda_uv_dI_Su + dlambda_vv_dS_u
-        dlambda_uv_dC_u = c25 / N - c20_x1_x2
+        dlambda_uv_dC_u = c18 / N - c13_x1_x2
         dlambda_v_dC_u = dlambda_uv_dC_u + dlambda_vv_dS_u
-        lambda_uv = c20 * x2 / N  # force of infection of the unvaccinated on the vaccinated
-        lambda_vv = c21 * x3 / N  # force of infection of the vaccinated on the vaccinated
+        lambda_uv = c13 * x2 / N  # force of infection of the unvaccinated on the vaccinated
+        lambda_vv = c14 * x3 / N  # force of infection of the vaccinated on the vaccinated
         lambda_v = lambda_uv + lambda_vv  # force of infection on the vaccinated
-        dlambda_vv_dI_Pv = c27 / N - c21_x1_x3
+        dlambda_vv_dI_Pv = c20 / N - c14_x1_x3
         dlambda_v_dI_Pv = dlambda_uv_dS_u + dlambda_vv_dI_Pv
-        dlambda_vv_dI_Av = c28 / N - c21_x1_x3
+        dlambda_vv_dI_Av = c21 / N - c14_x1_x3
         dlambda_v_dI_Av = dlambda_uv_dS_u + dlambda_vv_dI_Av
-        dlambda_vv_dI_Sv = c29 / N - c21_x1_x3
+        dlambda_vv_dI_Sv = c22 / N - c14_x1_x3
         dlambda_v_dI_Sv = dlambda_uv_dS_u + dlambda_vv_dI_Sv
-        dlambda_vv_dC_v = c30 / N - c21_x1_x3
+        dlambda_vv_dC_v = c23 / N - c14_x1_x3
         dlambda_v_dC_v = dlambda_uv_dS_u + dlambda_vv_dC_v
         dlambda_u_dS_u_S_u = dlambda_u_dS_u * S_u
         dlambda_u_dI_Pu_S_u = dlambda_u_dI_Pu * S_u
@@ -469,7 +469,7 @@ def _jacobian(p):
             -dlambda_u_dC_v_S_u,  # dS_u'/dC_v
             -dlambda_u_dS_u_S_u,  # dS_u'/dR_v
             dlambda_u_dS_u_S_u + lambda_u,  # dE_u'/dS_u
-            dlambda_u_dS_u_S_u - c12,  # dE_u'/dE_u
+            dlambda_u_dS_u_S_u - k_Eu,  # dE_u'/dE_u
             dlambda_u_dI_Pu_S_u,  # dE_u'/dI_Pu
             dlambda_u_dI_Au_S_u,  # dE_u'/dI_Au
             dlambda_u_dI_Su_S_u,  # dE_u'/dI_Su
@@ -483,21 +483,21 @@ def _jacobian(p):
             dlambda_u_dC_v_S_u,  # dE_u'/dC_v
             dlambda_u_dS_u_S_u,  # dE_u'/dR_v
             alpha_e,  # dI_Pu'/dE_u
-            -c13,  # dI_Pu'/dI_Pu
-            c14,  # dI_Au'/dI_Pu
-            -c15,  # dI_Au'/dI_Au
+            -k_IPu,  # dI_Pu'/dI_Pu
+            c12,  # dI_Au'/dI_Pu
+            -k_IAu,  # dI_Au'/dI_Au
             alpha_p_rho_1,  # dI_Su'/dI_Pu
-            -c17,  # dI_Su'/dI_Su
+            -k_ISu,  # dI_Su'/dI_Su
             q_p1,  # dC_u'/dI_Pu
             q_a1,  # dC_u'/dI_Au
             q_s1,  # dC_u'/dI_Su
-            -c18,  # dC_u'/dC_u
+            -k_Cu,  # dC_u'/dC_u
             delta_s1,  # dD_u'/dI_Su
             delta_c1,  # dD_u'/dC_u
             gamma_a1,  # dR_u'/dI_Au
             gamma_s1,  # dR_u'/dI_Su
             gamma_c1,  # dR_u'/dC_u
-            -c19,  # dR_u'/dR_u
+            -k_Ru,  # dR_u'/dR_u
             nu - dlambda_v_dS_u_S_v,  # dS_v'/dS_u
             -dlambda_v_dS_u_S_v,  # dS_v'/dE_u
             -dlambda_v_dI_Pu_S_v,  # dS_v'/dI_Pu
@@ -505,7 +505,7 @@ def _jacobian(p):
             -dlambda_v_dI_Su_S_v,  # dS_v'/dI_Su
             -dlambda_v_dC_u_S_v,  # dS_v'/dC_u
             -dlambda_v_dS_u_S_v,  # dS_v'/dR_u
-            -c26 - dlambda_v_dS_u_S_v - lambda_v,  # dS_v'/dS_v
+            -c19 - dlambda_v_dS_u_S_v - lambda_v,  # dS_v'/dS_v
             -dlambda_v_dS_u_S_v,  # dS_v'/dE_v
             -dlambda_v_dI_Pv_S_v,  # dS_v'/dI_Pv
             -dlambda_v_dI_Av_S_v,  # dS_v'/dI_Av
@@ -520,7 +520,7 @@ def _jacobian(p):
             dlambda_v_dC_u_S_v,  # dE_v'/dC_u
             dlambda_v_dS_u_S_v,  # dE_v'/dR_u
             dlambda_v_dS_u_S_v + lambda_v,  # dE_v'/dS_v
-            dlambda_v_dS_u_S_v - c31,  # dE_v'/dE_v
+            dlambda_v_dS_u_S_v - k_Ev,  # dE_v'/dE_v
             dlambda_v_dI_Pv_S_v,  # dE_v'/dI_Pv
             dlambda_v_dI_Av_S_v,  # dE_v'/dI_Av
             dlambda_v_dI_Sv_S_v,  # dE_v'/dI_Sv
@@ -528,23 +528,23 @@ def _jacobian(p):
             dlambda_v_dS_u_S_v,  # dE_v'/dR_v
             nu,  # dI_Pv'/dI_Pu
             alpha_e,  # dI_Pv'/dE_v
-            -c32,  # dI_Pv'/dI_Pv
+            -k_IPv,  # dI_Pv'/dI_Pv
             nu,  # dI_Av'/dI_Au
-            c33,  # dI_Av'/dI_Pv
-            -c34,  # dI_Av'/dI_Av
+            c24,  # dI_Av'/dI_Pv
+            -k_IAv,  # dI_Av'/dI_Av
             alpha_p_rho_2,  # dI_Sv'/dI_Pv
-            -c36,  # dI_Sv'/dI_Sv
+            -k_ISv,  # dI_Sv'/dI_Sv
             q_p2,  # dC_v'/dI_Pv
             q_a2,  # dC_v'/dI_Av
             q_s2,  # dC_v'/dI_Sv
-            -c37,  # dC_v'/dC_v
+            -k_Cv,  # dC_v'/dC_v
             delta_s2,  # dD_v'/dI_Sv
             delta_c2,  # dD_v'/dC_v
             nu,  # dR_v'/dR_u
             gamma_a2,  # dR_v'/dI_Av
             gamma_s2,  # dR_v'/dI_Sv
             gamma_c2,  # dR_v'/dC_v
-            -c38,  # dR_v'/dR_v
+            -k_Rv,  # dR_v'/dR_v
             0.0,  # the rest
         )
 
@@ -823,6 +823,10 @@ def r0(p=DEFAULTS):
     k_Cu = mu + gamma_c1 + delta_c1  # rate of leaving C_u
     # time spent in C_u for each entry into E_u
     T_Cu_Eu = (q_a1 * T_IAu_Eu + q_p1 * T_IPu_Eu + q_s1 * T_ISu_Eu) / k_Cu
+    # time spent infectious for each entry into E_u, weighted by infectivity
+    W_Eu_1 = (
+        theta_au * T_IAu_Eu + theta_cu * T_Cu_Eu + theta_pu * T_IPu_Eu + theta_su * T_ISu_Eu
+    )
     k_Ev = mu + alpha_e  # rate of leaving E_v
     T_Ev_Eu = nu * T_Eu_Eu / k_Ev  # time spent in E_v for each entry into E_u
     k_IPv = mu + alpha_p + q_p2  # rate of leaving I_Pv
@@ -836,12 +840,12 @@ def r0(p=DEFAULTS):
     k_Cv = mu + gamma_c2 + delta_c2  # rate of leaving C_v
     # time spent in C_v for each entry into E_u
     T_Cv_Eu = (q_a2 * T_IAv_Eu + q_p2 * T_IPv_Eu + q_s2 * T_ISv_Eu) / k_Cv
-    # new infections in E_u from one that began in E_u
-    R_Eu_Eu = (
-        (b_uu * (1 - psi_u) * (theta_au * T_IAu_Eu + theta_cu * T_Cu_Eu + theta_pu * T_IPu_Eu
-        + theta_su * T_ISu_Eu) + b_vu * (1 - psi_v) * (theta_av * T_IAv_Eu + theta_cv * T_Cv_Eu
-        + theta_pv * T_IPv_Eu + theta_sv * T_ISv_Eu)) * S_u_0 / N_0
+    # time spent infectious for each entry into E_u, weighted by infectivity
+    W_Eu_2 = (
+        theta_av * T_IAv_Eu + theta_cv * T_Cv_Eu + theta_pv * T_IPv_Eu + theta_sv * T_ISv_Eu
     )
+    # new infections in E_u from one that began in E_u
+    R_Eu_Eu = (b_uu * (1 - psi_u) * W_Eu_1 + b_vu * (1 - psi_v) * W_Eu_2) * S_u_0 / N_0
     T_Ev_Ev = 1 / k_Ev  # time spent in E_v for each entry into E_v
     T_IPv_Ev = alpha_e * T_Ev_Ev / k_IPv  # time spent in I_Pv for each entry into E_v
     # time spent in I_Av for each entry into E_v
@@ -849,22 +853,14 @@ def r0(p=DEFAULTS):
     T_ISv_Ev = alpha_p * rho_2 * T_IPv_Ev / k_ISv  # time spent in I_Sv for each entry into E_v
     # time spent in C_v for each entry into E_v
     T_Cv_Ev = (q_a2 * T_IAv_Ev + q_p2 * T_IPv_Ev + q_s2 * T_ISv_Ev) / k_Cv
+    # time spent infectious for each entry into E_v, weighted by infectivity
+    W_Ev = theta_av * T_IAv_Ev + theta_cv * T_Cv_Ev + theta_pv * T_IPv_Ev + theta_sv * T_ISv_Ev
     # new infections in E_u from one that began in E_v
-    R_Eu_Ev = (
-        b_vu * (1 - psi_v) * (theta_av * T_IAv_Ev + theta_cv * T_Cv_Ev + theta_pv * T_IPv_Ev
-        + theta_sv * T_ISv_Ev) * S_u_0 / N_0
-    )
+    R_Eu_Ev = b_vu * (1 - psi_v) * S_u_0 * W_Ev / N_0
     # new infections in E_v from one that began in E_u
-    R_Ev_Eu = (
-        (b_uv * (1 - psi_u) * (theta_au * T_IAu_Eu + theta_cu * T_Cu_Eu + theta_pu * T_IPu_Eu
-        + theta_su * T_ISu_Eu) + b_vv * (1 - psi_v) * (theta_av * T_IAv_Eu + theta_cv * T_Cv_Eu
-        + theta_pv * T_IPv_Eu + theta_sv * T_ISv_Eu)) * S_v_0 / N_0
-    )
+    R_Ev_Eu = (b_uv * (1 - psi_u) * W_Eu_1 + b_vv * (1 - psi_v) * W_Eu_2) * S_v_0 / N_0
     # new infections in E_v from one that began in E_v
-    R_Ev_Ev = (
-        b_vv * (1 - psi_v) * (theta_av * T_IAv_Ev + theta_cv * T_Cv_Ev + theta_pv * T_IPv_Ev
-        + theta_sv * T_ISv_Ev) * S_v_0 / N_0
-    )
+    R_Ev_Ev = b_vv * (1 - psi_v) * S_v_0 * W_Ev / N_0
     return (
         np.sqrt((R_Eu_Eu - R_Ev_Ev)**2 + 4 * R_Eu_Ev * R_Ev_Eu) / 2 + R_Eu_Eu / 2 + R_Ev_Ev / 2
     )
@@ -949,7 +945,7 @@ def endemic(p=DEFAULTS):
         T_Rv_Eu = (
             (gamma_a2 * T_IAv_Eu + gamma_c2 * T_Cv_Eu + gamma_s2 * T_ISv_Eu + nu * T_Ru_Eu) / k_Rv
         )
-        c_Su_4 = 1 - d_u * T_Ru_Eu  # a coefficient of the reduced equations
+        c_1 = 1 - d_u * T_Ru_Eu  # a coefficient of the reduced equations
         T_Ev_Ev = 1 / k_Ev  # time spent in E_v for each entry into E_v
         T_IPv_Ev = alpha_e * T_Ev_Ev / k_IPv  # time spent in I_Pv for each entry into E_v
         # time spent in I_Av for each entry into E_v
@@ -959,55 +955,55 @@ def endemic(p=DEFAULTS):
         T_Cv_Ev = (q_a2 * T_IAv_Ev + q_p2 * T_IPv_Ev + q_s2 * T_ISv_Ev) / k_Cv
         # time spent in R_v for each entry into E_v
         T_Rv_Ev = (gamma_a2 * T_IAv_Ev + gamma_c2 * T_Cv_Ev + gamma_s2 * T_ISv_Ev) / k_Rv
-        c_Sv_3 = 1 - d_v * T_Rv_Ev  # a coefficient of the reduced equations
+        c_2 = 1 - d_v * T_Rv_Ev  # a coefficient of the reduced equations
         k_Su = mu + nu  # rate of leaving S_u
         k_Sv = mu + omega  # rate of leaving S_v
         # determinant of the exchange between S_u and S_v
         Delta_Su_Sv = (
-            (lambda_u_star * c_Su_4 + k_Su) * (lambda_v_star * c_Sv_3 + k_Sv) - omega * (nu
+            (lambda_u_star * c_1 + k_Su) * (lambda_v_star * c_2 + k_Sv) - omega * (nu
             + d_v * lambda_u_star * T_Rv_Eu)
         )
-        S_u_star = Lambda * (lambda_v_star * c_Sv_3 + k_Sv) / Delta_Su_Sv  # S_u at equilibrium
+        S_u_star = Lambda * (lambda_v_star * c_2 + k_Sv) / Delta_Su_Sv  # S_u at equilibrium
         S_v_star = Lambda * (nu + d_v * lambda_u_star * T_Rv_Eu) / Delta_Su_Sv  # S_v at equilibrium
         # a coefficient of the reduced equations
-        c_N_4 = (
+        c_7 = (
             T_Cu_Eu + T_Cv_Eu + T_Eu_Eu + T_Ev_Eu + T_IAu_Eu + T_IAv_Eu + T_IPu_Eu + T_IPv_Eu
             + T_ISu_Eu + T_ISv_Eu + T_Ru_Eu + T_Rv_Eu
         )
         # a coefficient of the reduced equations
-        c_N_5 = T_Cv_Ev + T_Ev_Ev + T_IAv_Ev + T_IPv_Ev + T_ISv_Ev + T_Rv_Ev
+        c_8 = T_Cv_Ev + T_Ev_Ev + T_IAv_Ev + T_IPv_Ev + T_ISv_Ev + T_Rv_Ev
         # N at equilibrium
-        N_star = (1 + lambda_u_star * c_N_4) * S_u_star + (1 + lambda_v_star * c_N_5) * S_v_star
+        N_star = (1 + lambda_u_star * c_7) * S_u_star + (1 + lambda_v_star * c_8) * S_v_star
         # a coefficient of the reduced equations
-        c_lambdau_2 = (
+        c_3 = (
             b_uu * (1 - psi_u) * (theta_au * T_IAu_Eu + theta_cu * T_Cu_Eu + theta_pu * T_IPu_Eu
             + theta_su * T_ISu_Eu) + b_vu * (1 - psi_v) * (theta_av * T_IAv_Eu + theta_cv * T_Cv_Eu
             + theta_pv * T_IPv_Eu + theta_sv * T_ISv_Eu)
         )
         # a coefficient of the reduced equations
-        c_lambdau_3 = (
+        c_4 = (
             b_vu * (1 - psi_v) * (theta_av * T_IAv_Ev + theta_cv * T_Cv_Ev + theta_pv * T_IPv_Ev
             + theta_sv * T_ISv_Ev)
         )
         # a coefficient of the reduced equations
-        c_lambdav_2 = (
+        c_5 = (
             b_uv * (1 - psi_u) * (theta_au * T_IAu_Eu + theta_cu * T_Cu_Eu + theta_pu * T_IPu_Eu
             + theta_su * T_ISu_Eu) + b_vv * (1 - psi_v) * (theta_av * T_IAv_Eu + theta_cv * T_Cv_Eu
             + theta_pv * T_IPv_Eu + theta_sv * T_ISv_Eu)
         )
         # a coefficient of the reduced equations
-        c_lambdav_3 = (
+        c_6 = (
             b_vv * (1 - psi_v) * (theta_av * T_IAv_Ev + theta_cv * T_Cv_Ev + theta_pv * T_IPv_Ev
             + theta_sv * T_ISv_Ev)
         )
         return [
             (
-                (lambda_u_star * S_u_star * c_lambdau_2
-                + lambda_v_star * S_v_star * c_lambdau_3) / (lambda_u_star * N_star) - 1
+                (lambda_u_star * S_u_star * c_3
+                + lambda_v_star * S_v_star * c_4) / (lambda_u_star * N_star) - 1
             ),
             (
-                (lambda_u_star * S_u_star * c_lambdav_2
-                + lambda_v_star * S_v_star * c_lambdav_3) / (lambda_v_star * N_star) - 1
+                (lambda_u_star * S_u_star * c_5
+                + lambda_v_star * S_v_star * c_6) / (lambda_v_star * N_star) - 1
             ),
         ]
 
@@ -1045,7 +1041,7 @@ def endemic(p=DEFAULTS):
         T_Rv_Eu = (
             (gamma_a2 * T_IAv_Eu + gamma_c2 * T_Cv_Eu + gamma_s2 * T_ISv_Eu + nu * T_Ru_Eu) / k_Rv
         )
-        c_Su_4 = 1 - d_u * T_Ru_Eu  # a coefficient of the reduced equations
+        c_1 = 1 - d_u * T_Ru_Eu  # a coefficient of the reduced equations
         T_Ev_Ev = 1 / k_Ev  # time spent in E_v for each entry into E_v
         T_IPv_Ev = alpha_e * T_Ev_Ev / k_IPv  # time spent in I_Pv for each entry into E_v
         # time spent in I_Av for each entry into E_v
@@ -1055,15 +1051,15 @@ def endemic(p=DEFAULTS):
         T_Cv_Ev = (q_a2 * T_IAv_Ev + q_p2 * T_IPv_Ev + q_s2 * T_ISv_Ev) / k_Cv
         # time spent in R_v for each entry into E_v
         T_Rv_Ev = (gamma_a2 * T_IAv_Ev + gamma_c2 * T_Cv_Ev + gamma_s2 * T_ISv_Ev) / k_Rv
-        c_Sv_3 = 1 - d_v * T_Rv_Ev  # a coefficient of the reduced equations
+        c_2 = 1 - d_v * T_Rv_Ev  # a coefficient of the reduced equations
         k_Su = mu + nu  # rate of leaving S_u
         k_Sv = mu + omega  # rate of leaving S_v
         # determinant of the exchange between S_u and S_v
         Delta_Su_Sv = (
-            (lambda_u_star * c_Su_4 + k_Su) * (lambda_v_star * c_Sv_3 + k_Sv) - omega * (nu
+            (lambda_u_star * c_1 + k_Su) * (lambda_v_star * c_2 + k_Sv) - omega * (nu
             + d_v * lambda_u_star * T_Rv_Eu)
         )
-        S_u_star = Lambda * (lambda_v_star * c_Sv_3 + k_Sv) / Delta_Su_Sv  # S_u at equilibrium
+        S_u_star = Lambda * (lambda_v_star * c_2 + k_Sv) / Delta_Su_Sv  # S_u at equilibrium
         E_u_star = lambda_u_star * S_u_star / k_Eu  # E_u at equilibrium
         I_Pu_star = alpha_e * E_u_star / k_IPu  # I_Pu at equilibrium
         I_Au_star = alpha_p * (1 - rho_1) * I_Pu_star / k_IAu  # I_Au at equilibrium
@@ -1106,7 +1102,9 @@ def endemic(p=DEFAULTS):
 
     with np.errstate(all="ignore"):
         _found = [_state(*root) for root in _searched_roots(_equations, 2)]
-    return _admissible(_found, [1, 2, 3, 4, 5, 9, 10, 11, 12, 13], [6, 14])
+    return _admissible(
+        _found, infected=[1, 2, 3, 4, 5, 9, 10, 11, 12, 13], accumulating=[6, 14]
+    )
 
 
 def elasticities(p=DEFAULTS):
@@ -1118,8 +1116,7 @@ def elasticities(p=DEFAULTS):
         gamma_c2, delta_s1, delta_s2, delta_c1, delta_c2, d_u, d_v,
     ) = _parameters(p)
     x1 = mu + nu + omega
-    x2 = mu + omega
-    S_u_0 = Lambda * x2 / (mu * x1)  # S_u without infection
+    S_u_0 = Lambda * (mu + omega) / (mu * x1)  # S_u without infection
     S_v_0 = Lambda * nu / (mu * x1)  # S_v without infection
     N_0 = S_u_0 + S_v_0  # living population
     k_Eu = mu + nu + alpha_e  # rate of leaving E_u
@@ -1127,249 +1124,153 @@ def elasticities(p=DEFAULTS):
     k_IPu = mu + nu + alpha_p + q_p1  # rate of leaving I_Pu
     T_IPu_Eu = alpha_e * T_Eu_Eu / k_IPu  # time spent in I_Pu for each entry into E_u
     k_IAu = mu + nu + q_a1 + gamma_a1  # rate of leaving I_Au
-    x3 = 1 - rho_1
-    T_IAu_Eu = alpha_p * T_IPu_Eu * x3 / k_IAu  # time spent in I_Au for each entry into E_u
+    x2 = 1 - rho_1
+    T_IAu_Eu = alpha_p * T_IPu_Eu * x2 / k_IAu  # time spent in I_Au for each entry into E_u
     k_ISu = mu + q_s1 + gamma_s1 + delta_s1  # rate of leaving I_Su
     T_ISu_Eu = alpha_p * rho_1 * T_IPu_Eu / k_ISu  # time spent in I_Su for each entry into E_u
     k_Cu = mu + gamma_c1 + delta_c1  # rate of leaving C_u
-    x4 = q_a1 * T_IAu_Eu + q_p1 * T_IPu_Eu + q_s1 * T_ISu_Eu
-    T_Cu_Eu = x4 / k_Cu  # time spent in C_u for each entry into E_u
+    # time spent in C_u for each entry into E_u
+    T_Cu_Eu = (q_a1 * T_IAu_Eu + q_p1 * T_IPu_Eu + q_s1 * T_ISu_Eu) / k_Cu
+    # time spent infectious for each entry into E_u, weighted by infectivity
+    W_Eu_1 = (
+        theta_au * T_IAu_Eu + theta_cu * T_Cu_Eu + theta_pu * T_IPu_Eu + theta_su * T_ISu_Eu
+    )
     k_Ev = mu + alpha_e  # rate of leaving E_v
     T_Ev_Eu = nu * T_Eu_Eu / k_Ev  # time spent in E_v for each entry into E_u
     k_IPv = mu + alpha_p + q_p2  # rate of leaving I_Pv
-    x5 = alpha_e * T_Ev_Eu + nu * T_IPu_Eu
-    T_IPv_Eu = x5 / k_IPv  # time spent in I_Pv for each entry into E_u
+    # time spent in I_Pv for each entry into E_u
+    T_IPv_Eu = (alpha_e * T_Ev_Eu + nu * T_IPu_Eu) / k_IPv
     k_IAv = mu + q_a2 + gamma_a2  # rate of leaving I_Av
-    x6 = 1 - rho_2
-    x7 = nu * T_IAu_Eu + alpha_p * T_IPv_Eu * x6
-    T_IAv_Eu = x7 / k_IAv  # time spent in I_Av for each entry into E_u
+    x3 = 1 - rho_2
+    # time spent in I_Av for each entry into E_u
+    T_IAv_Eu = (nu * T_IAu_Eu + alpha_p * T_IPv_Eu * x3) / k_IAv
     k_ISv = mu + q_s2 + gamma_s2 + delta_s2  # rate of leaving I_Sv
     T_ISv_Eu = alpha_p * rho_2 * T_IPv_Eu / k_ISv  # time spent in I_Sv for each entry into E_u
     k_Cv = mu + gamma_c2 + delta_c2  # rate of leaving C_v
-    x8 = q_a2 * T_IAv_Eu + q_p2 * T_IPv_Eu + q_s2 * T_ISv_Eu
-    T_Cv_Eu = x8 / k_Cv  # time spent in C_v for each entry into E_u
-    x9 = 1 - psi_u
-    x10 = theta_au * T_IAu_Eu + theta_cu * T_Cu_Eu + theta_pu * T_IPu_Eu + theta_su * T_ISu_Eu
-    x11 = 1 - psi_v
-    x12 = theta_av * T_IAv_Eu + theta_cv * T_Cv_Eu + theta_pv * T_IPv_Eu + theta_sv * T_ISv_Eu
-    x13 = b_uu * x10 * x9 + b_vu * x11 * x12
-    R_Eu_Eu = S_u_0 * x13 / N_0  # new infections in E_u from one that began in E_u
+    # time spent in C_v for each entry into E_u
+    T_Cv_Eu = (q_a2 * T_IAv_Eu + q_p2 * T_IPv_Eu + q_s2 * T_ISv_Eu) / k_Cv
+    # time spent infectious for each entry into E_u, weighted by infectivity
+    W_Eu_2 = (
+        theta_av * T_IAv_Eu + theta_cv * T_Cv_Eu + theta_pv * T_IPv_Eu + theta_sv * T_ISv_Eu
+    )
+    x4 = 1 - psi_u
+    x5 = 1 - psi_v
+    x6 = b_uu * W_Eu_1 * x4 + b_vu * W_Eu_2 * x5
+    R_Eu_Eu = S_u_0 * x6 / N_0  # new infections in E_u from one that began in E_u
     T_Ev_Ev = 1 / k_Ev  # time spent in E_v for each entry into E_v
     T_IPv_Ev = alpha_e * T_Ev_Ev / k_IPv  # time spent in I_Pv for each entry into E_v
-    T_IAv_Ev = alpha_p * T_IPv_Ev * x6 / k_IAv  # time spent in I_Av for each entry into E_v
+    T_IAv_Ev = alpha_p * T_IPv_Ev * x3 / k_IAv  # time spent in I_Av for each entry into E_v
     T_ISv_Ev = alpha_p * rho_2 * T_IPv_Ev / k_ISv  # time spent in I_Sv for each entry into E_v
-    x14 = q_a2 * T_IAv_Ev + q_p2 * T_IPv_Ev + q_s2 * T_ISv_Ev
-    T_Cv_Ev = x14 / k_Cv  # time spent in C_v for each entry into E_v
-    x15 = theta_av * T_IAv_Ev + theta_cv * T_Cv_Ev + theta_pv * T_IPv_Ev + theta_sv * T_ISv_Ev
-    R_Eu_Ev = b_vu * S_u_0 * x11 * x15 / N_0  # new infections in E_u from one that began in E_v
-    x16 = b_uv * x10 * x9 + b_vv * x11 * x12
-    R_Ev_Eu = S_v_0 * x16 / N_0  # new infections in E_v from one that began in E_u
-    R_Ev_Ev = b_vv * S_v_0 * x11 * x15 / N_0  # new infections in E_v from one that began in E_v
-    x17 = (R_Eu_Eu - R_Ev_Ev)**2 + 4 * R_Eu_Ev * R_Ev_Eu
+    # time spent in C_v for each entry into E_v
+    T_Cv_Ev = (q_a2 * T_IAv_Ev + q_p2 * T_IPv_Ev + q_s2 * T_ISv_Ev) / k_Cv
+    # time spent infectious for each entry into E_v, weighted by infectivity
+    W_Ev = theta_av * T_IAv_Ev + theta_cv * T_Cv_Ev + theta_pv * T_IPv_Ev + theta_sv * T_ISv_Ev
+    R_Eu_Ev = b_vu * S_u_0 * W_Ev * x5 / N_0  # new infections in E_u from one that began in E_v
+    x7 = b_uv * W_Eu_1 * x4 + b_vv * W_Eu_2 * x5
+    R_Ev_Eu = S_v_0 * x7 / N_0  # new infections in E_v from one that began in E_u
+    R_Ev_Ev = b_vv * S_v_0 * W_Ev * x5 / N_0  # new infections in E_v from one that began in E_v
     # spectral radius of the next-generation matrix
-    R0 = np.sqrt(x17) / 2 + R_Eu_Eu / 2 + R_Ev_Ev / 2
-    x18 = 1 / np.sqrt(x17)
-    x19 = 2 * R_Ev_Ev
-    x20 = 2 * R_Eu_Eu
-    dR0_dR_Eu_Eu = 1 / 2 + 0.25 * (x20 - x19) * x18
-    dR0_dR_Eu_Ev = R_Ev_Eu * x18
-    dR0_dR_Ev_Eu = R_Eu_Ev * x18
-    dR0_dR_Ev_Ev = 1 / 2 + 0.25 * (x19 - x20) * x18
-    x21 = 1 / N_0**2
+    R0 = np.sqrt((R_Eu_Eu - R_Ev_Ev)**2 + 4 * R_Eu_Ev * R_Ev_Eu) / 2 + R_Eu_Eu / 2 + R_Ev_Ev / 2
+    x8 = 2 * R0 - R_Eu_Eu - R_Ev_Ev
+    dR0_dR_Eu_Eu = (R0 - R_Ev_Ev) / x8
+    dR0_dR_Eu_Ev = R_Ev_Eu / x8
+    dR0_dR_Ev_Eu = R_Eu_Ev / x8
+    dR0_dR_Ev_Ev = (R0 - R_Eu_Eu) / x8
     dR0_dN_0 = (
-        -S_u_0 * dR0_dR_Eu_Eu * x13 * x21 - S_v_0 * dR0_dR_Ev_Eu * x16 * x21
-        - b_vu * S_u_0 * dR0_dR_Eu_Ev * x11 * x15 * x21
-        - b_vv * S_v_0 * dR0_dR_Ev_Ev * x11 * x15 * x21
+        -(R_Eu_Eu * dR0_dR_Eu_Eu + R_Eu_Ev * dR0_dR_Eu_Ev + R_Ev_Eu * dR0_dR_Ev_Eu
+        + R_Ev_Ev * dR0_dR_Ev_Ev) / N_0
     )
-    dR0_dS_u_0 = dR0_dR_Eu_Eu * x13 / N_0 + b_vu * dR0_dR_Eu_Ev * x11 * x15 / N_0 + dR0_dN_0
-    dR0_dS_v_0 = dR0_dR_Ev_Eu * x16 / N_0 + b_vv * dR0_dR_Ev_Ev * x11 * x15 / N_0 + dR0_dN_0
-    dR0_dT_Cu_Eu = (
-        b_uu * theta_cu * S_u_0 * dR0_dR_Eu_Eu * x9 / N_0
-        + b_uv * theta_cu * S_v_0 * dR0_dR_Ev_Eu * x9 / N_0
-    )
-    dR0_dk_Cu = -dR0_dT_Cu_Eu * x4 / k_Cu**2
-    dR0_dT_Cv_Eu = (
-        b_vu * theta_cv * S_u_0 * dR0_dR_Eu_Eu * x11 / N_0
-        + b_vv * theta_cv * S_v_0 * dR0_dR_Ev_Eu * x11 / N_0
-    )
-    dR0_dT_Cv_Ev = (
-        b_vu * theta_cv * S_u_0 * dR0_dR_Eu_Ev * x11 / N_0
-        + b_vv * theta_cv * S_v_0 * dR0_dR_Ev_Ev * x11 / N_0
-    )
-    x22 = 1 / k_Cv**2
-    dR0_dk_Cv = -dR0_dT_Cv_Eu * x22 * x8 - dR0_dT_Cv_Ev * x14 * x22
-    dR0_dT_IAv_Eu = (
-        q_a2 * dR0_dT_Cv_Eu / k_Cv + b_vu * theta_av * S_u_0 * dR0_dR_Eu_Eu * x11 / N_0
-        + b_vv * theta_av * S_v_0 * dR0_dR_Ev_Eu * x11 / N_0
-    )
-    dR0_dT_ISv_Eu = (
-        q_s2 * dR0_dT_Cv_Eu / k_Cv + b_vu * theta_sv * S_u_0 * dR0_dR_Eu_Eu * x11 / N_0
-        + b_vv * theta_sv * S_v_0 * dR0_dR_Ev_Eu * x11 / N_0
-    )
-    dR0_dT_IPv_Eu = (
-        q_p2 * dR0_dT_Cv_Eu / k_Cv + alpha_p * rho_2 * dR0_dT_ISv_Eu / k_ISv
-        + alpha_p * dR0_dT_IAv_Eu * x6 / k_IAv
-        + b_vu * theta_pv * S_u_0 * dR0_dR_Eu_Eu * x11 / N_0
-        + b_vv * theta_pv * S_v_0 * dR0_dR_Ev_Eu * x11 / N_0
-    )
+    dR0_dS_u_0 = (dR0_dR_Eu_Eu * x6 + b_vu * W_Ev * dR0_dR_Eu_Ev * x5) / N_0 + dR0_dN_0
+    dR0_dS_v_0 = (dR0_dR_Ev_Eu * x7 + b_vv * W_Ev * dR0_dR_Ev_Ev * x5) / N_0 + dR0_dN_0
+    x9 = b_uu * S_u_0 * dR0_dR_Eu_Eu + b_uv * S_v_0 * dR0_dR_Ev_Eu
+    dR0_dW_Eu_1 = x4 * x9 / N_0
+    dR0_dk_Cu = -theta_cu * T_Cu_Eu * dR0_dW_Eu_1 / k_Cu
+    dR0_dW_Eu_2 = (b_vu * S_u_0 * dR0_dR_Eu_Eu + b_vv * S_v_0 * dR0_dR_Ev_Eu) * x5 / N_0
+    dR0_dW_Ev = (b_vu * S_u_0 * dR0_dR_Eu_Ev + b_vv * S_v_0 * dR0_dR_Ev_Ev) * x5 / N_0
+    x10 = T_Cv_Eu * dR0_dW_Eu_2 + T_Cv_Ev * dR0_dW_Ev
+    dR0_dk_Cv = -theta_cv * x10 / k_Cv
+    x11 = theta_av + theta_cv * q_a2 / k_Cv
+    dR0_dT_IAv_Eu = dR0_dW_Eu_2 * x11
+    x12 = theta_sv + theta_cv * q_s2 / k_Cv
+    dR0_dT_ISv_Eu = dR0_dW_Eu_2 * x12
+    x13 = rho_2 * dR0_dT_ISv_Eu / k_ISv + dR0_dT_IAv_Eu * x3 / k_IAv
+    x14 = theta_pv + theta_cv * q_p2 / k_Cv
+    dR0_dT_IPv_Eu = alpha_p * x13 + dR0_dW_Eu_2 * x14
     dR0_dT_Ev_Eu = alpha_e * dR0_dT_IPv_Eu / k_IPv
     dR0_dT_IAu_Eu = (
-        nu * dR0_dT_IAv_Eu / k_IAv + q_a1 * dR0_dT_Cu_Eu / k_Cu
-        + b_uu * theta_au * S_u_0 * dR0_dR_Eu_Eu * x9 / N_0
-        + b_uv * theta_au * S_v_0 * dR0_dR_Ev_Eu * x9 / N_0
+        (theta_au + theta_cu * q_a1 / k_Cu) * dR0_dW_Eu_1 + nu * dR0_dT_IAv_Eu / k_IAv
     )
-    dR0_dT_ISu_Eu = (
-        q_s1 * dR0_dT_Cu_Eu / k_Cu + b_uu * theta_su * S_u_0 * dR0_dR_Eu_Eu * x9 / N_0
-        + b_uv * theta_su * S_v_0 * dR0_dR_Ev_Eu * x9 / N_0
-    )
+    dR0_dT_ISu_Eu = (theta_su + theta_cu * q_s1 / k_Cu) * dR0_dW_Eu_1
+    x15 = rho_1 * dR0_dT_ISu_Eu / k_ISu + dR0_dT_IAu_Eu * x2 / k_IAu
     dR0_dT_IPu_Eu = (
-        nu * dR0_dT_IPv_Eu / k_IPv + q_p1 * dR0_dT_Cu_Eu / k_Cu
-        + alpha_p * rho_1 * dR0_dT_ISu_Eu / k_ISu + alpha_p * dR0_dT_IAu_Eu * x3 / k_IAu
-        + b_uu * theta_pu * S_u_0 * dR0_dR_Eu_Eu * x9 / N_0
-        + b_uv * theta_pu * S_v_0 * dR0_dR_Ev_Eu * x9 / N_0
+        alpha_p * x15 + (theta_pu + theta_cu * q_p1 / k_Cu) * dR0_dW_Eu_1
+        + nu * dR0_dT_IPv_Eu / k_IPv
     )
-    dR0_dT_Eu_Eu = alpha_e * dR0_dT_IPu_Eu / k_IPu + nu * dR0_dT_Ev_Eu / k_Ev
-    dR0_dk_Eu = -T_Eu_Eu**2 * dR0_dT_Eu_Eu
-    dR0_dT_IAv_Ev = (
-        q_a2 * dR0_dT_Cv_Ev / k_Cv + b_vu * theta_av * S_u_0 * dR0_dR_Eu_Ev * x11 / N_0
-        + b_vv * theta_av * S_v_0 * dR0_dR_Ev_Ev * x11 / N_0
-    )
-    dR0_dT_ISv_Ev = (
-        q_s2 * dR0_dT_Cv_Ev / k_Cv + b_vu * theta_sv * S_u_0 * dR0_dR_Eu_Ev * x11 / N_0
-        + b_vv * theta_sv * S_v_0 * dR0_dR_Ev_Ev * x11 / N_0
-    )
-    dR0_dT_IPv_Ev = (
-        q_p2 * dR0_dT_Cv_Ev / k_Cv + alpha_p * rho_2 * dR0_dT_ISv_Ev / k_ISv
-        + alpha_p * dR0_dT_IAv_Ev * x6 / k_IAv
-        + b_vu * theta_pv * S_u_0 * dR0_dR_Eu_Ev * x11 / N_0
-        + b_vv * theta_pv * S_v_0 * dR0_dR_Ev_Ev * x11 / N_0
-    )
-    dR0_dT_Ev_Ev = alpha_e * dR0_dT_IPv_Ev / k_IPv
-    dR0_dk_Ev = -T_Ev_Ev**2 * dR0_dT_Ev_Ev - nu * T_Eu_Eu * dR0_dT_Ev_Eu / k_Ev**2
-    dR0_dk_IAu = -alpha_p * T_IPu_Eu * dR0_dT_IAu_Eu * x3 / k_IAu**2
-    x23 = 1 / k_IAv**2
-    dR0_dk_IAv = -dR0_dT_IAv_Eu * x23 * x7 - alpha_p * T_IPv_Ev * dR0_dT_IAv_Ev * x23 * x6
-    dR0_dk_IPu = -alpha_e * T_Eu_Eu * dR0_dT_IPu_Eu / k_IPu**2
-    x24 = 1 / k_IPv**2
-    dR0_dk_IPv = -dR0_dT_IPv_Eu * x24 * x5 - alpha_e * T_Ev_Ev * dR0_dT_IPv_Ev * x24
-    dR0_dk_ISu = -alpha_p * rho_1 * T_IPu_Eu * dR0_dT_ISu_Eu / k_ISu**2
-    x25 = 1 / k_ISv**2
-    dR0_dk_ISv = (
-        -alpha_p * rho_2 * T_IPv_Eu * dR0_dT_ISv_Eu * x25
-        - alpha_p * rho_2 * T_IPv_Ev * dR0_dT_ISv_Ev * x25
-    )
-    x26 = Lambda / (mu * x1)
-    x27 = 1 / x1**2
-    x28 = Lambda * x2 * x27 / mu
-    x29 = 1 / mu**2
-    x30 = Lambda * nu * x27 / mu
+    dR0_dk_Eu = -(alpha_e * dR0_dT_IPu_Eu / k_IPu + nu * dR0_dT_Ev_Eu / k_Ev) * T_Eu_Eu**2
+    dR0_dT_IAv_Ev = dR0_dW_Ev * x11
+    dR0_dT_ISv_Ev = dR0_dW_Ev * x12
+    x16 = rho_2 * dR0_dT_ISv_Ev / k_ISv + dR0_dT_IAv_Ev * x3 / k_IAv
+    dR0_dT_IPv_Ev = alpha_p * x16 + dR0_dW_Ev * x14
+    dR0_dk_Ev = -T_Ev_Eu * dR0_dT_Ev_Eu / k_Ev - T_Ev_Ev * T_IPv_Ev * dR0_dT_IPv_Ev
+    dR0_dk_IAu = -T_IAu_Eu * dR0_dT_IAu_Eu / k_IAu
+    dR0_dk_IAv = -(T_IAv_Eu * dR0_dT_IAv_Eu + T_IAv_Ev * dR0_dT_IAv_Ev) / k_IAv
+    dR0_dk_IPu = -T_IPu_Eu * dR0_dT_IPu_Eu / k_IPu
+    dR0_dk_IPv = -(T_IPv_Eu * dR0_dT_IPv_Eu + T_IPv_Ev * dR0_dT_IPv_Ev) / k_IPv
+    dR0_dk_ISu = -T_ISu_Eu * dR0_dT_ISu_Eu / k_ISu
+    dR0_dk_ISv = -(T_ISv_Eu * dR0_dT_ISv_Eu + T_ISv_Ev * dR0_dT_ISv_Ev) / k_ISv
+    x17 = 1 / mu + 1 / x1
+    x18 = Lambda / mu
+    x19 = W_Eu_2 * dR0_dR_Eu_Eu + W_Ev * dR0_dR_Eu_Ev
+    x20 = W_Eu_2 * dR0_dR_Ev_Eu + W_Ev * dR0_dR_Ev_Ev
+    x21 = T_IPv_Eu * dR0_dW_Eu_2 + T_IPv_Ev * dR0_dW_Ev
+    x22 = T_IAv_Eu * dR0_dW_Eu_2 + T_IAv_Ev * dR0_dW_Ev
+    x23 = T_ISv_Eu * dR0_dW_Eu_2 + T_ISv_Ev * dR0_dW_Ev
     return _by_name({
-        "Lambda": Lambda * (nu * dR0_dS_v_0 / (mu * x1) + dR0_dS_u_0 * x2 / (mu * x1)) / R0,
+        "Lambda": 0,
         "mu": (
-            mu * ((x26 - x28 - Lambda * x2 * x29 / x1) * dR0_dS_u_0 + dR0_dk_Cu + dR0_dk_Cv
+            mu * ((Lambda / (mu * x1) - S_u_0 * x17) * dR0_dS_u_0 + dR0_dk_Cu + dR0_dk_Cv
             + dR0_dk_Eu + dR0_dk_Ev + dR0_dk_IAu + dR0_dk_IAv + dR0_dk_IPu + dR0_dk_IPv + dR0_dk_ISu
-            + dR0_dk_ISv - (Lambda * nu * x29 / x1 + x30) * dR0_dS_v_0) / R0
+            + dR0_dk_ISv - S_v_0 * dR0_dS_v_0 * x17) / R0
         ),
         "nu": (
-            nu * ((x26 - x30) * dR0_dS_v_0 + T_Eu_Eu * dR0_dT_Ev_Eu / k_Ev
-            + T_IAu_Eu * dR0_dT_IAv_Eu / k_IAv + T_IPu_Eu * dR0_dT_IPv_Eu / k_IPv + dR0_dk_Eu
-            + dR0_dk_IAu + dR0_dk_IPu - Lambda * dR0_dS_u_0 * x2 * x27 / mu) / R0
+            nu * (((x18 - S_v_0) * dR0_dS_v_0 - S_u_0 * dR0_dS_u_0) / x1
+            + T_Eu_Eu * dR0_dT_Ev_Eu / k_Ev + T_IAu_Eu * dR0_dT_IAv_Eu / k_IAv
+            + T_IPu_Eu * dR0_dT_IPv_Eu / k_IPv + dR0_dk_Eu + dR0_dk_IAu + dR0_dk_IPu) / R0
         ),
-        "omega": omega * ((x26 - x28) * dR0_dS_u_0 - Lambda * nu * dR0_dS_v_0 * x27 / mu) / R0,
+        "omega": omega * ((x18 - S_u_0) * dR0_dS_u_0 - S_v_0 * dR0_dS_v_0) / (R0 * x1),
         "alpha_e": (
-            alpha_e * (T_Eu_Eu * dR0_dT_IPu_Eu / k_IPu + T_Ev_Eu * dR0_dT_IPv_Eu / k_IPv
-            + T_Ev_Ev * dR0_dT_IPv_Ev / k_IPv + dR0_dk_Eu + dR0_dk_Ev) / R0
+            alpha_e * ((T_Ev_Eu * dR0_dT_IPv_Eu + T_Ev_Ev * dR0_dT_IPv_Ev) / k_IPv
+            + T_Eu_Eu * dR0_dT_IPu_Eu / k_IPu + dR0_dk_Eu + dR0_dk_Ev) / R0
         ),
         "alpha_p": (
-            alpha_p * (rho_1 * T_IPu_Eu * dR0_dT_ISu_Eu / k_ISu
-            + rho_2 * T_IPv_Eu * dR0_dT_ISv_Eu / k_ISv + rho_2 * T_IPv_Ev * dR0_dT_ISv_Ev / k_ISv
-            + T_IPu_Eu * dR0_dT_IAu_Eu * x3 / k_IAu + T_IPv_Eu * dR0_dT_IAv_Eu * x6 / k_IAv
-            + T_IPv_Ev * dR0_dT_IAv_Ev * x6 / k_IAv + dR0_dk_IPu + dR0_dk_IPv) / R0
-        ),
-        "b_uu": b_uu * S_u_0 * dR0_dR_Eu_Eu * x10 * x9 / (N_0 * R0),
-        "b_uv": b_uv * S_v_0 * dR0_dR_Ev_Eu * x10 * x9 / (N_0 * R0),
-        "b_vu": (
-            b_vu * (S_u_0 * dR0_dR_Eu_Eu * x11 * x12 / N_0
-            + S_u_0 * dR0_dR_Eu_Ev * x11 * x15 / N_0) / R0
-        ),
-        "b_vv": (
-            b_vv * (S_v_0 * dR0_dR_Ev_Eu * x11 * x12 / N_0
-            + S_v_0 * dR0_dR_Ev_Ev * x11 * x15 / N_0) / R0
-        ),
-        "psi_u": (
-            -psi_u * (b_uu * S_u_0 * dR0_dR_Eu_Eu * x10 / N_0
-            + b_uv * S_v_0 * dR0_dR_Ev_Eu * x10 / N_0) / R0
-        ),
-        "psi_v": (
-            -psi_v * (b_vu * S_u_0 * dR0_dR_Eu_Eu * x12 / N_0
-            + b_vu * S_u_0 * dR0_dR_Eu_Ev * x15 / N_0 + b_vv * S_v_0 * dR0_dR_Ev_Eu * x12 / N_0
-            + b_vv * S_v_0 * dR0_dR_Ev_Ev * x15 / N_0) / R0
-        ),
-        "theta_pu": (
-            theta_pu * (b_uu * S_u_0 * T_IPu_Eu * dR0_dR_Eu_Eu * x9 / N_0
-            + b_uv * S_v_0 * T_IPu_Eu * dR0_dR_Ev_Eu * x9 / N_0) / R0
-        ),
-        "theta_pv": (
-            theta_pv * (b_vu * S_u_0 * T_IPv_Eu * dR0_dR_Eu_Eu * x11 / N_0
-            + b_vu * S_u_0 * T_IPv_Ev * dR0_dR_Eu_Ev * x11 / N_0
-            + b_vv * S_v_0 * T_IPv_Eu * dR0_dR_Ev_Eu * x11 / N_0
-            + b_vv * S_v_0 * T_IPv_Ev * dR0_dR_Ev_Ev * x11 / N_0) / R0
-        ),
-        "theta_au": (
-            theta_au * (b_uu * S_u_0 * T_IAu_Eu * dR0_dR_Eu_Eu * x9 / N_0
-            + b_uv * S_v_0 * T_IAu_Eu * dR0_dR_Ev_Eu * x9 / N_0) / R0
-        ),
-        "theta_av": (
-            theta_av * (b_vu * S_u_0 * T_IAv_Eu * dR0_dR_Eu_Eu * x11 / N_0
-            + b_vu * S_u_0 * T_IAv_Ev * dR0_dR_Eu_Ev * x11 / N_0
-            + b_vv * S_v_0 * T_IAv_Eu * dR0_dR_Ev_Eu * x11 / N_0
-            + b_vv * S_v_0 * T_IAv_Ev * dR0_dR_Ev_Ev * x11 / N_0) / R0
-        ),
-        "theta_su": (
-            theta_su * (b_uu * S_u_0 * T_ISu_Eu * dR0_dR_Eu_Eu * x9 / N_0
-            + b_uv * S_v_0 * T_ISu_Eu * dR0_dR_Ev_Eu * x9 / N_0) / R0
-        ),
-        "theta_sv": (
-            theta_sv * (b_vu * S_u_0 * T_ISv_Eu * dR0_dR_Eu_Eu * x11 / N_0
-            + b_vu * S_u_0 * T_ISv_Ev * dR0_dR_Eu_Ev * x11 / N_0
-            + b_vv * S_v_0 * T_ISv_Eu * dR0_dR_Ev_Eu * x11 / N_0
-            + b_vv * S_v_0 * T_ISv_Ev * dR0_dR_Ev_Ev * x11 / N_0) / R0
-        ),
-        "theta_cu": (
-            theta_cu * (b_uu * S_u_0 * T_Cu_Eu * dR0_dR_Eu_Eu * x9 / N_0
-            + b_uv * S_v_0 * T_Cu_Eu * dR0_dR_Ev_Eu * x9 / N_0) / R0
-        ),
-        "theta_cv": (
-            theta_cv * (b_vu * S_u_0 * T_Cv_Eu * dR0_dR_Eu_Eu * x11 / N_0
-            + b_vu * S_u_0 * T_Cv_Ev * dR0_dR_Eu_Ev * x11 / N_0
-            + b_vv * S_v_0 * T_Cv_Eu * dR0_dR_Ev_Eu * x11 / N_0
-            + b_vv * S_v_0 * T_Cv_Ev * dR0_dR_Ev_Ev * x11 / N_0) / R0
-        ),
-        "rho_1": (
-            rho_1 * (alpha_p * T_IPu_Eu * dR0_dT_ISu_Eu / k_ISu
-            - alpha_p * T_IPu_Eu * dR0_dT_IAu_Eu / k_IAu) / R0
-        ),
-        "rho_2": (
-            rho_2 * (alpha_p * T_IPv_Eu * dR0_dT_ISv_Eu / k_ISv
-            + alpha_p * T_IPv_Ev * dR0_dT_ISv_Ev / k_ISv
-            - alpha_p * T_IPv_Eu * dR0_dT_IAv_Eu / k_IAv
-            - alpha_p * T_IPv_Ev * dR0_dT_IAv_Ev / k_IAv) / R0
-        ),
-        "q_p1": q_p1 * (T_IPu_Eu * dR0_dT_Cu_Eu / k_Cu + dR0_dk_IPu) / R0,
-        "q_p2": (
-            q_p2 * (T_IPv_Eu * dR0_dT_Cv_Eu / k_Cv + T_IPv_Ev * dR0_dT_Cv_Ev / k_Cv
+            alpha_p * (T_IPu_Eu * x15 + T_IPv_Eu * x13 + T_IPv_Ev * x16 + dR0_dk_IPu
             + dR0_dk_IPv) / R0
         ),
-        "q_a1": q_a1 * (T_IAu_Eu * dR0_dT_Cu_Eu / k_Cu + dR0_dk_IAu) / R0,
-        "q_a2": (
-            q_a2 * (T_IAv_Eu * dR0_dT_Cv_Eu / k_Cv + T_IAv_Ev * dR0_dT_Cv_Ev / k_Cv
-            + dR0_dk_IAv) / R0
+        "b_uu": b_uu * S_u_0 * W_Eu_1 * dR0_dR_Eu_Eu * x4 / (N_0 * R0),
+        "b_uv": b_uv * S_v_0 * W_Eu_1 * dR0_dR_Ev_Eu * x4 / (N_0 * R0),
+        "b_vu": b_vu * S_u_0 * x19 * x5 / (N_0 * R0),
+        "b_vv": b_vv * S_v_0 * x20 * x5 / (N_0 * R0),
+        "psi_u": -psi_u * W_Eu_1 * x9 / (N_0 * R0),
+        "psi_v": -psi_v * (b_vu * S_u_0 * x19 + b_vv * S_v_0 * x20) / (N_0 * R0),
+        "theta_pu": theta_pu * T_IPu_Eu * dR0_dW_Eu_1 / R0,
+        "theta_pv": theta_pv * x21 / R0,
+        "theta_au": theta_au * T_IAu_Eu * dR0_dW_Eu_1 / R0,
+        "theta_av": theta_av * x22 / R0,
+        "theta_su": theta_su * T_ISu_Eu * dR0_dW_Eu_1 / R0,
+        "theta_sv": theta_sv * x23 / R0,
+        "theta_cu": theta_cu * T_Cu_Eu * dR0_dW_Eu_1 / R0,
+        "theta_cv": theta_cv * x10 / R0,
+        "rho_1": alpha_p * rho_1 * (dR0_dT_ISu_Eu / k_ISu - dR0_dT_IAu_Eu / k_IAu) * T_IPu_Eu / R0,
+        "rho_2": (
+            alpha_p * rho_2 * ((dR0_dT_ISv_Eu / k_ISv - dR0_dT_IAv_Eu / k_IAv) * T_IPv_Eu
+            + (dR0_dT_ISv_Ev / k_ISv - dR0_dT_IAv_Ev / k_IAv) * T_IPv_Ev) / R0
         ),
-        "q_s1": q_s1 * (T_ISu_Eu * dR0_dT_Cu_Eu / k_Cu + dR0_dk_ISu) / R0,
-        "q_s2": (
-            q_s2 * (T_ISv_Eu * dR0_dT_Cv_Eu / k_Cv + T_ISv_Ev * dR0_dT_Cv_Ev / k_Cv
-            + dR0_dk_ISv) / R0
-        ),
+        "q_p1": q_p1 * (theta_cu * T_IPu_Eu * dR0_dW_Eu_1 / k_Cu + dR0_dk_IPu) / R0,
+        "q_p2": q_p2 * (theta_cv * x21 / k_Cv + dR0_dk_IPv) / R0,
+        "q_a1": q_a1 * (theta_cu * T_IAu_Eu * dR0_dW_Eu_1 / k_Cu + dR0_dk_IAu) / R0,
+        "q_a2": q_a2 * (theta_cv * x22 / k_Cv + dR0_dk_IAv) / R0,
+        "q_s1": q_s1 * (theta_cu * T_ISu_Eu * dR0_dW_Eu_1 / k_Cu + dR0_dk_ISu) / R0,
+        "q_s2": q_s2 * (theta_cv * x23 / k_Cv + dR0_dk_ISv) / R0,
         "gamma_a1": gamma_a1 * dR0_dk_IAu / R0,
         "gamma_a2": gamma_a2 * dR0_dk_IAv / R0,
         "gamma_s1": gamma_s1 * dR0_dk_ISu / R0,
@@ -1385,8 +1286,95 @@ def elasticities(p=DEFAULTS):
     }, _parameters(p))
 
 
+class _UnknownName(ValueError, TypeError):
+    """A bad value, and also a bad keyword argument."""
+
+
+def _numbers(values, names, what):
+    """One array, with a row for each name."""
+    try:
+        array = np.asarray(values)
+    except ValueError:  # some entries are arrays and some are not
+        array = np.array(np.broadcast_arrays(*values))
+    if array.shape[:1] != (len(names),):
+        order = ", ".join(names)
+        raise ValueError(f"{what} has shape {array.shape}, but needs {len(names)} rows: {order}.")
+    return array if array.dtype.kind == "c" else array.astype(float, copy=False)
+
+
+def _parameters(p):
+    return _numbers(p, PARAMETERS, "p")
+
+
+def _stack(values, *tables):
+    """One array of values, each broadcast against the rows of the tables."""
+    shape = np.broadcast_shapes(*(table.shape[1:] for table in tables))
+    stacked = np.empty((len(values), *shape), np.result_type(*tables))
+    for i, value in enumerate(values):
+        stacked[i] = value
+    return stacked
+
+
+def _by_name(values, p):
+    return dict(zip(values, _stack(list(values.values()), p)))
+
+
+def _for_each_set(p):
+    return [endemic(p[:, i]) for i in range(p.shape[1])]
+
+
+_UNDEFINED = (
+    "the formulas for the endemic equilibria are undefined at these parameter values. "
+    "If a parameter has no value, give it one. If one is 0, derive the model without it."
+)
+
+
+def _admissible(candidates, infected, accumulating, p=None):
+    """The distinct candidates that are endemic states, the least infected first.
+
+    With `p`, a candidate must also be seen to make the rates vanish.
+    """
+    states, settled = [], np.delete(np.arange(len(STATES)), accumulating)
+    for state in np.array(candidates, float).reshape(-1, len(STATES)):
+        y = np.nan_to_num(state)
+        if (state[infected] <= 0).any() or (state < -1e-13 * np.abs(y).max()).any():
+            continue
+        if not np.isfinite(state[settled]).all():
+            raise ValueError(_UNDEFINED)
+        if p is not None and (np.abs(rhs(0, y, p)) > 1e-7 * np.abs(jacobian(0, y, p)) @ y)[settled].any():
+            continue
+        if not any(np.allclose(state, other, 1e-7, 0, equal_nan=True) for other in states):
+            states.append(np.maximum(state, 0))
+    return sorted(states, key=lambda state: state[infected].tolist())
+
+
+def _searched_roots(equations, size):
+    """The positive roots that Newton's method, in logarithms, finds from many fixed starts."""
+
+    def residuals(logs):
+        return np.array(np.broadcast_arrays(*equations(*np.exp(logs)), logs[0])[:-1])
+
+    count = np.arange(600)
+    scatter = np.sin(np.outer(np.sqrt(2.0 + np.arange(size)), count**2)) * 4 * (count % 3)
+    logs, roots = np.linspace(-32, 32, len(count)) + scatter, np.empty((size, 0))
+    if not np.isfinite(residuals(logs)).all(axis=0).any():
+        raise ValueError(_UNDEFINED)
+    for _ in range(80):
+        here = residuals(logs)
+        columns = [(residuals(logs + 1e-6 * unit[:, None]) - here) / 1e-6 for unit in np.eye(size)]
+        slopes = np.array(columns).T
+        usable = (np.abs(np.linalg.det(slopes)) > 0) & (np.abs(logs).max(axis=0) < 80)
+        steps = -np.linalg.solve(slopes[usable], here.T[usable, :, None])[..., 0].T
+        length = np.abs(steps).max(axis=0)
+        logs = logs[:, usable] + steps / np.maximum(1, length / 2)
+        roots, logs = np.hstack([roots, logs[:, length < 1e-9]]), logs[:, length >= 1e-9]
+        if not logs.size:
+            break
+    return np.exp(roots[:, np.unique(roots.round(6), axis=1, return_index=True)[1]]).T
+
+
 # For epiderive.simulate: the C file that belongs to this module, and other spellings of names.
-_C_DIGEST = "e3ba480b4bf50890a98d"
+_C_DIGEST = "b7af6f08811c8e8fef8d"
 _USES_TIME = False
 _ALIASES = {}
 # For epiderive's other studies: the model's definition, as JSON.
@@ -1435,28 +1423,37 @@ _MODEL = (
     '"q_{a_2}", "q_s1": "q_{s_1}", "q_s2": "q_{s_2}", "gamma_a1": "\\\\gamma_{a_1}", "gamma_a2": '
     '"\\\\gamma_{a_2}", "gamma_s1": "\\\\gamma_{s_1}", "gamma_s2": "\\\\gamma_{s_2}", "gamma_c1": '
     '"\\\\gamma_{c_1}", "gamma_c2": "\\\\gamma_{c_2}", "delta_s1": "\\\\delta_{s_1}", "delta_s2": '
-    '"\\\\delta_{s_2}", "delta_c1": "\\\\delta_{c_1}", "delta_c2": "\\\\delta_{c_2}"}, "parameters": '
-    '{"Lambda": {"value": "13247/50", "description": "recruitment rate"}, "mu": {"value": '
-    '"4221/100000000", "description": "natural death rate"}, "nu": {"value": "7/12500", '
-    '"description": "vaccination rate"}, "omega": {"value": "1/180", "description": "rate at '
-    'which vaccine immunity wanes"}, "alpha_e": {"value": "2/11", "description": "rate of '
-    'leaving the latent stage"}, "alpha_p": {"value": "5/16", "description": "rate of leaving '
-    'the pre-symptomatic stage"}, "b_uu": {"value": "3347/5000", "domain": ["0", "1"], '
-    '"description": "probability of infection, unvaccinated to unvaccinated"}, "b_uv": '
-    '{"value": "2349/5000", "domain": ["0", "1"], "description": "probability of infection, '
-    'unvaccinated to vaccinated"}, "b_vu": {"value": "2497/5000", "domain": ["0", "1"], '
-    '"description": "probability of infection, vaccinated to unvaccinated"}, "b_vv": {"value": '
-    '"62/625", "domain": ["0", "1"], "description": "probability of infection, vaccinated to '
-    'vaccinated"}, "psi_u": {"value": "3/10", "domain": ["0", "1"], "description": "proportion '
-    'who follow control measures, unvaccinated"}, "psi_v": {"value": "1/4", "domain": ["0", '
-    '"1"], "description": "proportion who follow control measures, vaccinated"}, "theta_pu": '
-    '{"value": "9499/10000", "description": "relative infectiousness of the pre-symptomatic, '
-    'unvaccinated"}, "theta_pv": {"value": "3449/5000", "description": "relative infectiousness'
-    ' of the pre-symptomatic, vaccinated"}, "theta_au": {"value": "1231/5000", "description": '
-    '"relative infectiousness of the asymptomatic, unvaccinated"}, "theta_av": {"value": '
-    '"279/1000", "description": "relative infectiousness of the asymptomatic, vaccinated"}, '
-    '"theta_su": {"value": "11/100000", "description": "relative infectiousness of the '
-    'symptomatic, unvaccinated"}, "theta_sv": {"value": "1641/10000", "description": "relative '
+    '"\\\\delta_{s_2}", "delta_c1": "\\\\delta_{c_1}", "delta_c2": "\\\\delta_{c_2}", "R0": "R_{c}", '
+    '"Omega": "\\\\Omega", "gamma": "\\\\gamma", "A": "A", "B": "B", "D": "D", "F": "F", "O": "O", '
+    '"P": "P", "V": "V", "X": "X", "Z": "Z", "p": "p", "x": "x", "Rc1": "R_{c_{1}}", "Rc2": '
+    '"R_{c_{2}}", "Rc3": "R_{c_{3}}", "Rc1Pu": "R_{c_{1Pu}}", "Rc1Au": "R_{c_{1Au}}", "Rc1Su": '
+    '"R_{c_{1Su}}", "Rc1Cu": "R_{c_{1Cu}}", "Rc2Pv": "R_{c_{2Pv}}", "Rc2Av": "R_{c_{2Av}}", '
+    '"Rc2Sv": "R_{c_{2Sv}}", "Rc2Cv": "R_{c_{2Cv}}", "Rc1V": "R_{c_{1V}}", "Rc1Pv": '
+    '"R_{c_{1Pv}}", "Rc1Av": "R_{c_{1Av}}", "Rc1Sv": "R_{c_{1Sv}}", "Rc1Cv": "R_{c_{1Cv}}", '
+    '"R0c1": "R_{0c_{1}}", "R0c2": "R_{0c_{2}}", "R0c3": "R_{0c_{3}}", "R0c1Pu": '
+    '"R_{0c_{1Pu}}", "R0c1Au": "R_{0c_{1Au}}", "R0c1Su": "R_{0c_{1Su}}", "R0c1Cu": '
+    '"R_{0c_{1Cu}}"}, "parameters": {"Lambda": {"value": "13247/50", "description": '
+    '"recruitment rate"}, "mu": {"value": "4221/100000000", "description": "natural death '
+    'rate"}, "nu": {"value": "7/12500", "description": "vaccination rate"}, "omega": {"value": '
+    '"1/180", "description": "rate at which vaccine immunity wanes"}, "alpha_e": {"value": '
+    '"2/11", "description": "rate of leaving the latent stage"}, "alpha_p": {"value": "5/16", '
+    '"description": "rate of leaving the pre-symptomatic stage"}, "b_uu": {"value": '
+    '"3347/5000", "domain": ["0", "1"], "description": "probability of infection, unvaccinated '
+    'to unvaccinated"}, "b_uv": {"value": "2349/5000", "domain": ["0", "1"], "description": '
+    '"probability of infection, unvaccinated to vaccinated"}, "b_vu": {"value": "2497/5000", '
+    '"domain": ["0", "1"], "description": "probability of infection, vaccinated to '
+    'unvaccinated"}, "b_vv": {"value": "62/625", "domain": ["0", "1"], "description": '
+    '"probability of infection, vaccinated to vaccinated"}, "psi_u": {"value": "3/10", '
+    '"domain": ["0", "1"], "description": "proportion who follow control measures, '
+    'unvaccinated"}, "psi_v": {"value": "1/4", "domain": ["0", "1"], "description": "proportion'
+    ' who follow control measures, vaccinated"}, "theta_pu": {"value": "9499/10000", '
+    '"description": "relative infectiousness of the pre-symptomatic, unvaccinated"}, '
+    '"theta_pv": {"value": "3449/5000", "description": "relative infectiousness of the '
+    'pre-symptomatic, vaccinated"}, "theta_au": {"value": "1231/5000", "description": "relative'
+    ' infectiousness of the asymptomatic, unvaccinated"}, "theta_av": {"value": "279/1000", '
+    '"description": "relative infectiousness of the asymptomatic, vaccinated"}, "theta_su": '
+    '{"value": "11/100000", "description": "relative infectiousness of the symptomatic, '
+    'unvaccinated"}, "theta_sv": {"value": "1641/10000", "description": "relative '
     'infectiousness of the symptomatic, vaccinated"}, "theta_cu": {"value": "29/5000000", '
     '"description": "relative infectiousness of the confirmed, unvaccinated"}, "theta_cv": '
     '{"value": "3389/5000", "description": "relative infectiousness of the confirmed, '
@@ -1569,90 +1566,3 @@ _MODEL = (
     '"7757199/100", "I_Pu": "4458927/100", "I_Au": "854666/25", "I_Su": "341027/25", "R_u": '
     '"96279/100"}}}'
 )
-
-
-class _UnknownName(ValueError, TypeError):
-    """A bad value, and also a bad keyword argument."""
-
-
-def _numbers(values, names, what):
-    """One array, with a row for each name."""
-    try:
-        array = np.asarray(values)
-    except ValueError:  # some entries are arrays and some are not
-        array = np.array(np.broadcast_arrays(*values))
-    if array.shape[:1] != (len(names),):
-        order = ", ".join(names)
-        raise ValueError(f"{what} has shape {array.shape}, but needs {len(names)} rows: {order}.")
-    return array if array.dtype.kind == "c" else array.astype(float, copy=False)
-
-
-def _parameters(p):
-    return _numbers(p, PARAMETERS, "p")
-
-
-def _stack(values, *tables):
-    """One array of values, each broadcast against the rows of the tables."""
-    shape = np.broadcast_shapes(*(table.shape[1:] for table in tables))
-    stacked = np.empty((len(values), *shape), np.result_type(*tables))
-    for i, value in enumerate(values):
-        stacked[i] = value
-    return stacked
-
-
-def _by_name(values, p):
-    return dict(zip(values, _stack(list(values.values()), p)))
-
-
-def _for_each_set(p):
-    return [endemic(p[:, i]) for i in range(p.shape[1])]
-
-
-_UNDEFINED = (
-    "the formulas for the endemic equilibria are undefined at these parameter values. "
-    "If a parameter has no value, give it one. If one is 0, derive the model without it."
-)
-
-
-def _admissible(candidates, infected, accumulating, p=None):
-    """The distinct candidates that are endemic states, the least infected first.
-
-    With `p`, a candidate must also be seen to make the rates vanish.
-    """
-    states, settled = [], np.delete(np.arange(len(STATES)), accumulating)
-    for state in np.array(candidates, float).reshape(-1, len(STATES)):
-        y = np.nan_to_num(state)
-        if (state[infected] <= 0).any() or (state < -1e-13 * np.abs(y).max()).any():
-            continue
-        if not np.isfinite(state[settled]).all():
-            raise ValueError(_UNDEFINED)
-        if p is not None and (np.abs(rhs(0, y, p)) > 1e-7 * np.abs(jacobian(0, y, p)) @ y)[settled].any():
-            continue
-        if not any(np.allclose(state, other, 1e-7, 0, equal_nan=True) for other in states):
-            states.append(np.maximum(state, 0))
-    return sorted(states, key=lambda state: state[infected].tolist())
-
-
-def _searched_roots(equations, size):
-    """The positive roots that Newton's method, in logarithms, finds from many fixed starts."""
-
-    def residuals(logs):
-        return np.array(np.broadcast_arrays(*equations(*np.exp(logs)), logs[0])[:-1])
-
-    count = np.arange(600)
-    scatter = np.sin(np.outer(np.sqrt(2.0 + np.arange(size)), count**2)) * 4 * (count % 3)
-    logs, roots = np.linspace(-32, 32, len(count)) + scatter, np.empty((size, 0))
-    if not np.isfinite(residuals(logs)).all(axis=0).any():
-        raise ValueError(_UNDEFINED)
-    for _ in range(80):
-        here = residuals(logs)
-        columns = [(residuals(logs + 1e-6 * unit[:, None]) - here) / 1e-6 for unit in np.eye(size)]
-        slopes = np.array(columns).T
-        usable = (np.abs(np.linalg.det(slopes)) > 0) & (np.abs(logs).max(axis=0) < 80)
-        steps = -np.linalg.solve(slopes[usable], here.T[usable, :, None])[..., 0].T
-        length = np.abs(steps).max(axis=0)
-        logs = logs[:, usable] + steps / np.maximum(1, length / 2)
-        roots, logs = np.hstack([roots, logs[:, length < 1e-9]]), logs[:, length >= 1e-9]
-        if not logs.size:
-            break
-    return np.exp(roots[:, np.unique(roots.round(6), axis=1, return_index=True)[1]]).T

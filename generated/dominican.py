@@ -126,16 +126,16 @@ def _rates(p):
     c3 = 1.0 - kappa
     d = tau * (1.0 - Pi)  # rate of onset without symptoms
     y_ = tau * Pi  # rate of onset with symptoms
-    c4 = m + a + d + y_
+    k_E = m + a + d + y_  # rate of leaving E
     f = varpi * (1.0 - theta)  # rate at which symptoms appear later
-    c6 = a + e + f
+    k_IA = a + e + f  # rate of leaving I_A
     g = e * v  # rate of recovery from symptoms without treatment
-    c9 = a + b + g
-    c11 = j + a
+    k_IS = a + b + g  # rate of leaving I_S
+    k_R = j + a  # rate of leaving R
     h = v * (1.0 - e)  # rate of entering treatment
-    c13 = a + b + i
-    c14 = n + a + l
-    c15 = a + w
+    k_T = a + b + i  # rate of leaving T
+    k_Pa = n + a + l  # rate of leaving P_a
+    c4 = a + w
     alpha_D = alpha * D
 
     def _at(t, y):
@@ -146,13 +146,13 @@ def _rates(p):
         q_V = c3 * c_S  # force of infection on the vaccinated
         return (
             c2 + j * R - (c1 + c_S) * S,  # S
-            c_S * S + n * P_a + q_V * V - c4 * E,  # E
-            d * E - c6 * I_A,  # I_A
-            y_ * E + f * I_A + l * P_a - c9 * I_S,  # I_S
-            e * I_A + g * I_S + i * T - c11 * R,  # R
-            h * I_S - c13 * T,  # T
-            z * S + m * E + w * V - c14 * P_a,  # P_a
-            alpha_D + r * S - (c15 + q_V) * V,  # V
+            c_S * S + n * P_a + q_V * V - k_E * E,  # E
+            d * E - k_IA * I_A,  # I_A
+            y_ * E + f * I_A + l * P_a - k_IS * I_S,  # I_S
+            e * I_A + g * I_S + i * T - k_R * R,  # R
+            h * I_S - k_T * T,  # T
+            z * S + m * E + w * V - k_Pa * P_a,  # P_a
+            alpha_D + r * S - (c4 + q_V) * V,  # V
         )
 
     return _at
@@ -181,19 +181,19 @@ def _jacobian(p):
     n_tilde_q_A = n_tilde * q_A
     n_tilde_q_S = n_tilde * q_S
     n_tilde_q_T = n_tilde * q_T
-    c5 = 1.0 - kappa
+    c2 = 1.0 - kappa
     d = tau * (1.0 - Pi)  # rate of onset without symptoms
     y_ = tau * Pi  # rate of onset with symptoms
-    c6 = m + a + d + y_
+    k_E = m + a + d + y_  # rate of leaving E
     f = varpi * (1.0 - theta)  # rate at which symptoms appear later
-    c8 = a + e + f
+    k_IA = a + e + f  # rate of leaving I_A
     g = e * v  # rate of recovery from symptoms without treatment
-    c11 = a + b + g
-    c13 = j + a
+    k_IS = a + b + g  # rate of leaving I_S
+    k_R = j + a  # rate of leaving R
     h = v * (1.0 - e)  # rate of entering treatment
-    c15 = a + b + i
-    c16 = n + a + l
-    c17 = a + w
+    k_T = a + b + i  # rate of leaving T
+    k_Pa = n + a + l  # rate of leaving P_a
+    c3 = a + w
 
     def _at(t, y):
         S, E, I_A, I_S, R, T, P_a, V = y
@@ -205,11 +205,11 @@ def _jacobian(p):
         dc_S_dI_A = n_tilde_q_A / N - x2
         dc_S_dI_S = n_tilde_q_S / N - x2
         dc_S_dT = n_tilde_q_T / N - x2
-        dq_V_dS = c5 * dc_S_dS
-        dq_V_dI_A = c5 * dc_S_dI_A
-        dq_V_dI_S = c5 * dc_S_dI_S
-        dq_V_dT = c5 * dc_S_dT
-        q_V = c5 * c_S  # force of infection on the vaccinated
+        dq_V_dS = c2 * dc_S_dS
+        dq_V_dI_A = c2 * dc_S_dI_A
+        dq_V_dI_S = c2 * dc_S_dI_S
+        dq_V_dT = c2 * dc_S_dT
+        q_V = c2 * c_S  # force of infection on the vaccinated
         dc_S_dS_S = dc_S_dS * S
         dc_S_dI_A_S = dc_S_dI_A * S
         dc_S_dI_S_S = dc_S_dI_S * S
@@ -228,7 +228,7 @@ def _jacobian(p):
             -dc_S_dS_S,  # dS'/dP_a
             -dc_S_dS_S,  # dS'/dV
             c_S + dc_S_dS_S + dq_V_dS_V,  # dE'/dS
-            dc_S_dS_S + dq_V_dS_V - c6,  # dE'/dE
+            dc_S_dS_S + dq_V_dS_V - k_E,  # dE'/dE
             dc_S_dI_A_S + dq_V_dI_A_V,  # dE'/dI_A
             dc_S_dI_S_S + dq_V_dI_S_V,  # dE'/dI_S
             dc_S_dS_S + dq_V_dS_V,  # dE'/dR
@@ -236,20 +236,20 @@ def _jacobian(p):
             n + dc_S_dS_S + dq_V_dS_V,  # dE'/dP_a
             dc_S_dS_S + dq_V_dS_V + q_V,  # dE'/dV
             d,  # dI_A'/dE
-            -c8,  # dI_A'/dI_A
+            -k_IA,  # dI_A'/dI_A
             y_,  # dI_S'/dE
             f,  # dI_S'/dI_A
-            -c11,  # dI_S'/dI_S
+            -k_IS,  # dI_S'/dI_S
             l,  # dI_S'/dP_a
             e,  # dR'/dI_A
             g,  # dR'/dI_S
-            -c13,  # dR'/dR
+            -k_R,  # dR'/dR
             i,  # dR'/dT
             h,  # dT'/dI_S
-            -c15,  # dT'/dT
+            -k_T,  # dT'/dT
             z,  # dP_a'/dS
             m,  # dP_a'/dE
-            -c16,  # dP_a'/dP_a
+            -k_Pa,  # dP_a'/dP_a
             w,  # dP_a'/dV
             r - dq_V_dS_V,  # dV'/dS
             -dq_V_dS_V,  # dV'/dE
@@ -258,7 +258,7 @@ def _jacobian(p):
             -dq_V_dS_V,  # dV'/dR
             -dq_V_dT_V,  # dV'/dT
             -dq_V_dS_V,  # dV'/dP_a
-            -c17 - dq_V_dS_V - q_V,  # dV'/dV
+            -c3 - dq_V_dS_V - q_V,  # dV'/dV
             0.0,  # the rest
         )
 
@@ -482,23 +482,18 @@ def endemic(p=DEFAULTS):
         k_R = j + a  # rate of leaving R
         # time spent in R for each entry into P_a
         T_R_Pa = (e * T_IA_Pa + i * T_T_Pa + T_IS_Pa * g) / k_R
-        c_S_1 = D * (1 - alpha)  # a coefficient of the reduced equations
+        c_1 = D * (1 - alpha)  # a coefficient of the reduced equations
         k_S = r + z + a  # rate of leaving S
-        c_S_2 = k_S - j * z * T_R_Pa  # a coefficient of the reduced equations
+        c_2 = k_S - j * z * T_R_Pa  # a coefficient of the reduced equations
         # a coefficient of the reduced equations
-        c_cS_4 = n_tilde * z * (q_A * T_IA_Pa + q_S * T_IS_Pa + q_T * T_T_Pa)
+        c_7 = n_tilde * z * (q_A * T_IA_Pa + q_S * T_IS_Pa + q_T * T_T_Pa)
         # a coefficient of the reduced equations
-        c_cS_5 = n_tilde * w * (q_A * T_IA_Pa + q_S * T_IS_Pa + q_T * T_T_Pa)
+        c_8 = n_tilde * w * (q_A * T_IA_Pa + q_S * T_IS_Pa + q_T * T_T_Pa)
         k_V = a + w  # rate of leaving V
         # coefficient of degree 0 in the equation for the equilibrium
-        A_0 = (
-            -alpha * D * (c_S_2 * c_cS_5 + j * w * T_R_Pa * c_cS_4) - (r * c_cS_5
-            + c_cS_4 * k_V) * c_S_1
-        )
+        A_0 = -alpha * D * (c_2 * c_8 + j * w * T_R_Pa * c_7) - (r * c_8 + c_7 * k_V) * c_1
         # a coefficient of the reduced equations
-        c_N_1 = 1 + z * (T_E_Pa + T_IA_Pa + T_IS_Pa + T_Pa_Pa + T_R_Pa + T_T_Pa)
-        # a coefficient of the reduced equations
-        c_N_2 = 1 + w * (T_E_Pa + T_IA_Pa + T_IS_Pa + T_Pa_Pa + T_R_Pa + T_T_Pa)
+        c_10 = 1 + w * (T_E_Pa + T_IA_Pa + T_IS_Pa + T_Pa_Pa + T_R_Pa + T_T_Pa)
         T_E_E = k_Pa / Delta_E_Pa  # time spent in E for each entry into E
         T_IA_E = T_E_E * d / k_IA  # time spent in I_A for each entry into E
         T_Pa_E = m / Delta_E_Pa  # time spent in P_a for each entry into E
@@ -506,30 +501,30 @@ def endemic(p=DEFAULTS):
         T_IS_E = (l * T_Pa_E + T_E_E * y_ + T_IA_E * f) / k_IS
         T_T_E = T_IS_E * h / k_T  # time spent in T for each entry into E
         T_R_E = (e * T_IA_E + i * T_T_E + T_IS_E * g) / k_R  # time spent in R for each entry into E
-        c_S_3 = 1 - j * T_R_E  # a coefficient of the reduced equations
-        c_S_4 = j * (1 - kappa) * T_R_E  # a coefficient of the reduced equations
-        c_V_4 = 1 - kappa  # a coefficient of the reduced equations
+        c_3 = 1 - j * T_R_E  # a coefficient of the reduced equations
+        c_4 = j * (1 - kappa) * T_R_E  # a coefficient of the reduced equations
         # a coefficient of the reduced equations
-        c_cS_2 = n_tilde * (q_A * T_IA_E + q_S * T_IS_E + q_T * T_T_E)
+        c_5 = n_tilde * (q_A * T_IA_E + q_S * T_IS_E + q_T * T_T_E)
         # a coefficient of the reduced equations
-        c_cS_3 = n_tilde * (1 - kappa) * (q_A * T_IA_E + q_S * T_IS_E + q_T * T_T_E)
+        c_6 = n_tilde * (1 - kappa) * (q_A * T_IA_E + q_S * T_IS_E + q_T * T_T_E)
+        # a coefficient of the reduced equations
+        c_9 = 1 + z * (T_E_Pa + T_IA_Pa + T_IS_Pa + T_Pa_Pa + T_R_Pa + T_T_Pa)
         # coefficient of degree 1 in the equation for the equilibrium
         A_1 = (
-            alpha * D * ((c_N_2 - c_cS_3) * c_S_2 + j * w * (c_N_1 - c_cS_2) * T_R_Pa
-            - c_S_3 * c_cS_5 - c_S_4 * c_cS_4) + (r * (c_N_2 - c_cS_3) + (c_N_1 - c_cS_2) * k_V
-            - c_V_4 * c_cS_4) * c_S_1
+            -alpha * D * (c_3 * c_8 + c_4 * c_7 + j * w * (c_5 - c_9) * T_R_Pa - (c_10 - c_6) * c_2)
+            - ((1 - kappa) * c_7 + (c_5 - c_9) * k_V - r * (c_10 - c_6)) * c_1
         )
         # a coefficient of the reduced equations
-        c_N_4 = T_E_E + T_IA_E + T_IS_E + T_Pa_E + T_R_E + T_T_E
+        c_11 = T_E_E + T_IA_E + T_IS_E + T_Pa_E + T_R_E + T_T_E
         # a coefficient of the reduced equations
-        c_N_5 = (1 - kappa) * (T_E_E + T_IA_E + T_IS_E + T_Pa_E + T_R_E + T_T_E)
+        c_12 = (1 - kappa) * (T_E_E + T_IA_E + T_IS_E + T_Pa_E + T_R_E + T_T_E)
         # coefficient of degree 2 in the equation for the equilibrium
         A_2 = (
-            alpha * D * ((c_N_1 - c_cS_2) * c_S_4 + (c_N_2 - c_cS_3) * c_S_3 + c_N_5 * c_S_2
-            + j * w * T_R_Pa * c_N_4) + (r * c_N_5 + (c_N_1 - c_cS_2) * c_V_4 + c_N_4 * k_V) * c_S_1
+            alpha * D * ((c_10 - c_6) * c_3 + c_12 * c_2 + j * w * T_R_Pa * c_11 - (c_5
+            - c_9) * c_4) + (r * c_12 + (1 - kappa) * c_9 + c_11 * k_V - (1 - kappa) * c_5) * c_1
         )
         # coefficient of degree 3 in the equation for the equilibrium
-        A_3 = alpha * D * (c_N_4 * c_S_4 + c_N_5 * c_S_3) + c_N_4 * c_S_1 * c_V_4
+        A_3 = ((1 - kappa) * c_1 + alpha * D * c_4) * c_11 + alpha * D * c_12 * c_3
         return [
             A_0,  # times c_S_star**0
             A_1,  # times c_S_star**1
@@ -558,9 +553,9 @@ def endemic(p=DEFAULTS):
         k_R = j + a  # rate of leaving R
         # time spent in R for each entry into P_a
         T_R_Pa = (e * T_IA_Pa + i * T_T_Pa + T_IS_Pa * g) / k_R
-        c_S_1 = D * (1 - alpha)  # a coefficient of the reduced equations
+        c_1 = D * (1 - alpha)  # a coefficient of the reduced equations
         k_S = r + z + a  # rate of leaving S
-        c_S_2 = k_S - j * z * T_R_Pa  # a coefficient of the reduced equations
+        c_2 = k_S - j * z * T_R_Pa  # a coefficient of the reduced equations
         T_E_E = k_Pa / Delta_E_Pa  # time spent in E for each entry into E
         T_IA_E = T_E_E * d / k_IA  # time spent in I_A for each entry into E
         T_Pa_E = m / Delta_E_Pa  # time spent in P_a for each entry into E
@@ -568,17 +563,16 @@ def endemic(p=DEFAULTS):
         T_IS_E = (l * T_Pa_E + T_E_E * y_ + T_IA_E * f) / k_IS
         T_T_E = T_IS_E * h / k_T  # time spent in T for each entry into E
         T_R_E = (e * T_IA_E + i * T_T_E + T_IS_E * g) / k_R  # time spent in R for each entry into E
-        c_S_3 = 1 - j * T_R_E  # a coefficient of the reduced equations
-        c_S_4 = j * (1 - kappa) * T_R_E  # a coefficient of the reduced equations
-        c_V_4 = 1 - kappa  # a coefficient of the reduced equations
+        c_3 = 1 - j * T_R_E  # a coefficient of the reduced equations
+        c_4 = j * (1 - kappa) * T_R_E  # a coefficient of the reduced equations
         k_V = a + w  # rate of leaving V
         # S at equilibrium
         S_star = (
-            (alpha * D * (c_S_star * c_S_4 + j * w * T_R_Pa) + (c_S_star * c_V_4
-            + k_V) * c_S_1) / (((c_S_star * c_V_4 + k_V) * c_S_3 + c_S_2 * c_V_4
-            - r * c_S_4) * c_S_star + c_S_2 * k_V - r * j * w * T_R_Pa)
+            (alpha * D * (c_S_star * c_4 + j * w * T_R_Pa) + ((1 - kappa) * c_S_star
+            + k_V) * c_1) / (((1 - kappa) * c_2 + ((1 - kappa) * c_S_star + k_V) * c_3
+            - r * c_4) * c_S_star + c_2 * k_V - r * j * w * T_R_Pa)
         )
-        V_star = (alpha * D + r * S_star) / (c_S_star * c_V_4 + k_V)  # V at equilibrium
+        V_star = (alpha * D + r * S_star) / ((1 - kappa) * c_S_star + k_V)  # V at equilibrium
         # E at equilibrium
         E_star = (
             (n * (w * V_star + z * S_star) + ((1 - kappa) * V_star
@@ -606,7 +600,7 @@ def endemic(p=DEFAULTS):
 
     with np.errstate(all="ignore"):
         _found = [_state(*root) for root in _polynomial_roots(_coefficients())]
-    return _admissible(_found, [1, 2, 3, 5], [])
+    return _admissible(_found, infected=[1, 2, 3, 5], accumulating=[])
 
 
 def elasticities(p=DEFAULTS):
@@ -616,138 +610,76 @@ def elasticities(p=DEFAULTS):
         v, i, w, l,
     ) = _parameters(p)
     x1 = r + z + a
-    x2 = 1 - alpha
-    S_0 = D * x2 / x1  # S without infection
-    x3 = a + w
-    x4 = z + a
-    x5 = r + alpha * x4
-    V_0 = D * x5 / (x1 * x3)  # V without infection
-    x6 = n + a + l
-    x7 = w * V_0 + z * S_0
-    P_a_0 = x7 / x6  # P_a without infection
+    S_0 = D * (1 - alpha) / x1  # S without infection
+    x2 = a + w
+    x3 = z + a
+    V_0 = D * (r + alpha * x3) / (x1 * x2)  # V without infection
+    x4 = n + a + l
+    P_a_0 = (w * V_0 + z * S_0) / x4  # P_a without infection
     N_0 = P_a_0 + S_0 + V_0  # total population
-    x8 = 1 - Pi
-    d = tau * x8  # rate of onset without symptoms
+    x5 = 1 - Pi
+    d = tau * x5  # rate of onset without symptoms
     y_ = tau * Pi  # rate of onset with symptoms
     k_E = m + a + d + y_  # rate of leaving E
     T_E_E = 1 / k_E  # time spent in E for each entry into E
-    x9 = 1 - theta
-    f = varpi * x9  # rate at which symptoms appear later
+    x6 = 1 - theta
+    f = varpi * x6  # rate at which symptoms appear later
     k_IA = a + e + f  # rate of leaving I_A
     T_IA_E = T_E_E * d / k_IA  # time spent in I_A for each entry into E
     g = e * v  # rate of recovery from symptoms without treatment
     k_IS = a + b + g  # rate of leaving I_S
-    x10 = T_E_E * y_ + T_IA_E * f
-    T_IS_E = x10 / k_IS  # time spent in I_S for each entry into E
-    x11 = 1 - e
-    h = v * x11  # rate of entering treatment
+    T_IS_E = (T_E_E * y_ + T_IA_E * f) / k_IS  # time spent in I_S for each entry into E
+    x7 = 1 - e
+    h = v * x7  # rate of entering treatment
     k_T = a + b + i  # rate of leaving T
     T_T_E = T_IS_E * h / k_T  # time spent in T for each entry into E
-    x12 = 1 - kappa
-    x13 = V_0 * x12 + S_0
-    x14 = q_A * T_IA_E + q_S * T_IS_E + q_T * T_T_E
-    R0 = n_tilde * x13 * x14 / N_0  # spectral radius of the next-generation matrix
-    dR0_dN_0 = -n_tilde * x13 * x14 / N_0**2
-    dR0_dS_0 = n_tilde * x14 / N_0 + z * dR0_dN_0 / x6 + dR0_dN_0
-    dR0_dV_0 = w * dR0_dN_0 / x6 + n_tilde * x12 * x14 / N_0 + dR0_dN_0
-    dR0_dT_T_E = n_tilde * q_T * x13 / N_0
-    dR0_dT_IS_E = dR0_dT_T_E * h / k_T + n_tilde * q_S * x13 / N_0
-    dR0_dT_IA_E = dR0_dT_IS_E * f / k_IS + n_tilde * q_A * x13 / N_0
-    dR0_dT_E_E = d * dR0_dT_IA_E / k_IA + dR0_dT_IS_E * y_ / k_IS
-    dR0_dk_E = -T_E_E**2 * dR0_dT_E_E
+    x8 = 1 - kappa
+    x9 = V_0 * x8 + S_0
+    x10 = q_A * T_IA_E + q_S * T_IS_E + q_T * T_T_E
+    R0 = n_tilde * x10 * x9 / N_0  # spectral radius of the next-generation matrix
+    dR0_dS_0 = (n_tilde * x10 - (1 + z / x4) * R0) / N_0
+    dR0_dV_0 = (n_tilde * x10 * x8 - (1 + w / x4) * R0) / N_0
+    dR0_dT_T_E = n_tilde * q_T * x9 / N_0
+    dR0_dT_IS_E = dR0_dT_T_E * h / k_T + n_tilde * q_S * x9 / N_0
+    dR0_dT_IA_E = dR0_dT_IS_E * f / k_IS + n_tilde * q_A * x9 / N_0
+    dR0_dk_E = -(d * dR0_dT_IA_E / k_IA + dR0_dT_IS_E * y_ / k_IS) * T_E_E**2
     dR0_dd = T_E_E * dR0_dT_IA_E / k_IA + dR0_dk_E
     dR0_dy = T_E_E * dR0_dT_IS_E / k_IS + dR0_dk_E
-    dR0_dk_IA = -T_E_E * d * dR0_dT_IA_E / k_IA**2
-    dR0_dk_IS = -dR0_dT_IS_E * x10 / k_IS**2
-    dR0_dk_T = -T_IS_E * dR0_dT_T_E * h / k_T**2
+    dR0_dk_IA = -T_IA_E * dR0_dT_IA_E / k_IA
+    dR0_dk_IS = -T_IS_E * dR0_dT_IS_E / k_IS
+    dR0_dk_T = -T_T_E * dR0_dT_T_E / k_T
     dR0_df = T_IA_E * dR0_dT_IS_E / k_IS + dR0_dk_IA
     dR0_dh = T_IS_E * dR0_dT_T_E / k_T
-    x15 = 1 / x1**2
-    x16 = D * x15 * x5 / x3
-    dR0_dS_0_x15_x2_D = D * dR0_dS_0 * x15 * x2
-    x17 = alpha * D / (x1 * x3)
-    x18 = 1 / x6**2
-    x19 = 1 / x3**2
+    x11 = R0 / (N_0 * x4)
     return _by_name({
-        "r": r * ((D / (x1 * x3) - x16) * dR0_dV_0 - dR0_dS_0_x15_x2_D) / R0,
+        "r": r * ((D / x2 - V_0) * dR0_dV_0 - S_0 * dR0_dS_0) / (R0 * x1),
         "j": 0,
-        "alpha": alpha * (D * dR0_dV_0 * x4 / (x1 * x3) - D * dR0_dS_0 / x1) / R0,
-        "n_tilde": n_tilde * x13 * x14 / (N_0 * R0),
-        "q_A": n_tilde * q_A * T_IA_E * x13 / (N_0 * R0),
-        "q_T": n_tilde * q_T * T_T_E * x13 / (N_0 * R0),
-        "q_S": n_tilde * q_S * T_IS_E * x13 / (N_0 * R0),
-        "D": D * (dR0_dS_0 * x2 / x1 + dR0_dV_0 * x5 / (x1 * x3)) / R0,
-        "z": z * ((x17 - x16) * dR0_dV_0 + S_0 * dR0_dN_0 / x6 - dR0_dS_0_x15_x2_D) / R0,
-        "kappa": -n_tilde * kappa * V_0 * x14 / (N_0 * R0),
-        "tau": tau * (Pi * dR0_dy + dR0_dd * x8) / R0,
+        "alpha": alpha * D * (dR0_dV_0 * x3 / x2 - dR0_dS_0) / (R0 * x1),
+        "n_tilde": 1,
+        "q_A": n_tilde * q_A * T_IA_E * x9 / (N_0 * R0),
+        "q_T": n_tilde * q_T * T_T_E * x9 / (N_0 * R0),
+        "q_S": n_tilde * q_S * T_IS_E * x9 / (N_0 * R0),
+        "D": 0,
+        "z": z * ((alpha * D / x2 - V_0) * dR0_dV_0 / x1 - (dR0_dS_0 / x1 + x11) * S_0) / R0,
+        "kappa": -n_tilde * kappa * V_0 * x10 / (N_0 * R0),
+        "tau": tau * (Pi * dR0_dy + dR0_dd * x5) / R0,
         "m": m * dR0_dk_E / R0,
-        "n": -n * dR0_dN_0 * x18 * x7 / R0,
-        "Pi": Pi * (tau * dR0_dy - tau * dR0_dd) / R0,
+        "n": n * P_a_0 / (N_0 * x4),
+        "Pi": tau * Pi * (dR0_dy - dR0_dd) / R0,
         "a": (
-            a * ((x17 - x16 - D * x19 * x5 / x1) * dR0_dV_0 + dR0_dk_E + dR0_dk_IA + dR0_dk_IS
-            + dR0_dk_T - dR0_dS_0_x15_x2_D - dR0_dN_0 * x18 * x7) / R0
+            a * ((alpha * D / (x1 * x2) - (1 / x1 + 1 / x2) * V_0) * dR0_dV_0
+            + P_a_0 * R0 / (N_0 * x4) + dR0_dk_E + dR0_dk_IA + dR0_dk_IS + dR0_dk_T
+            - S_0 * dR0_dS_0 / x1) / R0
         ),
         "b": b * (dR0_dk_IS + dR0_dk_T) / R0,
-        "varpi": varpi * dR0_df * x9 / R0,
-        "e": e * (v * dR0_dk_IS + dR0_dk_IA - v * dR0_dh) / R0,
+        "varpi": varpi * dR0_df * x6 / R0,
+        "e": e * (v * (dR0_dk_IS - dR0_dh) + dR0_dk_IA) / R0,
         "theta": -varpi * theta * dR0_df / R0,
-        "v": v * (e * dR0_dk_IS + dR0_dh * x11) / R0,
+        "v": v * (e * dR0_dk_IS + dR0_dh * x7) / R0,
         "i": i * dR0_dk_T / R0,
-        "w": w * (V_0 * dR0_dN_0 / x6 - D * dR0_dV_0 * x19 * x5 / x1) / R0,
-        "l": -l * dR0_dN_0 * x18 * x7 / R0,
+        "w": -w * (dR0_dV_0 / x2 + x11) * V_0 / R0,
+        "l": l * P_a_0 / (N_0 * x4),
     }, _parameters(p))
-
-
-# For epiderive.simulate: the C file that belongs to this module, and other spellings of names.
-_C_DIGEST = "28124c2177ec930ea335"
-_USES_TIME = False
-_ALIASES = {}
-# For epiderive's other studies: the model's definition, as JSON.
-_MODEL = (
-    '{"name": "dominican", "title": "COVID-19 with isolation, treatment and vaccination in the '
-    'Dominican Republic", "infected": ["E", "I_A", "I_S", "T"], "equations": {"S": "D*(1 - '
-    'alpha) + R*j - S*(a + c_S + r + z)", "E": "-E*(a + d + m + y) + P_a*n + S*c_S + V*q_V", '
-    '"I_A": "E*d - I_A*(a + e + f)", "I_S": "E*y + I_A*f - I_S*(a + b + g) + P_a*l", "R": '
-    '"I_A*e + I_S*g - R*(a + j) + T*i", "T": "I_S*h - T*(a + b + i)", "P_a": "E*m - P_a*(a + l '
-    '+ n) + S*z + V*w", "V": "D*alpha + S*r - V*(a + q_V + w)"}, "definitions": {"N": "E + I_A '
-    '+ I_S + P_a + R + S + T + V", "c_S": "n_tilde*(I_A*q_A + I_S*q_S + T*q_T)/N", "q_V": '
-    '"c_S*(1 - kappa)", "d": "tau*(1 - Pi)", "y": "Pi*tau", "f": "varpi*(1 - theta)", "g": '
-    '"e*v", "h": "v*(1 - e)"}, "initial": {"S": "161/200", "E": "0", "I_A": "1/1000", "I_S": '
-    '"0", "R": "0", "T": "0", "P_a": "0", "V": "0"}, "descriptions": {"S": "susceptible", "E": '
-    '"exposed", "I_A": "infected, without symptoms", "I_S": "infected, with symptoms", "R": '
-    '"recovered", "T": "in treatment", "P_a": "in isolation", "V": "vaccinated", "N": "total '
-    'population", "c_S": "force of infection on the susceptible", "q_V": "force of infection on'
-    ' the vaccinated", "d": "rate of onset without symptoms", "y": "rate of onset with '
-    'symptoms", "f": "rate at which symptoms appear later", "g": "rate of recovery from '
-    'symptoms without treatment", "h": "rate of entering treatment"}, "notation": {"n_tilde": '
-    '"\\\\tilde{n}", "varpi": "\\\\varpi"}, "parameters": {"r": {"value": "2757/5000", '
-    '"description": "vaccination rate"}, "j": {"value": "1983/2000", "description": "rate of '
-    'losing immunity after recovery"}, "alpha": {"value": "3261/5000", "domain": ["0", "1"], '
-    '"description": "fraction of recruits that is vaccinated"}, "n_tilde": {"value": "89/500", '
-    '"description": "effective contact rate"}, "q_A": {"value": "8683/10000", "domain": ["0", '
-    '"1"], "description": "chance of infection by an asymptomatic contact"}, "q_T": {"value": '
-    '"63/10000", "domain": ["0", "1"], "description": "chance of infection by a contact in '
-    'treatment"}, "q_S": {"value": "13/2000", "domain": ["0", "1"], "description": "chance of '
-    'infection by a symptomatic contact"}, "D": {"value": "403/500", "description": '
-    '"recruitment rate"}, "z": {"value": "81/100000", "description": "rate at which the '
-    'susceptible isolate"}, "kappa": {"value": "4957/10000", "domain": ["0", "1"], '
-    '"description": "protection given by the vaccine"}, "tau": {"value": "287/2000", '
-    '"description": "rate at which the exposed become infectious"}, "m": {"value": "1/1250", '
-    '"description": "rate at which the exposed isolate"}, "n": {"value": "3729/5000", '
-    '"description": "rate at which the isolated become exposed"}, "Pi": {"value": "113/2000", '
-    '"domain": ["0", "1"], "description": "fraction that has symptoms from the start"}, "a": '
-    '{"value": "607/100000", "description": "natural death rate"}, "b": {"value": "19/1000", '
-    '"description": "death rate from the disease"}, "varpi": {"value": "699/5000", '
-    '"description": "rate of progression of asymptomatic infection"}, "e": {"value": "1/20", '
-    '"domain": ["0", "1"], "description": "natural recovery: a rate in I_A, a fraction in '
-    'I_S"}, "theta": {"value": "699/5000", "domain": ["0", "1"], "description": "fraction of '
-    'asymptomatic cases that heals"}, "v": {"value": "9921/10000", "description": "rate of '
-    'progression of symptomatic infection"}, "i": {"value": "2481/2500", "description": "rate '
-    'of recovery in treatment"}, "w": {"value": "1/50", "description": "rate at which the '
-    'vaccinated isolate"}, "l": {"value": "7/50000", "description": "rate at which the isolated'
-    ' develop symptoms"}}, "parameter_sets": {"simulation": {"r": "277/500", "v": "79/1000", '
-    '"l": "7/5000"}}}'
-)
 
 
 class _UnknownName(ValueError, TypeError):
@@ -823,3 +755,65 @@ def _polynomial_roots(coefficients):
         slopes = np.polyval(np.polyder(polynomial), roots)
         roots = roots - np.where(slopes == 0, 0, np.polyval(polynomial, roots) / slopes)
     return [(root,) for root in roots if root > 0]
+
+
+# For epiderive.simulate: the C file that belongs to this module, and other spellings of names.
+_C_DIGEST = "4be7d54112618d77355a"
+_USES_TIME = False
+_ALIASES = {}
+# For epiderive's other studies: the model's definition, as JSON.
+_MODEL = (
+    '{"name": "dominican", "title": "COVID-19 with isolation, treatment and vaccination in the '
+    'Dominican Republic", "infected": ["E", "I_A", "I_S", "T"], "equations": {"S": "D*(1 - '
+    'alpha) + R*j - S*(a + c_S + r + z)", "E": "-E*(a + d + m + y) + P_a*n + S*c_S + V*q_V", '
+    '"I_A": "E*d - I_A*(a + e + f)", "I_S": "E*y + I_A*f - I_S*(a + b + g) + P_a*l", "R": '
+    '"I_A*e + I_S*g - R*(a + j) + T*i", "T": "I_S*h - T*(a + b + i)", "P_a": "E*m - P_a*(a + l '
+    '+ n) + S*z + V*w", "V": "D*alpha + S*r - V*(a + q_V + w)"}, "definitions": {"N": "E + I_A '
+    '+ I_S + P_a + R + S + T + V", "c_S": "n_tilde*(I_A*q_A + I_S*q_S + T*q_T)/N", "q_V": '
+    '"c_S*(1 - kappa)", "d": "tau*(1 - Pi)", "y": "Pi*tau", "f": "varpi*(1 - theta)", "g": '
+    '"e*v", "h": "v*(1 - e)"}, "initial": {"S": "161/200", "E": "0", "I_A": "1/1000", "I_S": '
+    '"0", "R": "0", "T": "0", "P_a": "0", "V": "0"}, "descriptions": {"S": "susceptible", "E": '
+    '"exposed", "I_A": "infected, without symptoms", "I_S": "infected, with symptoms", "R": '
+    '"recovered", "T": "in treatment", "P_a": "in isolation", "V": "vaccinated", "N": "total '
+    'population", "c_S": "force of infection on the susceptible", "q_V": "force of infection on'
+    ' the vaccinated", "d": "rate of onset without symptoms", "y": "rate of onset with '
+    'symptoms", "f": "rate at which symptoms appear later", "g": "rate of recovery from '
+    'symptoms without treatment", "h": "rate of entering treatment"}, "notation": {"R0": '
+    '"\\\\mathfrak{R}_{c}", "R_c": "\\\\mathfrak{R}_{c}", "R_0": "\\\\mathfrak{R}_{0}", "n_tilde": '
+    '"\\\\tilde{n}", "phi": "\\\\varphi", "phi_A": "\\\\varphi_{A}", "F": "\\\\mathbb{F}", "k": "k", '
+    '"varpi": "\\\\varpi", "pi": "\\\\pi", "Lambda": "\\\\Lambda", "Upsilon": "\\\\Upsilon", "slope_S":'
+    ' "\\\\mathfrak{N}_{1}\'", "slope_E": "\\\\mathfrak{N}_{2}\'", "slope_I_A": "\\\\mathfrak{N}_{3}\'",'
+    ' "slope_I_S": "\\\\mathfrak{N}_{4}\'", "slope_T": "\\\\mathfrak{N}_{5}\'", "slope_V": '
+    '"\\\\mathfrak{N}_{6}\'", "slope_P_a": "\\\\mathfrak{N}_{7}\'", "slope_R": "\\\\mathfrak{N}_{8}\'", '
+    '"index_alpha": "\\\\mathcal{S}(\\\\alpha)", "index_kappa": "\\\\mathcal{S}(\\\\kappa)", "index_r":'
+    ' "\\\\mathcal{S}(r)", "index_q_A": "\\\\mathcal{S}(q_{A})", "index_q_S": '
+    '"\\\\mathcal{S}(q_{S})", "index_q_T": "\\\\mathcal{S}(q_{T})", "index_varpi": '
+    '"\\\\mathcal{S}(\\\\varpi)", "index_theta": "\\\\mathcal{S}(\\\\theta)", "index_e": '
+    '"\\\\mathcal{S}(e)", "index_tau": "\\\\mathcal{S}(\\\\tau)"}, "parameters": {"r": {"value": '
+    '"2757/5000", "description": "vaccination rate"}, "j": {"value": "1983/2000", '
+    '"description": "rate of losing immunity after recovery"}, "alpha": {"value": "3261/5000", '
+    '"domain": ["0", "1"], "description": "fraction of recruits that is vaccinated"}, '
+    '"n_tilde": {"value": "89/500", "description": "effective contact rate"}, "q_A": {"value": '
+    '"8683/10000", "domain": ["0", "1"], "description": "chance of infection by an asymptomatic'
+    ' contact"}, "q_T": {"value": "63/10000", "domain": ["0", "1"], "description": "chance of '
+    'infection by a contact in treatment"}, "q_S": {"value": "13/2000", "domain": ["0", "1"], '
+    '"description": "chance of infection by a symptomatic contact"}, "D": {"value": "403/500", '
+    '"description": "recruitment rate"}, "z": {"value": "81/100000", "description": "rate at '
+    'which the susceptible isolate"}, "kappa": {"value": "4957/10000", "domain": ["0", "1"], '
+    '"description": "protection given by the vaccine"}, "tau": {"value": "287/2000", '
+    '"description": "rate at which the exposed become infectious"}, "m": {"value": "1/1250", '
+    '"description": "rate at which the exposed isolate"}, "n": {"value": "3729/5000", '
+    '"description": "rate at which the isolated become exposed"}, "Pi": {"value": "113/2000", '
+    '"domain": ["0", "1"], "description": "fraction that has symptoms from the start"}, "a": '
+    '{"value": "607/100000", "description": "natural death rate"}, "b": {"value": "19/1000", '
+    '"description": "death rate from the disease"}, "varpi": {"value": "699/5000", '
+    '"description": "rate of progression of asymptomatic infection"}, "e": {"value": "1/20", '
+    '"domain": ["0", "1"], "description": "natural recovery: a rate in I_A, a fraction in '
+    'I_S"}, "theta": {"value": "699/5000", "domain": ["0", "1"], "description": "fraction of '
+    'asymptomatic cases that heals"}, "v": {"value": "9921/10000", "description": "rate of '
+    'progression of symptomatic infection"}, "i": {"value": "2481/2500", "description": "rate '
+    'of recovery in treatment"}, "w": {"value": "1/50", "description": "rate at which the '
+    'vaccinated isolate"}, "l": {"value": "7/50000", "description": "rate at which the isolated'
+    ' develop symptoms"}}, "parameter_sets": {"simulation": {"r": "277/500", "v": "79/1000", '
+    '"l": "7/5000"}}}'
+)

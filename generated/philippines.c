@@ -51,12 +51,12 @@ static inline void model_constants(const real *restrict p, real *restrict c)
 
     const real c1 = nu + mu;
     const real theta_N = theta * N;
-    const real c3 = beta_d + beta_c + mu;
-    const real c4 = sigma_c + sigma_m + sigma_a + mu;
-    const real c5 = gamma + mu;
-    const real c6 = rho_c + delta + mu;
-    const real c7 = phi + rho_m + mu;
-    const real c8 = rho_a + mu;
+    const real k_E = beta_d + beta_c + mu;  /* rate of leaving E */
+    const real k_Ed = sigma_c + sigma_m + sigma_a + mu;  /* rate of leaving E_d */
+    const real k_Ec = gamma + mu;  /* rate of leaving E_c */
+    const real k_Ic = rho_c + delta + mu;  /* rate of leaving I_c */
+    const real k_Im = phi + rho_m + mu;  /* rate of leaving I_m */
+    const real k_Ia = rho_a + mu;  /* rate of leaving I_a */
 
     c[0] = nu;
     c[1] = alpha_s;
@@ -74,12 +74,12 @@ static inline void model_constants(const real *restrict p, real *restrict c)
     c[13] = mu;
     c[14] = c1;
     c[15] = theta_N;
-    c[16] = c3;
-    c[17] = c4;
-    c[18] = c5;
-    c[19] = c6;
-    c[20] = c7;
-    c[21] = c8;
+    c[16] = k_E;
+    c[17] = k_Ed;
+    c[18] = k_Ec;
+    c[19] = k_Ic;
+    c[20] = k_Im;
+    c[21] = k_Ia;
 }
 
 /* Fill dy with the rates of change. An entry of regime changes wherever a rate jumps or bends. */
@@ -111,20 +111,20 @@ static inline void model_rhs(real t, const real *restrict y, const real *restric
     const real mu = c[13];
     const real c1 = c[14];
     const real theta_N = c[15];
-    const real c3 = c[16];
-    const real c4 = c[17];
-    const real c5 = c[18];
-    const real c6 = c[19];
-    const real c7 = c[20];
-    const real c8 = c[21];
+    const real k_E = c[16];
+    const real k_Ed = c[17];
+    const real k_Ec = c[18];
+    const real k_Ic = c[19];
+    const real k_Im = c[20];
+    const real k_Ia = c[21];
 
     dy[0] = theta_N - (c1 + alpha_s * E) * S;  /* S */
-    dy[1] = (alpha_s * S + alpha_v * V) * E - c3 * E;  /* E */
-    dy[2] = beta_d * E + gamma * E_c - c4 * E_d;  /* E_d */
-    dy[3] = beta_c * E - c5 * E_c;  /* E_c */
-    dy[4] = sigma_c * E_d + phi * I_m - c6 * I_c;  /* I_c */
-    dy[5] = sigma_m * E_d - c7 * I_m;  /* I_m */
-    dy[6] = sigma_a * E_d - c8 * I_a;  /* I_a */
+    dy[1] = (alpha_s * S + alpha_v * V) * E - k_E * E;  /* E */
+    dy[2] = beta_d * E + gamma * E_c - k_Ed * E_d;  /* E_d */
+    dy[3] = beta_c * E - k_Ec * E_c;  /* E_c */
+    dy[4] = sigma_c * E_d + phi * I_m - k_Ic * I_c;  /* I_c */
+    dy[5] = sigma_m * E_d - k_Im * I_m;  /* I_m */
+    dy[6] = sigma_a * E_d - k_Ia * I_a;  /* I_a */
     dy[7] = rho_c * I_c + rho_m * I_m + rho_a * I_a - mu * R;  /* R */
     dy[8] = nu * S - (mu + alpha_v * E) * V;  /* V */
 }
@@ -160,6 +160,12 @@ static inline void model_jacobian(real t, const real *restrict y, const real *re
     const real delta = p[14];
     const real mu = p[15];
 
+    const real k_E = beta_d + beta_c + mu;  /* rate of leaving E */
+    const real k_Ed = sigma_c + sigma_m + sigma_a + mu;  /* rate of leaving E_d */
+    const real k_Ec = gamma + mu;  /* rate of leaving E_c */
+    const real k_Ic = rho_c + delta + mu;  /* rate of leaving I_c */
+    const real k_Im = phi + rho_m + mu;  /* rate of leaving I_m */
+    const real k_Ia = rho_a + mu;  /* rate of leaving I_a */
     const real alpha_s_E = alpha_s * E;
     const real alpha_s_S = alpha_s * S;
     const real alpha_v_V = alpha_v * V;
@@ -168,20 +174,20 @@ static inline void model_jacobian(real t, const real *restrict y, const real *re
     jacobian[0] = -nu - mu - alpha_s_E;  /* dS'/dS */
     jacobian[1] = -alpha_s_S;  /* dS'/dE */
     jacobian[2] = alpha_s_E;  /* dE'/dS */
-    jacobian[3] = alpha_s_S + alpha_v_V - beta_d - beta_c - mu;  /* dE'/dE */
+    jacobian[3] = alpha_s_S + alpha_v_V - k_E;  /* dE'/dE */
     jacobian[4] = alpha_v_E;  /* dE'/dV */
     jacobian[5] = beta_d;  /* dE_d'/dE */
-    jacobian[6] = -sigma_c - sigma_m - sigma_a - mu;  /* dE_d'/dE_d */
+    jacobian[6] = -k_Ed;  /* dE_d'/dE_d */
     jacobian[7] = gamma;  /* dE_d'/dE_c */
     jacobian[8] = beta_c;  /* dE_c'/dE */
-    jacobian[9] = -gamma - mu;  /* dE_c'/dE_c */
+    jacobian[9] = -k_Ec;  /* dE_c'/dE_c */
     jacobian[10] = sigma_c;  /* dI_c'/dE_d */
-    jacobian[11] = -rho_c - delta - mu;  /* dI_c'/dI_c */
+    jacobian[11] = -k_Ic;  /* dI_c'/dI_c */
     jacobian[12] = phi;  /* dI_c'/dI_m */
     jacobian[13] = sigma_m;  /* dI_m'/dE_d */
-    jacobian[14] = -phi - rho_m - mu;  /* dI_m'/dI_m */
+    jacobian[14] = -k_Im;  /* dI_m'/dI_m */
     jacobian[15] = sigma_a;  /* dI_a'/dE_d */
-    jacobian[16] = -rho_a - mu;  /* dI_a'/dI_a */
+    jacobian[16] = -k_Ia;  /* dI_a'/dI_a */
     jacobian[17] = rho_c;  /* dR'/dI_c */
     jacobian[18] = rho_m;  /* dR'/dI_m */
     jacobian[19] = rho_a;  /* dR'/dI_a */

@@ -124,23 +124,23 @@ def _rates(p):
     ) = p
     c1 = nu + mu
     theta_N = theta * N
-    c3 = beta_d + beta_c + mu
-    c4 = sigma_c + sigma_m + sigma_a + mu
-    c5 = gamma + mu
-    c6 = rho_c + delta + mu
-    c7 = phi + rho_m + mu
-    c8 = rho_a + mu
+    k_E = beta_d + beta_c + mu  # rate of leaving E
+    k_Ed = sigma_c + sigma_m + sigma_a + mu  # rate of leaving E_d
+    k_Ec = gamma + mu  # rate of leaving E_c
+    k_Ic = rho_c + delta + mu  # rate of leaving I_c
+    k_Im = phi + rho_m + mu  # rate of leaving I_m
+    k_Ia = rho_a + mu  # rate of leaving I_a
 
     def _at(t, y):
         S, E, E_d, E_c, I_c, I_m, I_a, R, V = y
         return (
             theta_N - (c1 + alpha_s * E) * S,  # S
-            (alpha_s * S + alpha_v * V) * E - c3 * E,  # E
-            beta_d * E + gamma * E_c - c4 * E_d,  # E_d
-            beta_c * E - c5 * E_c,  # E_c
-            sigma_c * E_d + phi * I_m - c6 * I_c,  # I_c
-            sigma_m * E_d - c7 * I_m,  # I_m
-            sigma_a * E_d - c8 * I_a,  # I_a
+            (alpha_s * S + alpha_v * V) * E - k_E * E,  # E
+            beta_d * E + gamma * E_c - k_Ed * E_d,  # E_d
+            beta_c * E - k_Ec * E_c,  # E_c
+            sigma_c * E_d + phi * I_m - k_Ic * I_c,  # I_c
+            sigma_m * E_d - k_Im * I_m,  # I_m
+            sigma_a * E_d - k_Ia * I_a,  # I_a
             rho_c * I_c + rho_m * I_m + rho_a * I_a - mu * R,  # R
             nu * S - (mu + alpha_v * E) * V,  # V
         )
@@ -168,12 +168,12 @@ def _jacobian(p):
         rho_c, rho_m, rho_a, delta, mu, N,
     ) = p
     c1 = nu + mu
-    c2 = beta_d + beta_c + mu
-    c3 = sigma_c + sigma_m + sigma_a + mu
-    c4 = gamma + mu
-    c5 = rho_c + delta + mu
-    c6 = phi + rho_m + mu
-    c7 = rho_a + mu
+    k_E = beta_d + beta_c + mu  # rate of leaving E
+    k_Ed = sigma_c + sigma_m + sigma_a + mu  # rate of leaving E_d
+    k_Ec = gamma + mu  # rate of leaving E_c
+    k_Ic = rho_c + delta + mu  # rate of leaving I_c
+    k_Im = phi + rho_m + mu  # rate of leaving I_m
+    k_Ia = rho_a + mu  # rate of leaving I_a
 
     def _at(t, y):
         S, E, E_d, E_c, I_c, I_m, I_a, R, V = y
@@ -185,20 +185,20 @@ def _jacobian(p):
             -alpha_s_E - c1,  # dS'/dS
             -alpha_s_S,  # dS'/dE
             alpha_s_E,  # dE'/dS
-            alpha_s_S + alpha_v_V - c2,  # dE'/dE
+            alpha_s_S + alpha_v_V - k_E,  # dE'/dE
             alpha_v_E,  # dE'/dV
             beta_d,  # dE_d'/dE
-            -c3,  # dE_d'/dE_d
+            -k_Ed,  # dE_d'/dE_d
             gamma,  # dE_d'/dE_c
             beta_c,  # dE_c'/dE
-            -c4,  # dE_c'/dE_c
+            -k_Ec,  # dE_c'/dE_c
             sigma_c,  # dI_c'/dE_d
-            -c5,  # dI_c'/dI_c
+            -k_Ic,  # dI_c'/dI_c
             phi,  # dI_c'/dI_m
             sigma_m,  # dI_m'/dE_d
-            -c6,  # dI_m'/dI_m
+            -k_Im,  # dI_m'/dI_m
             sigma_a,  # dI_a'/dE_d
-            -c7,  # dI_a'/dI_a
+            -k_Ia,  # dI_a'/dI_a
             rho_c,  # dR'/dI_c
             rho_m,  # dR'/dI_m
             rho_a,  # dR'/dI_a
@@ -399,7 +399,7 @@ def endemic(p=DEFAULTS):
 
     with np.errstate(all="ignore"):
         _found = [_state(*root) for root in _polynomial_roots(_coefficients())]
-    return _admissible(_found, [1, 2, 3, 4, 5, 6], [])
+    return _admissible(_found, infected=[1, 2, 3, 4, 5, 6], accumulating=[])
 
 
 def elasticities(p=DEFAULTS):
@@ -413,11 +413,9 @@ def elasticities(p=DEFAULTS):
     V_0 = theta * nu * N / (mu * x1)  # V without infection
     k_E = beta_d + beta_c + mu  # rate of leaving E
     R0 = (alpha_s * S_0 + alpha_v * V_0) / k_E  # spectral radius of the next-generation matrix
-    alpha_v_nu = nu * alpha_v
-    x2 = alpha_s * mu + alpha_v_nu
     return _by_name({
         "theta": 1,
-        "nu": nu * mu * (alpha_v - alpha_s) / (x1 * x2),
+        "nu": nu * (alpha_v - alpha_s) * S_0 / (R0 * k_E * x1),
         "alpha_s": alpha_s * S_0 / (R0 * k_E),
         "alpha_v": alpha_v * V_0 / (R0 * k_E),
         "beta_d": -beta_d / k_E,
@@ -431,49 +429,9 @@ def elasticities(p=DEFAULTS):
         "rho_m": 0,
         "rho_a": 0,
         "delta": 0,
-        "mu": (
-            -(mu * (mu * (alpha_s * (nu + mu + k_E) + alpha_v_nu) + nu * alpha_v * (nu + 2 * k_E))
-            + nu**2 * alpha_v * k_E) / (k_E * x1 * x2)
-        ),
+        "mu": -mu * (alpha_s * S_0 / x1 + alpha_v * (1 / mu + 1 / x1) * V_0 + R0) / (R0 * k_E),
         "N": 1,
     }, _parameters(p))
-
-
-# For epiderive.simulate: the C file that belongs to this module, and other spellings of names.
-_C_DIGEST = "9549be73021e7be1eb4c"
-_USES_TIME = False
-_ALIASES = {}
-# For epiderive's other studies: the model's definition, as JSON.
-_MODEL = (
-    '{"name": "philippines", "title": "COVID-19 with contact tracing and vaccination in the '
-    'Philippines", "infected": ["E", "E_d", "E_c", "I_c", "I_m", "I_a"], "equations": {"S": '
-    '"N*theta - S*(E*alpha_s + mu + nu)", "E": "E*(S*alpha_s + V*alpha_v) - E*(beta_c + beta_d '
-    '+ mu)", "E_d": "E*beta_d + E_c*gamma - E_d*(mu + sigma_a + sigma_c + sigma_m)", "E_c": '
-    '"E*beta_c - E_c*(gamma + mu)", "I_c": "E_d*sigma_c - I_c*(delta + mu + rho_c) + I_m*phi", '
-    '"I_m": "E_d*sigma_m - I_m*(mu + phi + rho_m)", "I_a": "E_d*sigma_a - I_a*(mu + rho_a)", '
-    '"R": "I_a*rho_a + I_c*rho_c + I_m*rho_m - R*mu", "V": "S*nu - V*(E*alpha_v + mu)"}, '
-    '"initial": {"S": "99999*N/100000", "E": "N/100000", "E_d": "0", "E_c": "0", "I_c": "0", '
-    '"I_m": "0", "I_a": "0", "R": "0", "V": "0"}, "descriptions": {"S": "susceptible", "E": '
-    '"exposed", "E_d": "exposed and tested", "E_c": "exposed and traced", "I_c": "infected, '
-    'severe or critical", "I_m": "infected, mild or moderate", "I_a": "infected, without '
-    'symptoms", "R": "recovered", "V": "vaccinated"}, "parameters": {"theta": {"value": '
-    '"293/10000000", "description": "birth rate"}, "nu": {"value": "997/1000000", '
-    '"description": "vaccination rate"}, "alpha_s": {"value": "101/50000000000", "description":'
-    ' "rate of transmission to the susceptible"}, "alpha_v": {"value": "81/200000000000", '
-    '"description": "rate of transmission to the vaccinated"}, "beta_d": {"value": '
-    '"239/500000", "description": "rate of testing without tracing"}, "beta_c": {"value": '
-    '"27/625", "description": "contact tracing rate"}, "gamma": {"value": "1/5", "description":'
-    ' "rate of testing after tracing"}, "sigma_c": {"value": "1/625", "description": "rate of '
-    'onset of severe disease"}, "sigma_m": {"value": "129/1000", "description": "rate of onset '
-    'of mild disease"}, "sigma_a": {"value": "433/100000", "description": "rate of onset of '
-    'infection without symptoms"}, "phi": {"value": "1/20", "description": "rate at which mild '
-    'disease becomes severe"}, "rho_c": {"value": "123/1000", "description": "rate of recovery '
-    'from severe disease"}, "rho_m": {"value": "123/1000", "description": "rate of recovery '
-    'from mild disease"}, "rho_a": {"value": "123/1000", "description": "rate of recovery '
-    'without symptoms"}, "delta": {"value": "9/5000", "description": "death rate from severe '
-    'disease"}, "mu": {"value": "39/2500000", "description": "natural death rate"}, "N": '
-    '{"value": "110500000", "description": "population size, held constant in the births"}}}'
-)
 
 
 class _UnknownName(ValueError, TypeError):
@@ -549,3 +507,42 @@ def _polynomial_roots(coefficients):
         slopes = np.polyval(np.polyder(polynomial), roots)
         roots = roots - np.where(slopes == 0, 0, np.polyval(polynomial, roots) / slopes)
     return [(root,) for root in roots if root > 0]
+
+
+# For epiderive.simulate: the C file that belongs to this module, and other spellings of names.
+_C_DIGEST = "09df542e605b7da8d86b"
+_USES_TIME = False
+_ALIASES = {}
+# For epiderive's other studies: the model's definition, as JSON.
+_MODEL = (
+    '{"name": "philippines", "title": "COVID-19 with contact tracing and vaccination in the '
+    'Philippines", "infected": ["E", "E_d", "E_c", "I_c", "I_m", "I_a"], "equations": {"S": '
+    '"N*theta - S*(E*alpha_s + mu + nu)", "E": "E*(S*alpha_s + V*alpha_v) - E*(beta_c + beta_d '
+    '+ mu)", "E_d": "E*beta_d + E_c*gamma - E_d*(mu + sigma_a + sigma_c + sigma_m)", "E_c": '
+    '"E*beta_c - E_c*(gamma + mu)", "I_c": "E_d*sigma_c - I_c*(delta + mu + rho_c) + I_m*phi", '
+    '"I_m": "E_d*sigma_m - I_m*(mu + phi + rho_m)", "I_a": "E_d*sigma_a - I_a*(mu + rho_a)", '
+    '"R": "I_a*rho_a + I_c*rho_c + I_m*rho_m - R*mu", "V": "S*nu - V*(E*alpha_v + mu)"}, '
+    '"initial": {"S": "99999*N/100000", "E": "N/100000", "E_d": "0", "E_c": "0", "I_c": "0", '
+    '"I_m": "0", "I_a": "0", "R": "0", "V": "0"}, "descriptions": {"S": "susceptible", "E": '
+    '"exposed", "E_d": "exposed and tested", "E_c": "exposed and traced", "I_c": "infected, '
+    'severe or critical", "I_m": "infected, mild or moderate", "I_a": "infected, without '
+    'symptoms", "R": "recovered", "V": "vaccinated"}, "notation": {"R0": "R_{0}", "dR0_dnu": '
+    '"R_{0}\'(\\\\nu)", "Omega": "\\\\Omega", "alpha": "\\\\alpha", "F": "F", "c": "c"}, "parameters":'
+    ' {"theta": {"value": "293/10000000", "description": "birth rate"}, "nu": {"value": '
+    '"997/1000000", "description": "vaccination rate"}, "alpha_s": {"value": "101/50000000000",'
+    ' "description": "rate of transmission to the susceptible"}, "alpha_v": {"value": '
+    '"81/200000000000", "description": "rate of transmission to the vaccinated"}, "beta_d": '
+    '{"value": "239/500000", "description": "rate of testing without tracing"}, "beta_c": '
+    '{"value": "27/625", "description": "contact tracing rate"}, "gamma": {"value": "1/5", '
+    '"description": "rate of testing after tracing"}, "sigma_c": {"value": "1/625", '
+    '"description": "rate of onset of severe disease"}, "sigma_m": {"value": "129/1000", '
+    '"description": "rate of onset of mild disease"}, "sigma_a": {"value": "433/100000", '
+    '"description": "rate of onset of infection without symptoms"}, "phi": {"value": "1/20", '
+    '"description": "rate at which mild disease becomes severe"}, "rho_c": {"value": '
+    '"123/1000", "description": "rate of recovery from severe disease"}, "rho_m": {"value": '
+    '"123/1000", "description": "rate of recovery from mild disease"}, "rho_a": {"value": '
+    '"123/1000", "description": "rate of recovery without symptoms"}, "delta": {"value": '
+    '"9/5000", "description": "death rate from severe disease"}, "mu": {"value": "39/2500000", '
+    '"description": "natural death rate"}, "N": {"value": "110500000", "description": '
+    '"population size, held constant in the births"}}}'
+)

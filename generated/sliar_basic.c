@@ -39,7 +39,7 @@ static inline void model_constants(const real *restrict p, real *restrict c)
     const real alpha = p[6];
 
     const real kappa_p = kappa * p_;
-    const real c2 = kappa * (1.0 - p_);
+    const real c1 = kappa * (1.0 - p_);
     const real alpha_f = f * alpha;
 
     c[0] = beta;
@@ -48,7 +48,7 @@ static inline void model_constants(const real *restrict p, real *restrict c)
     c[3] = eta;
     c[4] = alpha;
     c[5] = kappa_p;
-    c[6] = c2;
+    c[6] = c1;
     c[7] = alpha_f;
 }
 
@@ -66,7 +66,7 @@ static inline void model_rhs(real t, const real *restrict y, const real *restric
     const real eta = c[3];
     const real alpha = c[4];
     const real kappa_p = c[5];
-    const real c2 = c[6];
+    const real c1 = c[6];
     const real alpha_f = c[7];
 
     const real x1 = beta * (I + delta * A) * S;
@@ -75,7 +75,7 @@ static inline void model_rhs(real t, const real *restrict y, const real *restric
     dy[0] = -x1;  /* S */
     dy[1] = x1 - kappa * L;  /* L */
     dy[2] = kappa_p * L - alpha * I;  /* I */
-    dy[3] = c2 * L - eta_A;  /* A */
+    dy[3] = c1 * L - eta_A;  /* A */
     dy[4] = eta_A + alpha_f * I;  /* R */
 }
 
@@ -101,14 +101,14 @@ static inline void model_jacobian(real t, const real *restrict y, const real *re
     const real f = p[5];
     const real alpha = p[6];
 
-    const real x1_ = beta * (I + delta * A);
+    const real x1 = beta * (I + delta * A);
     const real beta_S = beta * S;
     const real beta_delta_S = beta * delta * S;
 
-    jacobian[0] = -x1_;  /* dS'/dS */
+    jacobian[0] = -x1;  /* dS'/dS */
     jacobian[1] = -beta_S;  /* dS'/dI */
     jacobian[2] = -beta_delta_S;  /* dS'/dA */
-    jacobian[3] = x1_;  /* dL'/dS */
+    jacobian[3] = x1;  /* dL'/dS */
     jacobian[4] = -kappa;  /* dL'/dL */
     jacobian[5] = beta_S;  /* dL'/dI */
     jacobian[6] = beta_delta_S;  /* dL'/dA */

@@ -94,7 +94,7 @@ def initial_state(p=DEFAULTS):
 def _rates(p):
     beta, delta, kappa, p_, eta, f, alpha, S_0 = p
     kappa_p = kappa * p_
-    c2 = kappa * (1.0 - p_)
+    c1 = kappa * (1.0 - p_)
     alpha_f = f * alpha
 
     def _at(t, y):
@@ -105,7 +105,7 @@ def _rates(p):
             -x1,  # S
             x1 - kappa * L,  # L
             kappa_p * L - alpha * I,  # I
-            c2 * L - eta_A,  # A
+            c1 * L - eta_A,  # A
             eta_A + alpha_f * I,  # R
         )
 
@@ -130,7 +130,7 @@ def _jacobian(p):
     beta, delta, kappa, p_, eta, f, alpha, S_0 = p
     beta_delta = beta * delta
     kappa_p = kappa * p_
-    c3 = kappa * (1.0 - p_)
+    c1 = kappa * (1.0 - p_)
     alpha_f = f * alpha
 
     def _at(t, y):
@@ -148,7 +148,7 @@ def _jacobian(p):
             beta_delta_S,  # dL'/dA
             kappa_p,  # dI'/dL
             -alpha,  # dI'/dI
-            c3,  # dA'/dL
+            c1,  # dA'/dL
             -eta,  # dA'/dA
             alpha_f,  # dR'/dI
             eta,  # dR'/dA
@@ -269,30 +269,6 @@ def elasticities(p=DEFAULTS):
     }, _parameters(p))
 
 
-# For epiderive.simulate: the C file that belongs to this module, and other spellings of names.
-_C_DIGEST = "57ef0dfa834069a1e65f"
-_USES_TIME = False
-_ALIASES = {"p_": "p"}
-# For epiderive's other studies: the model's definition, as JSON.
-_MODEL = (
-    '{"name": "sliar_basic", "title": "SLIAR model without births or natural deaths", '
-    '"infected": ["L", "I", "A"], "equations": {"S": "-S*beta*(A*delta + I)", "L": "-L*kappa + '
-    'S*beta*(A*delta + I)", "I": "-I*alpha + L*kappa*p", "A": "-A*eta + L*kappa*(1 - p)", "R": '
-    '"A*eta + I*alpha*f"}, "initial": {"S": "S_0", "L": "0", "I": "12", "A": "0", "R": "0"}, '
-    '"disease_free": {"S": "S_0"}, "descriptions": {"S": "susceptible", "L": "latent", "A": '
-    '"infectious, without symptoms", "R": "recovered", "I": "infectious, with symptoms"}, '
-    '"parameters": {"beta": {"value": "1/1000", "description": "transmission rate"}, "delta": '
-    '{"value": "1/2", "domain": ["0", "1"], "description": "relative infectiousness without '
-    'symptoms"}, "kappa": {"value": "263/500", "description": "rate of leaving latency"}, "p": '
-    '{"value": "667/1000", "domain": ["0", "1"], "description": "fraction that develops '
-    'symptoms"}, "eta": {"value": "61/250", "description": "recovery rate without symptoms"}, '
-    '"f": {"value": "24/25", "domain": ["0", "1"], "description": "fraction of symptomatic '
-    'cases that recovers"}, "alpha": {"value": "61/250", "description": "removal rate with '
-    'symptoms"}, "S_0": {"value": "1988", "description": "susceptible population before the '
-    'outbreak"}}}'
-)
-
-
 class _UnknownName(ValueError, TypeError):
     """A bad value, and also a bad keyword argument."""
 
@@ -328,3 +304,28 @@ def _by_name(values, p):
 
 def _for_each_set(p):
     return [endemic(p[:, i]) for i in range(p.shape[1])]
+
+
+# For epiderive.simulate: the C file that belongs to this module, and other spellings of names.
+_C_DIGEST = "abfe75468d537844aee4"
+_USES_TIME = False
+_ALIASES = {"p_": "p"}
+# For epiderive's other studies: the model's definition, as JSON.
+_MODEL = (
+    '{"name": "sliar_basic", "title": "SLIAR model without births or natural deaths", '
+    '"infected": ["L", "I", "A"], "equations": {"S": "-S*beta*(A*delta + I)", "L": "-L*kappa + '
+    'S*beta*(A*delta + I)", "I": "-I*alpha + L*kappa*p", "A": "-A*eta + L*kappa*(1 - p)", "R": '
+    '"A*eta + I*alpha*f"}, "initial": {"S": "S_0", "L": "0", "I": "12", "A": "0", "R": "0"}, '
+    '"disease_free": {"S": "S_0"}, "descriptions": {"S": "susceptible", "L": "latent", "A": '
+    '"infectious, without symptoms", "R": "recovered", "I": "infectious, with symptoms"}, '
+    '"notation": {"epsilon": "\\\\varepsilon", "N": "N", "F": "F", "V": "V"}, "parameters": '
+    '{"beta": {"value": "1/1000", "description": "transmission rate"}, "delta": {"value": '
+    '"1/2", "domain": ["0", "1"], "description": "relative infectiousness without symptoms"}, '
+    '"kappa": {"value": "263/500", "description": "rate of leaving latency"}, "p": {"value": '
+    '"667/1000", "domain": ["0", "1"], "description": "fraction that develops symptoms"}, '
+    '"eta": {"value": "61/250", "description": "recovery rate without symptoms"}, "f": '
+    '{"value": "24/25", "domain": ["0", "1"], "description": "fraction of symptomatic cases '
+    'that recovers"}, "alpha": {"value": "61/250", "description": "removal rate with '
+    'symptoms"}, "S_0": {"value": "1988", "description": "susceptible population before the '
+    'outbreak"}}}'
+)
