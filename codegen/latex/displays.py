@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
-from sympy import S
-
 from codegen.latex.breaking import INDENT, lines
 from codegen.latex.inline import LINE, mathematics, prose, prose_width
 from codegen.latex.measure import width
@@ -41,7 +39,7 @@ def _equation(row: Equation, printer: Printer, room: float) -> list[str]:
     left, right = mathematics(row.left, printer), lines(mathematics(row.right, printer), room)
     found = [f"{left} &{row.relation} {right[0]}"]
     if width(left) > _WIDEST_LEFT:
-        found = [f"&{line}" for line in lines(left, room)]
+        found = [rf"&\mathopen{{}}{line}" for line in lines(left, room)]
         if width(lines(left, room)[-1]) + INDENT + _RELATION + width(right[0]) < room and not right[1:]:
             right = [f"{found.pop()[1:]} {row.relation} {right[0]}"]
             found.append(f"&{right[0]}")
@@ -91,9 +89,7 @@ def matrix(block: Matrix, printer: Printer, line: float = LINE) -> str:
         whole = "".join(row + (r" \\[2ex] " if r"\dfrac" in row else r" \\ ") for row in upper) + last
         return _aligned([whole])
     rows = by_entry(block, printer)
-    if len(rows) < len(entries):
-        rows.append(Equation(Math((rf"{name}[\text{{other}}]",)), S.Zero))
-    return _in_columns(rows, printer, line)
+    return _in_columns(rows, printer, line) + "\n(the other entries are zero)" * (len(rows) < len(entries))
 
 
 def _in_columns(rows: list[Equation], printer: Printer, line: float) -> str:

@@ -40,18 +40,33 @@ def render(document: d.Document) -> dict[str, str]:
 
 def _blocks(blocks: Sequence[d.Block], printer: Printer, level: int = 0, plain: bool = False) -> str:
     """`plain` text is for another document than ours, with a narrower page and none of our layout."""
-    text, open_paragraph = "", False
-    for block, following in zip(blocks, [*blocks[1:], None], strict=False):
-        if isinstance(block, d.Paragraph) and isinstance(following, d.Table) and not plain:
-            text += f"\n\n\\keeplines{{{displays.first_lines(following) + 2}}}"
-        display = isinstance(block, d.Equations | d.Matrix) and not isinstance(block, d.Definitions)
-        joined = isinstance(block, d.Definitions) or (display and open_paragraph)
-        if display and not open_paragraph and not plain:  # or TeX would set an empty line above it
-            text += "\n\n\\nobreak\\vspace{-\\baselineskip}\\vspace{-\\parskip}"
-            joined = True
-        text += ("\n" if joined else "\n\n") + _block(block, printer, level, plain)
-        open_paragraph = isinstance(block, d.Paragraph)
+    text = ""
+    for i, block in enumerate(blocks):
+        before = blocks[i - 1] if i else None
+        if before is not None and not plain and (lines := _opening(blocks[i:])):
+            text += f"\n\n\\keeplines{{{lines}}}"
+        text += _parting(before, block, plain) + _block(block, printer, level, plain)
     return text.lstrip()
+
+
+def _parting(before: d.Block | None, block: d.Block, plain: bool) -> str:
+    """What stands between two blocks. A display continues the paragraph before it."""
+    if not isinstance(block, d.Equations | d.Matrix):
+        return "\n\n"
+    if isinstance(block, d.Definitions) or isinstance(before, d.Paragraph):
+        return "\n"
+    if plain:
+        return "\n\n"
+    gap = "" if isinstance(before, d.Equations | d.Matrix) else r"\vspace{-\parskip}"
+    return f"\n\n\\nobreak\\vspace{{-\\baselineskip}}{gap}\n"  # or TeX would set an empty line above it
+
+
+def _opening(blocks: Sequence[d.Block]) -> int:
+    """The lines that a paragraph needs in order to stay with its table, or 0."""
+    match blocks:
+        case [d.Paragraph(), d.Table() as table, *_]:
+            return displays.first_lines(table) + 3
+    return 0
 
 
 def _block(block: d.Block, printer: Printer, level: int, plain: bool) -> str:
@@ -96,7 +111,11 @@ def _section(section: d.Section, printer: Printer, level: int) -> str:
         title = rf"\texorpdfstring{{{title}}}{{{plain}}}"
     target = f"\\hypertarget{{{anchor(section.anchor)}}}{{}}" if section.anchor else ""
     body = _blocks(section.blocks, printer, level + 1)
-    keep = min(_height(body), _PAGE) if section.one_page else 7 if level else 14
+    keep = (
+        min(_height(body), _PAGE)
+        if section.one_page
+        else max(7 if level else 14, 3 + _opening(section.blocks))
+    )
     if keep == _PAGE:
         body = f"{{\\small\\setlength{{\\jot}}{{1pt}}\n{body}\n\\par}}"
     return f"\\keeplines{{{keep}}}{target}\n\\{_HEADINGS[min(level, 2)]}{{{title}}}\n\n{body}"

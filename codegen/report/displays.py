@@ -66,7 +66,11 @@ def state_rows(state: Mapping[Symbol, Expr], mark: str, model: Model, point: Poi
     rows, zeros = [], []
     for x, value in state.items():
         name = ("{", x, "}^{" + mark + "}")
-        if isinstance(value, Term) and value.notation and value.name.startswith((f"{x}_0", f"{x}_dfe", f"{x}_star")):
+        if (
+            isinstance(value, Term)
+            and value.notation
+            and value.name.startswith((f"{x}_0", f"{x}_dfe", f"{x}_star"))
+        ):
             rows.append(replace(defined(value, model, point), note=()))
         elif value == 0:
             zeros.append(math(*name))

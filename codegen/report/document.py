@@ -100,9 +100,10 @@ class Equation:
 
 @dataclass(frozen=True)
 class Equations:
-    """Equations aligned at their relations."""
+    """Equations aligned at their relations. Their values may be at another point than the default one."""
 
     rows: tuple[Equation, ...]
+    at_defaults: bool = True
 
 
 @dataclass(frozen=True)

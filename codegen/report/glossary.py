@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
@@ -37,6 +38,8 @@ class Glossary:
                 self.known.update(row.defines for row in block.rows if row.defines is not None)
             explained.append(block)
             if rows := tuple(self._definitions(list(_formulas(block)), in_claim)):
+                if isinstance(block, Equations) and not block.at_defaults:
+                    rows = tuple(replace(row, value=None) for row in rows)
                 displayed = isinstance(block, Equations | Matrix)
                 explained += [Definitions(rows)] if displayed else [say("Here"), Equations(rows)]
         return tuple(explained)
@@ -55,8 +58,9 @@ class Glossary:
         described = set()
         for term in new:
             row = defined(term, self._model, self._point)
-            yield replace(row, note=()) if term.description in described else row
-            described.add(term.description)
+            kind = re.sub(r"degree \d+", "", term.description)
+            yield replace(row, note=()) if kind in described else row
+            described.add(kind)
         values = {term: value for term in slopes if (value := self._point.float(term)) is not None}
         for i, (term, value) in enumerate(values.items()):
             note = () if i else ("true derivative; the result file has its formula",)

@@ -16,6 +16,14 @@ from symbolic.formula import Term, terms
 from symbolic.model import Model
 
 _NAMED = 3  # of a long list of claims
+_QUANTITIES = {
+    "dfe": "Disease-free value of",
+    "endemic": "Endemic value of",
+    "jacobian": "Jacobian's entry at",
+    "sensitivity": "Sensitivity of R0 to",
+    "elasticity": "Elasticity of R0 to",
+    "threshold": "Threshold of",
+}
 _DIGITS = (6, 9, 12, 15)
 
 
@@ -33,8 +41,13 @@ def links(verdicts: Sequence[Verdict]) -> Text:
 def about(verdict: Verdict, model: Model) -> Text:
     """What a claim states, in our words."""
     quantity = getattr(verdict.claim, "quantity", "")
-    what = verdict.claim.what or (quantity.replace(".", " ") if isinstance(quantity, str) else "")
-    return marked(what.rstrip("."), model)
+    kind, *names = quantity.split(".") if isinstance(quantity, str) else [""]
+    words = (
+        f"{_QUANTITIES[kind]} {', '.join(names)}"
+        if names and kind in _QUANTITIES
+        else " ".join([kind, *names])
+    )
+    return marked((verdict.claim.what or words).rstrip("."), model)
 
 
 def place(where: str) -> str:

@@ -137,7 +137,7 @@ def _grounds(verdict: Verdict, model: Model) -> Text:
         given(verdict),
         sentence(verdict.reason.removeprefix(FORMULAS_DIFFER), model, also=own_terms(verdict)),
         ("The printed formula equals ", verdict.relation, ".") if related else "",
-        "With those mended, it is proved right." if by_entry else "",
+        "So mended, it is proved right." if by_entry else "",
         diagnosed(unsaid, model),
         refutation(verdict, model),
     )

@@ -23,7 +23,7 @@ _METHOD = say(
         "At ",
         math(R0, " = 1"),
         " the Jacobian of the right-hand side ",
-        math("f"),
+        math(r"\mathsf{f}"),
         " at the disease-free state ",
     ),
     (
@@ -34,7 +34,7 @@ _METHOD = say(
         " on the left. ",
     ),
     "If its other eigenvalues have negative real parts, then by Theorem 4.1 of Castillo-Chavez and Song ",
-    ("(2004) the sign of ", math(_A, r" = \sum v_k w_i w_j\, \partial_i \partial_j f_k")),
+    ("(2004) the sign of ", math(_A, r" = \sum v_k w_i w_j\, \partial_i \partial_j \mathsf{f}_k")),
     " decides what happens. Where it is negative the bifurcation is forward: a stable equilibrium with ",
     ("little infection exists for ", R0, " just above 1. Where it is positive the bifurcation is "),
     ("backward: an unstable one exists for ", R0, " just below 1. The coefficient ", _B),
@@ -76,7 +76,7 @@ def _formulas(found: Bifurcation, derivation: Derivation, several: bool) -> Iter
         else stated(math(f"{letter}_{{", x, "}"), value, at)
         for letter, x, value in vectors
     ]
-    yield Equations((*rows, stated(_A, local.a, at), stated(_B, found.b, at)))
+    yield Equations((*rows, stated(_A, local.a, at), stated(_B, found.b, at)), at_defaults=False)
 
 
 def _is_named(value: Expr, letter: str, x: Symbol) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from sympy import Basic, MatrixBase
@@ -132,10 +133,17 @@ def _errors(erratum: Erratum, errata: Errata, model: Model) -> tuple[Text, list[
         return lines[0], []
     if len(lines) < len(errors):
         lines.append(text("The others are ", links(errors[len(lines) :]), "."))
-    one_repair = (f"One repair mends {len(errors)} formulas (proved): ", mend(errors[0]), ".")
+    one_repair = (f"One repair mends {len(errors)} formulas (proved): ", mend(_anywhere(errors[0])), ".")
     return spaced(
         one_repair if repaired else f"There are {len(errors)} errors here.", shared and notes[0]
     ), lines
+
+
+def _anywhere(verdict: Verdict) -> Verdict:
+    """With a repair that names no entry, as another formula may need it in another."""
+    assert verdict.repair is not None
+    edits = dict.fromkeys(replace(edit, entry=None) for edit in verdict.repair.edits)
+    return replace(verdict, repair=replace(verdict.repair, edits=tuple(edits)))
 
 
 def _notes(errors: Sequence[Verdict], model: Model) -> list[Text]:
