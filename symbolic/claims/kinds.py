@@ -46,6 +46,7 @@ class Identity(Claim):
     `given` holds the conditions under which the claim is stated: inequalities, or equations that are linear in
     some symbol, such as `Eq(p, 0)` and `Eq(true.R0, 1)`.
     `holds_if` suggests further ones; if the claim fails, the verdict says whether it holds under them.
+    `mended` suggests the printed formula with its slips put right. If that is proved, it is the repair.
 
     `states` says what a state means on either side. By default it is its "endemic" value if the quantity
     concerns an endemic equilibrium, its "dfe" value if it concerns the disease-free one (as R0, F and V do),
@@ -57,12 +58,15 @@ class Identity(Claim):
     _: KW_ONLY
     given: tuple[Basic, ...] = ()
     holds_if: tuple[Basic, ...] = ()
+    mended: Any = None
     states: Literal["general", "dfe", "endemic"] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.quantity, str):
             object.__setattr__(self, "quantity", as_sympy(self.quantity))
         object.__setattr__(self, "printed", as_sympy(self.printed))
+        if self.mended is not None:
+            object.__setattr__(self, "mended", as_sympy(self.mended))
         object.__setattr__(self, "given", tuple(self.given))
 
 

@@ -78,7 +78,10 @@ class Edit:
 
 @dataclass(frozen=True)
 class Repair:
-    """The edits, in order, turn the printed formula into `formula`, which is proved right."""
+    """The edits, in order, turn the printed formula into `formula`, which is proved right.
+
+    There are none where the claim itself suggested that formula.
+    """
 
     edits: tuple[Edit, ...]
     formula: Any

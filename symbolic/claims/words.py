@@ -71,7 +71,7 @@ def size_of_error(verdict: Verdict) -> Phrase:
     """A sentence on the error at the default values, where that is known."""
     if (error := verdict.at_defaults) is None:
         return ()
-    subject = "its worst entry" if verdict.differences else "it"
+    subject = "the worst printed entry" if verdict.differences else "the printed formula"
     if error.agrees:
         return ("It is right at the default values, but not in general.",)
     if error.relative is None or not -0.9 < error.relative < 9:
@@ -91,9 +91,11 @@ def diagnosis(verdict: Verdict) -> list[Phrase]:
             for x, rate in verdict.residuals.items()
         )
         sentences.append(("There ", *_joined(" and ", rates), "."))
-    if verdict.repair is not None:
+    if verdict.repair is not None and verdict.repair.edits:
         sentences.append(("Repair (proved): ", *mend(verdict), "."))
+    elif verdict.repair is not None:
+        sentences.append(("A repair was suggested with the claim, and is proved right.",))
     if verdict.conditions:
         cases = _joined(", or if ", map(condition_words, verdict.conditions))
-        sentences.append(("As it stands, it holds if ", *cases, " (proved)."))
+        sentences.append(("As printed, it holds if ", *cases, " (proved)."))
     return [*sentences, error] if (error := size_of_error(verdict)) else sentences

@@ -49,6 +49,7 @@ def _spellings(first: Basic, second: Basic, repair: Repair | None) -> Iterator[t
     unshared = set(terms(first)) ^ set(terms(second))
     if repair is not None:
         edited = {edit.within.name for edit in repair.edits if edit.within is not None}
+        edited |= {name for name, n in Counter(term.name for term in unshared).items() if n > 1}
         hiding = {t for t in unshared if t.definition == first or edited & {each.name for each in terms(t)}}
         yield inline(first, hiding.__contains__), inline(second, hiding.__contains__)
         return

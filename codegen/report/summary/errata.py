@@ -193,8 +193,12 @@ def _remedy(verdict: Verdict, model: Model) -> Text:
         return spaced(_right_form(verdict, model), diagnosed(verdict, model))
     quoted = [piece for piece in mend(verdict) if isinstance(piece, Basic)]
     foreign = set(terms(*quoted)) - set(terms(verdict.printed, *model.definitions.values()))
-    if foreign or len(verdict.repair.edits) > _EDITS or length(*quoted, known=terms(*quoted)) > _SHORT:
-        return spaced("A repair is given with the claim.", size_of_error(verdict))
+    if (
+        foreign
+        or not 0 < len(verdict.repair.edits) <= _EDITS
+        or length(*quoted, known=terms(*quoted)) > _SHORT
+    ):
+        return spaced("A proved repair is given with the claim.", size_of_error(verdict))
     return diagnosed(verdict, model)
 
 

@@ -23,7 +23,7 @@ from symbolic.claims.judge import Studies, judged
 from symbolic.claims.kinds import Identity
 from symbolic.claims.references import AT_EQUILIBRIUM, operations
 from symbolic.claims.resolver import resolver_of
-from symbolic.claims.verdict import Verdict
+from symbolic.claims.verdict import Repair, Verdict
 from symbolic.claims.vocabulary import fitted, reference
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
@@ -39,6 +39,9 @@ def _identity(claim: Identity, derivation: Derivation, studies: Studies) -> Verd
     if isinstance(claim.printed, Tuple | ImmutableMatrix):
         claim = replace(claim, quantity=fitted(claim.quantity, len(claim.printed), derivation))
     verdict = _judged(claim, derivation, diagnose=True)
+    if verdict.outcome == "fails" and claim.mended is not None:
+        mended = _judged(replace(claim, printed=claim.mended), derivation)
+        verdict = replace(verdict, repair=Repair((), mended.printed)) if mended.is_proved else verdict
     narrower = replace(claim, given=(*claim.given, *claim.holds_if))
     if verdict.outcome == "fails" and claim.holds_if and _is_proved(derivation, narrower):
         return replace(verdict, conditions=tuple(dict.fromkeys([And(*claim.holds_if), *verdict.conditions])))

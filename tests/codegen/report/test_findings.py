@@ -66,3 +66,18 @@ def test_a_point_that_is_no_equilibrium_has_its_rate_of_change(parts):
 )
 def test_a_point_is_exact_and_short(values, words):
     assert " ".join(prose(point(values, SEIR), Printer(SEIR)).split()) == words
+
+
+def test_a_suggested_repair_is_shown_only_if_it_is_proved():
+    slipped = beta * gamma / (A_1 * Term("a_2", gamma - mu))
+    claims = [
+        Identity("right", "R0", slipped, mended=beta * sigma / (A_1 * A_2)),
+        Identity("wrong", "R0", slipped, mended=beta / (A_1 * A_2)),
+    ]
+    derivation = Derivation(SEIR)
+    right, wrong = (judge(claim, derivation) for claim in claims)
+    assert (right.outcome, right.repair.edits) == ("fails", ())
+    assert wrong.repair is None or wrong.repair.edits
+    tex = render(describe(Paper.of(SEIR), {"seir": derivation}, [right], {}))["results/seir--claim-right.tex"]
+    assert r"\boxed{\sigma}" in tex
+    assert r"\gamma \mathbin{\boxed{+}} \mu" in tex

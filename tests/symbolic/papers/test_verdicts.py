@@ -94,3 +94,10 @@ def test_numbers_of_dominican(numbers):
 def test_table_6_of_africa(numbers):
     holding = numbers("africa", "holds", "table-6")
     assert set(holding) == {f"table-6-{cell}" for cell in ("R0-libya", "R0-drc", "Rc-drc", "Rc-gabon")}
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_suggested_repair_is_proved(paper, derivation_of):
+    suggested = [(model, claim) for model, claim in claims(paper, Identity) if claim.mended is not None]
+    repairs = {claim.id: judge(claim, derivation_of(model)).repair for model, claim in suggested}
+    assert [name for name, repair in repairs.items() if repair is None or repair.edits] == []
