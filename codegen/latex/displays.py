@@ -26,8 +26,14 @@ _TALLEST = 24  # rows of a matrix
 def equations(rows: Sequence[Equation], printer: Printer, line: float = LINE) -> str:
     lefts = (width(mathematics(row.left, printer)) for row in rows)
     room = line - _SIDES - _RELATION - max((left for left in lefts if left <= _WIDEST_LEFT), default=0)
-    broken = (_equation(row, printer, room) for row in rows)
-    return _aligned((" \\\\*\n" if len(each) <= _UNBROKEN / 2 else " \\\\\n").join(each) for each in broken)
+    parts = []
+    for row in rows:
+        found = _equation(row, printer, room)
+        held = (
+            "*" if mathematics(row.left, printer).startswith(r"\text{printed}") else ""
+        )  # with the right one
+        parts += [(" \\\\*\n" if len(found) <= _UNBROKEN / 2 else " \\\\\n").join(found), f" \\\\{held}\n"]
+    return _aligned(["".join(parts[:-1])])
 
 
 def _aligned(rows: Iterable[str]) -> str:
@@ -86,7 +92,7 @@ def matrix(block: Matrix, printer: Printer, line: float = LINE) -> str:
     name, entries = mathematics(block.name, printer), block.entries
     if entries.rows <= _TALLEST and width(whole := f"{name} = {printer(entries)}") <= line - _SIDES:
         *upper, last = whole.replace(r"\frac", r"\dfrac").split(r" \\ ")
-        whole = "".join(row + (r" \\[2ex] " if r"\dfrac" in row else r" \\ ") for row in upper) + last
+        whole = "".join(row + (r" \\[2ex] " if r"\dfrac" in row else r" \\[2pt] ") for row in upper) + last
         return _aligned([whole])
     rows = by_entry(block, printer)
     return _in_columns(rows, printer, line) + "\n(the other entries are zero)" * (len(rows) < len(entries))

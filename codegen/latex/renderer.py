@@ -43,7 +43,8 @@ def _blocks(blocks: Sequence[d.Block], printer: Printer, level: int = 0, plain: 
     text = ""
     for i, block in enumerate(blocks):
         before = blocks[i - 1] if i else None
-        if before is not None and not plain and (lines := _opening(blocks[i:])):
+        led = isinstance(before, d.Paragraph) and isinstance(block, d.Table)
+        if before is not None and not plain and not led and (lines := _opening(blocks[i:])):
             text += f"\n\n\\keeplines{{{lines}}}"
         text += _parting(before, block, plain) + _block(block, printer, level, plain)
     return text.lstrip()
@@ -57,15 +58,17 @@ def _parting(before: d.Block | None, block: d.Block, plain: bool) -> str:
         return "\n"
     if plain:
         return "\n\n"
-    gap = "" if isinstance(before, d.Equations | d.Matrix) else r"\vspace{-\parskip}"
+    gap = r"\smallskip" if isinstance(before, d.Equations | d.Matrix) else r"\vspace{-\parskip}"
     return f"\n\n\\nobreak\\vspace{{-\\baselineskip}}{gap}\n"  # or TeX would set an empty line above it
 
 
 def _opening(blocks: Sequence[d.Block]) -> int:
-    """The lines that a paragraph needs in order to stay with its table, or 0."""
+    """The lines that a table needs in order to start, with the paragraph that leads it, or 0."""
     match blocks:
         case [d.Paragraph(), d.Table() as table, *_]:
             return displays.first_lines(table) + 3
+        case [d.Table() as table, *_]:
+            return displays.first_lines(table)
     return 0
 
 

@@ -36,7 +36,9 @@ class Writer:
         if isinstance(part, Basic | MatrixBase | float):
             return math(number(part) if isinstance(part, float) else self.printer(part))
         return "".join(
-            math(mathematics(piece, self.printer)) if isinstance(piece, Math) else text(str(piece))
+            math(mathematics(piece, self.printer))
+            if isinstance(piece, Math)
+            else text(str(getattr(piece, "text", piece)))
             for piece in marked(str(part), self.model)
         )
 

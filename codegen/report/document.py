@@ -100,7 +100,7 @@ class Equation:
 
 @dataclass(frozen=True)
 class Equations:
-    """Equations aligned at their relations. Their values may be at another point than the default one."""
+    """Equations aligned at their relations. Unless `at_defaults`, their new terms get no default values."""
 
     rows: tuple[Equation, ...]
     at_defaults: bool = True

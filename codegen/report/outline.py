@@ -24,11 +24,12 @@ from codegen.report.sections.posedness import well_posedness
 from codegen.report.sections.studies import studies
 from codegen.report.sections.system import system
 from codegen.report.summary.errata import further
-from codegen.report.summary.page import summary
+from codegen.report.summary.page import READINGS, summary
 from codegen.report.writing import listed, text
 from symbolic.claims import Verdict
 from symbolic.claims.errata import Errata
 from symbolic.derivation import Derivation
+from symbolic.errors import NotDerived
 from symbolic.paper import Paper
 from symbolic.studies.results import Result
 
@@ -75,7 +76,7 @@ def describe(
     sections = [section for section, _ in described]
     if paper.readings:
         readings = Items(tuple(marked(reading, *paper.models) for reading in paper.readings))
-        sections.insert(0, Section("How the source was read", (readings,), model=first))
+        sections.insert(0, Section(READINGS.text, (readings,), READINGS.target, first))
     sections[:0] = further(errata, {model.name: model for model in paper.models})
     return Document(
         paper.name,
@@ -83,7 +84,11 @@ def describe(
         paper.citation,
         tuple(summary(paper, derivations, errata)),
         tuple(sections),
-        tuple(generated_r0(m, sources[m.name]) for m in paper.models if m.name in sources and m.infected),
+        tuple(
+            generated_r0(m, sources[m.name])
+            for m in paper.models
+            if m.name in sources and _has_r0(derivations[m.name])
+        ),
         tuple(excerpt for _, found in described for excerpt in found),
     )
 
@@ -107,6 +112,13 @@ def _model(
         blocks += glossary.explain(sections[-1:])
     title = model.title or f"The model {model.name}"
     return Section(title, blocks, f"model {model.name}", model), list(excerpts(derivation, sections))
+
+
+def _has_r0(derivation: Derivation) -> bool:
+    try:
+        return derivation.r0 is not None
+    except NotDerived:
+        return False
 
 
 def _refusal(section: Section) -> Text:

@@ -14,8 +14,8 @@ from itertools import groupby
 from sympy import Symbol
 from sympy.core.alphabets import greeks
 
-from codegen.report.document import Inline, Math, Name, Text
-from codegen.report.writing import R0, math
+from codegen.report.document import Inline, Link, Math, Name, Text
+from codegen.report.writing import R0, F, K, V, claim_link, math
 from symbolic.model import Model
 
 _GREEK = "|".join([*greeks, "lambda", "lam", "var(?:epsilon|phi|pi|rho|theta)"])
@@ -26,12 +26,13 @@ _WORD = re.compile("[A-Za-z][a-z]+")  # a name such as "births" may be only a wo
 _START = re.compile(r"(?<![\w'\u2019/\\.?&)-])(?:\w|\(|-(?=[\w(]))|(?<=\w-)(?<!\w\w-)(?<!-\w-)\w")
 _NAME = re.compile(r"[^\W\d]\w*(?![\w]|['\u2019]\w|\.\w)")
 _NUMBER = re.compile(r"([0-9]+(?:\.[0-9]+)?)(?:e([-+]?[0-9]{1,3}))?(?!\w|\.\d)")
+_ID = re.compile(r"\w+-\w+(?:[-.]\w+)*")
 _SLOPE = re.compile(r"d(\w+)/d(\w+)")
 _SIGN = re.compile(r" ?(<=|>=|!=|[=<>≤≥+/]) ?| (-|\*) |(\*)(?!\*)")
 _POWER = re.compile(r"(?:\*\*|\^)(-?)")
 _SIGNS = {"<=": r"\le", "≤": r"\le", ">=": r"\ge", "≥": r"\ge", "!=": r"\ne"}
 _FUNCTIONS = ("exp", "log", "sin", "cos", "min", "max", "det")
-_OURS = ("t", "F", "V", "K")  # time, and the matrices of every report
+_OURS = {"R0": R0, "t": math("t"), "F": F, "V": V, "K": K}  # unless the model has its own
 _DEEPEST = 8  # brackets within brackets
 
 
@@ -73,25 +74,30 @@ class _Reader:
     def __init__(self, words: str, models: Sequence[Model], also: Sequence[Symbol]) -> None:
         self.words, self.models = words, models
         self.names = {x.name: Math((Name(x.name),)) for m in models for x in m.notation} | {"R0": R0}
-        self.names = {x.name: math(x) for x in also} | self.names
+        self.names = _OURS | {x.name: math(x) for x in also} | self.names
         for model in models:
             self.names |= {
                 x.name: math(x) for x in (*model.states, *model.parameters, *model.definitions.values())
             }
 
     def parts(self) -> Iterator[Inline]:
-        done, ids = 0, self.ids()
+        done = 0
         for start in (match.start() for match in _START.finditer(self.words)):
-            if start >= done and start not in ids and (found := self.formula(start)) and found.sure:
+            if start < done:
+                continue
+            if claim := self.claim(start):
+                yield from (self.words[done:start], claim)
+                done = start + len(claim.text)
+            elif (found := self.formula(start)) and found.sure:
                 yield from (self.words[done:start], found.tex)
                 done = found.end
         yield self.words[done:]
 
-    def ids(self) -> set[int]:
-        """The places taken by ids of claims, such as N-constant."""
-        found = re.finditer(r"\w+(?:[-.]\w+)+", self.words)
-        named = (m for m in found if any(c.id == m[0] for model in self.models for c in model.claims))
-        return {i for match in named for i in range(*match.span())}
+    def claim(self, at: int) -> Link | None:
+        """The id of a claim, such as N-constant. One without a hyphen may be only a word."""
+        word = _ID.match(self.words, at)
+        owners = (m for m in self.models if word and any(claim.id == word[0] for claim in m.claims))
+        return next((claim_link(model.name, word[0]) for model in owners if word), None)
 
     def formula(self, at: int, depth: int = 0) -> _Read | None:
         whole = last = self.signed(at, depth)
@@ -168,7 +174,7 @@ class _Reader:
             return None
         word, end = match[0], match.end()
         own = word in self.names and bool(_LETTER.fullmatch(word) or not _WORD.fullmatch(word))
-        sure = (own or word in _OURS or bool(_INDEXED.fullmatch(word))) and not self.is_article(at, end)
+        sure = (own or bool(_INDEXED.fullmatch(word))) and not self.is_article(at, end)
         if re.match(r"\*(?![\w(*])(?! [\d(])", self.words[end : end + 3]):
             return _Read(math("{", symbol, "}^{*}"), end + 1, True, True)
         if re.match("' [=+<>-]", self.words[end : end + 3]):

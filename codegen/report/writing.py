@@ -9,6 +9,7 @@ from sympy import Basic
 
 from codegen.report.document import (
     Inline,
+    Link,
     Math,
     Paragraph,
     Text,
@@ -16,6 +17,7 @@ from codegen.report.document import (
 
 R0 = Math((r"\mathcal{R}_{0}",))
 BELOW, ABOVE = Math((*R0.parts, " < 1")), Math((*R0.parts, " > 1"))
+F, V, K = (Math((rf"\mathbf{{{letter}}}",)) for letter in "FVK")
 NO_VALUE = "\u2013"
 
 
@@ -42,6 +44,10 @@ def listed(items: Iterable[Any], last: str = " and ", between: str = ", ") -> Te
     """a, b and c."""
     *others, final = [*items] or ["none"]
     return text(*(p for item in others for p in (between, item)), last, final)[1:]
+
+
+def claim_link(model: str, claim_id: str) -> Link:
+    return Link(claim_id, f"claim {model} {claim_id}")
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:

@@ -9,7 +9,7 @@ from sympy import Basic, Expr, Float
 from codegen.report.document import Link, Math, Rounded, Text
 from codegen.report.points import example, point, rounded
 from codegen.report.prose import marked
-from codegen.report.writing import listed, math, spaced, text
+from codegen.report.writing import claim_link, listed, math, spaced, text
 from symbolic.claims import Counterexample, Difference, Equilibrium, Numbers, Verdict
 from symbolic.claims.words import diagnosis
 from symbolic.formula import Term, terms
@@ -28,7 +28,7 @@ _DIGITS = (6, 9, 12, 15)
 
 
 def link(verdict: Verdict) -> Link:
-    return Link(verdict.id, f"claim {verdict.model} {verdict.id}")
+    return claim_link(verdict.model, verdict.id)
 
 
 def links(verdicts: Sequence[Verdict]) -> Text:
@@ -64,7 +64,7 @@ def subject(verdict: Verdict, model: Model) -> Text:
 def given(verdict: Verdict) -> Text:
     """The conditions under which a claim is made."""
     conditions = [c for c in getattr(verdict.claim, "given", ()) if isinstance(c, Basic)]
-    return text("Stated for ", listed(conditions), ".") if conditions else ()
+    return text("Judged for ", listed(conditions), ".") if conditions else ()
 
 
 def own_terms(verdict: Verdict) -> list[Term]:

@@ -39,7 +39,7 @@ _METHOD = say(
     "means something else. Boxes mark where a wrong formula and the right one are written "
     "differently, unless they have little in common. A repaired formula is the printed one after the "
     "smallest change found that makes it right. Theorems are judged for values inside the parameters' "
-    "domains. The result file has both sides of each formula."
+    "domains. The result file, the JSON file beside this report, has both sides of each formula."
 )
 
 
@@ -96,7 +96,7 @@ def _upheld(verdict: Verdict, model: Model) -> Text:
     routine = isinstance(verdict.claim, Identity | Equilibrium) and verdict.basis == "proved"
     reason = "" if verdict.parts else verdict.reason.partition(". ")[2] if routine else verdict.reason
     return spaced(
-        ("Printed: ", side, ".") if short and not is_arithmetic(side) and length(side) <= _IN_LINE else "",
+        ("As read: ", side, ".") if short and not is_arithmetic(side) and length(side) <= _IN_LINE else "",
         given(verdict),
         f"{basis}." if basis and not reason.startswith(basis) else "",
         sentence(reason, model),

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Set
 from dataclasses import replace
 from typing import Any
 
-from sympy import And, Basic, Expr, Float, ImmutableMatrix, MatrixBase, S
+from sympy import And, Basic, Expr, Float, ImmutableMatrix, Integral, MatrixBase, S
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
@@ -32,7 +32,7 @@ def sides(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> Ite
     if isinstance(verdict.claim, Numbers):
         return  # the reason has each number, by name
     if verdict.numbers:
-        if not verdict.reason:  # which would give both
+        if isinstance(verdict.claim, Identity) or not verdict.reason:  # any other reason gives both
             yield say("The value is ", compared(verdict), ".")
     elif verdict.differences:
         yield from _entries(verdict)
@@ -67,7 +67,7 @@ def _whole(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> It
         yield Equations(tuple(equations))
     for word, side in shown.items():
         if isinstance(side, MatrixBase):
-            yield _matrix(word, side)
+            yield _matrix("true values" if word == "derived" and "printed" in rows else word, side)
         elif word not in rows:
             told = listed(And.make_args(side)) if isinstance(side, Basic) else marked(str(side), model)
             yield say(f"{word.capitalize()}: ", told, ".")
@@ -138,6 +138,8 @@ def _contrasted(printed: Equation, right: Equation, verdict: Verdict) -> list[Eq
     if printed.relation != right.relation or (isinstance(first, Relational) and first.lhs != second.lhs):
         return [printed, right]
     first, second = closest(first, second, verdict.repair)
+    if first.has(Integral) != second.has(Integral):
+        return [printed, right]
     if verdict.repair is None and are_unlike(first, second):
         return [printed, right]
     rows = []

@@ -15,7 +15,7 @@ from symbolic.formula import Term, bare, inline, terms
 
 _DIRECT = 40  # names and numbers in a derived formula that is freed of our terms
 _WRITTEN_OUT = 80  # symbols and operations in a formula whose names are written out for comparison
-_FEW, _SHARE = 6, 0.6  # formulas that differ in more names, and in a larger share of them, are unlike
+_FEW, _SHARE = 4, 0.25  # formulas that differ in more names, and in a larger share of them, are unlike
 
 
 def like_printed(derived: Expr, printed: Expr, known: Set[Term]) -> Expr:

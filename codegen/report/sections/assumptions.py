@@ -67,7 +67,11 @@ def assumptions(derivation: Derivation) -> Iterator[Block]:
 def trends(derivation: Derivation) -> Iterator[Block]:
     model, found = derivation.model, monotonicity(derivation)
     having = {way: [p for p, trend in found.items() if trend.direction == way] for way in get_args(Direction)}
-    if proved := [text(R0, verb, listed(having[way]), ".") for way, verb in _VERBS.items() if having[way]]:
+    if proved := [
+        text(R0, verb, listed(having[way], " or " if way == "constant" else " and "), ".")
+        for way, verb in _VERBS.items()
+        if having[way]
+    ]:
         feasible = ", where the disease-free state is feasible" if feasibility(derivation) else ""
         yield say(f"By the signs of its derivatives, throughout the interior of the domain{feasible}:")
         yield Items(tuple(proved))

@@ -38,7 +38,8 @@ _METHOD = say(
     " decides what happens. Where it is negative the bifurcation is forward: a stable equilibrium with ",
     ("little infection exists for ", R0, " just above 1. Where it is positive the bifurcation is "),
     ("backward: an unstable one exists for ", R0, " just below 1. The coefficient ", _B),
-    " is the speed at which the parameter moves the eigenvalue through zero.",
+    " is positive where raising the parameter raises that eigenvalue.",
+    (" Of ", math("v"), ", only the entries that ", _A, " needs are given."),
 )
 
 

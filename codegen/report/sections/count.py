@@ -50,8 +50,8 @@ def endemic_count(derivation: Derivation) -> Iterator[Block]:
             )
     if any(count.most is not None for count in found.values()):
         yield say(
-            "These bounds are proved for the interior of the domain, where the disease-free state is not negative",
-            ", and for general values: they may fail where the parameters satisfy an equation."
+            "This is proved for the interior of the domain, where the disease-free state is not negative",
+            ", and for general values: it may fail where the parameters satisfy an equation."
             if any(count.generic for count in found.values())
             else ".",
         )

@@ -19,7 +19,7 @@ def disease_free(derivation: Derivation) -> Iterator[Block]:
             "There is no disease-free equilibrium. With every infected state at zero, these terms remain:"
         )
         yield Equations(tuple(Equation(rate_of(x), rate) for x, rate in found.obstacles.items()))
-        yield say("So ", R0, " is only formal, and is no threshold. It is taken at")
+        yield say("So any ", R0, " is only formal, and is no threshold. The uninfected states are at rest at")
     yield state_rows(found.state, "0", model, derivation.point)
     if found.accumulators:
         yield say(

@@ -9,7 +9,7 @@ from sympy import Expr, S, Symbol
 from codegen.report.attempts import attempt
 from codegen.report.displays import polynomial, state_rows, table
 from codegen.report.document import Block, Equation, Equations
-from codegen.report.writing import counted, listed, math, say
+from codegen.report.writing import counted, listed, math, say, text
 from symbolic.analysis.family import Family
 from symbolic.derivation import Derivation, Equilibria
 
@@ -57,16 +57,19 @@ def _closed(family: Family, derivation: Derivation) -> Iterator[Block]:
 
 
 def _implicit(family: Family, derivation: Derivation) -> Iterator[Block]:
-    yield say("The equilibrium equations reduce to ", counted(len(family.equations), "equation"), " in")
-    yield Equations(
-        tuple(Equation(math(x), meaning, note=("at equilibrium",)) for x, meaning in family.meanings.items())
+    unknowns = (text(x, " (the value of ", meaning, ")") for x, meaning in family.meanings.items())
+    yield say(
+        "The equilibrium equations reduce to ",
+        counted(len(family.equations), "equation"),
+        " in ",
+        listed(unknowns),
+        ".",
     )
-
     solved: dict[Symbol, Expr] = {x: v for x, v in family.state.items() if family.meanings.get(v) != x}
     if solved:
         yield say("The other states follow from ", listed(family.unknowns), ":")
         yield state_rows(solved, "*", derivation.model, derivation.point)
-    yield say("The equilibria come from the positive roots of")
+    yield say("The equilibria are those positive roots of the following at which no state is negative:")
     sides = [polynomial(family.coefficients, *family.unknowns)] if family.coefficients else family.equations
     yield Equations(tuple(Equation(math(S.Zero), side) for side in sides))
 
@@ -92,6 +95,6 @@ def at_defaults(equilibria: Equilibria, noun: str) -> Iterator[Block]:
     if found := equilibria.found:
         columns = [equilibrium.floats for equilibrium, _ in found]
         rows: list[tuple[object, ...]] = [(x, *(column[x] for column in columns)) for x in columns[0]]
-        rows.append(("Locally", *(STABILITY[spectrum.stable] for _, spectrum in found)))
+        rows.append(("Local stability", *(STABILITY[spectrum.stable] for _, spectrum in found)))
         header = ["Value"] if len(found) == 1 else [f"Equilibrium {i + 1}" for i in range(len(found))]
-        yield table(("State", *header), rows, "l" + "r" * len(found))
+        yield table(("", *header), rows, "l" + "r" * len(found))

@@ -11,7 +11,7 @@ from codegen.report.displays import length
 from codegen.report.document import Block, Equation, Equations, Items, Math, Strong, Text
 from codegen.report.points import argued, point, rounded
 from codegen.report.prose import marked
-from codegen.report.writing import BELOW, R0, listed, math, say, text
+from codegen.report.writing import BELOW, R0, F, K, V, listed, math, say, spaced, text
 from symbolic.derivation import Derivation
 from symbolic.exact.shorten import gathered
 from symbolic.model import Model
@@ -20,7 +20,7 @@ from symbolic.theory import global_stability as theory
 from symbolic.theory.ceilings import Ceiling
 
 _LONGEST = 1500  # of formulas that are written out
-_G = math(r"\hat{G}")
+_G, _LINEAR = math(r"\hat{G}"), math("(", F, " - ", V, r")\,x")
 
 
 def global_stability(derivation: Derivation) -> Iterator[Block]:
@@ -47,13 +47,18 @@ def _theorem(found: theory.GlobalStability) -> Iterator[Block]:
     stable = "the disease-free state is globally asymptotically stable"
     yield say(
         (Strong("Theorem."), " Let the parameters lie in the interior of their domain. "),
-        ("If ", BELOW, ", then ", stable if stability.proved else "infection dies out", _scope(found), "."),
+        ("If ", BELOW, ", then ", stable if stability.proved else "infection dies out", scope(found), "."),
     )
     yield say(
-        (Strong("Proof."), " Solutions are bounded, and their limit sets lie in the region given below. "),
-        ("There ", math(r"\hat{G} \ge 0")),
+        (
+            Strong("Proof."),
+            " With ",
+            _G,
+            ", (H1) and (H2) as below, solutions are bounded, and their limit sets ",
+        ),
+        ("lie in the region of (H2). There ", math(_G, r" \ge 0")),
         "" if found.h2.proved else " for each group of infected states once those before it have died out",
-        (", so that ", math(r"x' \le (F - V)\,x"), ". This system is cooperative, and stable for ", BELOW),
+        (", so that ", math(r"x' \le ", _LINEAR), ". This system is cooperative, and stable for ", BELOW),
         (", so the infected states ", math("x"), " tend to zero."),
         " The other states then settle, by (H1)." if stability.proved else "",
     )
@@ -63,7 +68,8 @@ def _theorem(found: theory.GlobalStability) -> Iterator[Block]:
         yield say("Whether the other states then return to their disease-free values is undecided.")
 
 
-def _scope(found: theory.GlobalStability) -> Text:
+def scope(found: theory.GlobalStability) -> Text:
+    """The solutions that the theorem is about."""
     kept = [_bound(ceiling) for ceiling in found.ceilings if not ceiling.attracts]
     limits = [
         *([] if found.from_anywhere else ["in the invariant region"]),
@@ -100,7 +106,7 @@ def _conditions(found: theory.GlobalStability) -> Iterator[Block]:
     shown = bool(gaps) and length(*gaps.values()) <= _LONGEST
     yield say(
         Strong("The conditions of Castillo-Chavez, Feng and Huang (2002)."),
-        (" Write the infected equations as ", math(r"x' = (F - V)\,x - \hat{G}"), "."),
+        (" Write the infected equations as ", math("x' = ", _LINEAR, " - ", _G), "."),
         (" The entries of ", _G, " that are not zero are") if shown else "",
     )
     if shown:
@@ -114,9 +120,10 @@ def _conditions(found: theory.GlobalStability) -> Iterator[Block]:
         argued(("(H2) ", positive, " ", _region(whole)), found.h2_feasible, model),
     ]
     if rest:
-        kept = " too, as comparison with the equations without infection shows that solutions keep to it"
-        smaller = ("(H2) on the smaller region ", _region(rest), kept, " in the end. ")
-        items.append(text(smaller, argued("(H2) there", found.h2, model)))
+        why = "Comparison with the equations without infection shows that solutions keep to it in the end."
+        items.append(
+            spaced(argued(("(H2) in the smaller region ", _region(rest), " as well"), found.h2, model), why)
+        )
     yield Items(tuple(items))
     if not found.h2.proved:
         yield say(
@@ -128,14 +135,20 @@ def _lyapunov(found: theory.GlobalStability) -> Iterator[Block]:
     function, model = found.lyapunov, found.derivation.model
     name = math(r"\mathcal{L}")
     heading = (Strong("A linear Lyapunov function"), " (Shuai and van den Driessche 2013). ")
-    general = ("With ", math("u"), " a left Perron vector of ", math("K = F V^{-1}"), ", take ")
-    yield say(heading, general, math(name, r" = u F V^{-1} x"), ".")
+    general = ("With ", math("u"), " a left Perron vector of ", K, " on each of its blocks, take ")
+    yield say(heading, general, math(name, " = u", F, V, "^{-1} x"), ".")
     if length(function.function, function.linear) <= _LONGEST:
         used = (x for x in function.weights if found.gaps[x] != 0)
         lost = (math(" - ", *_factor(function.weights[x]), r"\hat{G}_{", x, "}") for x in used)
         change = Equation(math(r"\frac{\mathrm{d}\mathcal{L}}{\mathrm{d}t}"), math(function.linear, *lost))
         yield Equations((Equation(name, function.function), change))
-    yield say(argued(("for ", BELOW, " it does not rise in that region"), found.descent, model))
+    yield say(
+        argued(
+            ("the statement that ", name, " never rises in the region of (H2) if ", BELOW),
+            found.descent,
+            model,
+        )
+    )
 
 
 def _factor(weight: Expr) -> tuple[str | Expr, ...]:

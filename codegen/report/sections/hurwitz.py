@@ -42,7 +42,7 @@ def endemic(found: EndemicStability, model: Model) -> Iterator[Block]:
             (Strong("Theorem."), " ", _INSIDE, "an endemic equilibrium is locally asymptotically stable if "),
             (math(_DETERMINANT, " > 0"), " and unstable if ", math(_DETERMINANT, " < 0"), ". "),
             "So stability changes only where an eigenvalue is zero, as at a fold, and there is no Hopf point. ",
-            "In a backward bifurcation the lower branch is the unstable one, and the upper one is stable ",
+            "If there is a backward bifurcation, its lower branch is the unstable one, and the upper one is stable ",
             "from the fold at which they meet to any next fold.",
         )
         yield _proof(found.unless_saddle, model)
@@ -74,6 +74,9 @@ def _hopf(hopf: Hopf, model: Model) -> Block:
     return say(
         (Strong("Hopf point."), " At a point", fixed, " with ", listed(brackets)),
         ", the last Hurwitz determinant changes sign while the other conditions hold. ",
-        ("A pair of eigenvalues crosses the imaginary axis there with frequency ", hopf.frequency),
+        (
+            "A pair of eigenvalues crosses the imaginary axis there with the angular frequency ",
+            hopf.frequency,
+        ),
         (", so that small oscillations have the period ", hopf.period, "."),
     )

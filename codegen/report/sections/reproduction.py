@@ -8,12 +8,11 @@ from dataclasses import replace
 from codegen.report.displays import defined, matrix, table
 from codegen.report.document import Block, Equation, Equations, Section
 from codegen.report.prose import marked
-from codegen.report.writing import R0, listed, math, say
+from codegen.report.writing import R0, F, K, V, listed, math, say
 from symbolic.analysis.next_generation import NextGeneration
 from symbolic.derivation import Derivation
 from symbolic.exact.point import Point
 
-F, V, K = (math(rf"\mathbf{{{letter}}}") for letter in "FVK")
 _FORMS = {
     "trace": "has rank one, so its spectral radius is its trace",
     "quadratic": "has rank two, so its spectral radius is the larger root of a quadratic",
@@ -61,11 +60,14 @@ def reproduction_number(derivation: Derivation) -> Iterator[Block]:
 
 def _radius(derivation: Derivation) -> Iterator[Block]:
     generation, point = derivation.next_generation, derivation.point
-    if len(generation.entries) > 1:
+    if len(generation.entries) == len(generation.infected) > 1:
+        yield say("The next-generation matrix ", math(F, V, "^{-1}"), " is")
+    elif len(generation.entries) > 1:
         yield say(
             ("New infections enter only ", listed(generation.entries), ", so the other rows of "),
             (math(F, V, "^{-1}"), " are zero. It has the same spectral radius as its part on those states,"),
         )
+    if len(generation.entries) > 1:
         yield matrix(K, generation.reduced, generation.entries)
     if len(generation.blocks) == 1 and len(generation.entries) > 1:
         yield say(K, f" {_FORMS[generation.blocks[0].form]}:")

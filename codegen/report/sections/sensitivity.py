@@ -33,7 +33,7 @@ def sensitivities(derivation: Derivation) -> Iterator[Block]:
     )
     values = {p: point.float(found.elasticities[p]) for p in slopes}
     if any(value is not None for value in values.values()):
-        ranked = sorted(slopes, key=lambda p: -abs(values[p] or 0))
+        ranked = sorted((p for p in slopes if values[p] is not None), key=lambda p: -abs(values[p] or 0))
         rows = [(p, point.float(p), point.float(slopes[p]), values[p]) for p in ranked]
         yield table(("Parameter", "Value", "Sensitivity", "Elasticity"), rows, "lrrr")
     r0 = derivation.next_generation.r0
@@ -61,13 +61,10 @@ def thresholds(derivation: Derivation) -> Iterator[Block]:
             found[p] = derivation.threshold(p)
         except NotDerived as reason:
             refused.setdefault(str(reason).rstrip("."), []).append(p)
-    rows = [
-        (p, point.float(p), listed(each.values, ", "), marked(each.note, model))
-        for p, each in found.items()
-        if each.values
-    ]
-    if rows:
-        yield table(("Parameter", "Value", "Threshold", "Remark"), rows, "lrrl")
+    if rows := [(p, point.float(p), listed(each.values, ", ")) for p, each in found.items() if each.values]:
+        yield table(("Parameter", "Value", "Threshold"), rows, "lrr")
+    if scanned := [p for p, each in found.items() if each.values and not each.exhaustive]:
+        yield say("For ", listed(scanned), " these come from a search, which may miss others.")
     for exhaustive, verb in ((True, "there is none"), (False, "a search found none")):
         if lacking := [p for p, each in found.items() if each.values == () and each.exhaustive is exhaustive]:
             yield say(f"At the default values {verb} in the domain of ", listed(lacking, " or "), ".")
@@ -86,7 +83,9 @@ def _closed_forms(found: Mapping[Symbol, Threshold], r0: Expr) -> Iterator[Block
     }
     if shown := _shortest(short, r0, _THRESHOLDS):
         yield say("Each of these is a threshold where it lies in the domain and gives ", _AT_ONE, ":")
-        yield Equations(tuple(_threshold(found[p], formula) for p in shown for formula in short[p]))
+        yield Equations(
+            tuple(_threshold(found[p], formula) for p in shown for formula in short[p]), at_defaults=False
+        )
     yield from _left_out([p for p in found if p not in shown], "threshold")
 
 

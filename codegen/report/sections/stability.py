@@ -23,8 +23,8 @@ from symbolic.proof.conclusion import Conclusion
 from symbolic.theory.hurwitz import disease_free_stability, endemic_stability
 
 _LONGEST = 3000  # symbols and operations in a Jacobian from which conditions are printed
+_AGAIN = 300  # the same, in one that gives no such conditions and only repeats the general one
 _WHOLE = 10  # states: a larger matrix is listed entry by entry, so that its entries need no names
-_AGAIN = 500  # the same, in one that gives no such conditions and only repeats the general one
 
 
 def jacobian(derivation: Derivation) -> Iterator[Block]:
@@ -74,7 +74,10 @@ def _decided_endemic(derivation: Derivation) -> Iterator[Block]:
 
 def _conditions(factors: Sequence[Factor], found: Conclusion, derivation: Derivation) -> Iterator[Block]:
     brief = [factor for factor in factors if factor.brief]
-    if conditions := dict.fromkeys(c for f in brief for c in f.conditions if (c > 0) in found.conditions):
+    conditions = dict.fromkeys(c for f in brief for c in f.conditions if (c > 0) in found.conditions)
+    if 0 in conditions:
+        yield say("One of the Routh-Hurwitz conditions is zero for all values, so they never all hold.")
+    elif conditions:
         yield say(
             "By the Routh-Hurwitz criterion, and leaving out the conditions that were proved, ",
             "all eigenvalues have" if len(brief) == len(factors) else "the roots of the factors above have",
@@ -104,7 +107,8 @@ def _linearised(found: Linearisation, mark: str, derivation: Derivation) -> Iter
         yield say("Every state is fixed by a conserved total, or only accumulates.")
         return
     if aside := [x for x in model.states if x not in found.states]:
-        yield say("Left out, as accumulating or as fixed by a conserved total: ", listed(aside), ".")
+        why = "only accumulate, or follow from a conserved total" if derivation.totals else "only accumulate"
+        yield say(f"States that {why} are left out: ", listed(aside), ".")
     if not _is_printed(found):
         yield say(
             ("The Jacobian here is ", math(r"\mathbf{J}"), " at this equilibrium. "),

@@ -42,13 +42,15 @@ def _study(model: Model, result: Result) -> Iterator[Block]:
     caption = text(caption, _changes(study), *notes)
     yield Figure(figure_name(model.name, study), caption) if result.panels else say(caption)
     if result.numbers and not isinstance(study, Elasticities):  # an earlier section has that table
+        if result.panels:
+            yield say("The numbers behind that figure follow. ", sentence(study.caption, model))
         yield from _tables(model, result)
 
 
 def _changes(study: Study) -> Text:
     changes: list[Any] = [f"the parameter set “{study.parameter_set}”"] if study.parameter_set else []
     changes += [math(Symbol(str(name)), " = ", float(value)) for name, value in study.values]
-    return text(" It uses ", listed(changes), ".") if changes else ()
+    return text(" It is computed with ", listed(changes), ".") if changes else ()
 
 
 def _tables(model: Model, result: Result) -> Iterator[Table]:

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 
-from sympy import Basic, MatrixBase
+from sympy import Basic
 
-from codegen.report.claims.evidence import about, compared, diagnosed, given, link, links, place
-from codegen.report.displays import length
+from codegen.report.claims.evidence import about, given, links
 from codegen.report.document import Block, Heading, Items, Link, Section, Strong, Text
 from codegen.report.prose import sentence
-from codegen.report.writing import counted, say, spaced, text
-from symbolic.claims import Identity, Verdict
-from symbolic.claims.errata import Errata, Erratum, Weight, table_of
+from codegen.report.summary.items import described, named, other_reading, places, reach
+from codegen.report.writing import say, spaced
+from symbolic.claims import Verdict
+from symbolic.claims.errata import Errata, Erratum, Weight
 from symbolic.claims.true import Reference
-from symbolic.claims.words import mend, size_of_error
-from symbolic.formula import bare, terms
+from symbolic.formula import terms
 from symbolic.model import Model
 
 FURTHER = Link("Further findings", "further findings")
@@ -27,10 +25,7 @@ _HEADINGS: dict[Weight, str] = {
     "slip": "Other slips",
 }
 _OPEN = {"undecided": "Undecided", "unreadable": "Unreadable in the source", "uncheckable": "Inputs missing"}
-_ROWS = 4  # of a table's wrong numbers that are quoted
-_LINES = 6  # errors of one item that are each given a line
-_EDITS = 4  # in a repair that is quoted
-_SHORT = 60  # symbols and operations in a repair or a right formula that is quoted
+_SMALL = 0.01  # a relative error that comes last among the conclusions
 
 
 def leading(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
@@ -54,7 +49,14 @@ def further(errata: Errata, models: Mapping[str, Model]) -> Iterator[Section]:
 
 
 def _numbered(errata: Errata) -> dict[int, Erratum]:
-    return dict(enumerate(sorted(errata.grouped(), key=lambda each: [*_HEADINGS].index(each.weight)), 1))
+    """In the source's order, but for the conclusions: of those, false statements and large errors come first."""
+
+    def rank(erratum: Erratum) -> tuple[int, bool]:
+        sizes = (error.at_defaults.relative if error.at_defaults else None for error in erratum.errors)
+        small = all(size is not None and abs(size) < _SMALL for size in sizes)
+        return [*_HEADINGS].index(erratum.weight), small and erratum.weight == "conclusion"
+
+    return dict(enumerate(sorted(errata.grouped(), key=rank), 1))
 
 
 def _corrections(
@@ -64,10 +66,8 @@ def _corrections(
         yield Heading(title or _HEADINGS[weight])
         for number, erratum in items:
             model = models[erratum.errors[0].model]
-            opening, lines = _errors(erratum, errata, model)
-            head = say(
-                Strong(f"{number}. "), _places(erratum.errors), spaced(opening, _reach(erratum, errata))
-            )
+            opening, lines = described(erratum, errata, model)
+            head = say(Strong(f"{number}. "), places(erratum.errors), spaced(opening, reach(erratum, errata)))
             yield Section("", (head, Items(tuple(lines))) if lines else (head,), model=model)
 
 
@@ -84,7 +84,7 @@ def _unchecked(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
         model = models[name]
         what = (about(group[0], model), " ") if len(group) == 1 else ""
         item = (what, "(", links(group), f"). {_OPEN[outcome]}. ", sentence(reason, model))
-        yield Section("", (say(_places(group), item),), model=model)
+        yield Section("", (say(places(group), item),), model=model)
 
 
 def upheld(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
@@ -94,7 +94,12 @@ def upheld(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
         yield Heading("Conclusions that stand")
     for name, group in groupby(true, lambda verdict: verdict.model):
         lines = (
-            spaced((_places([v]), _named(v, models[name]), "."), _restricted(v), _other_reading(v, errata))
+            spaced(
+                (places([v]), named(v, models[name]), "."),
+                _restricted(v),
+                sentence(v.claim.note, models[name]),
+                other_reading(v, errata),
+            )
             for v in group
         )
         yield Section("", (Items(tuple(lines)),), model=models[name])
@@ -105,124 +110,3 @@ def _restricted(verdict: Verdict) -> Text:
     conditions = getattr(verdict.claim, "given", ())
     plain = all(isinstance(c, Basic) and not terms(c) and not c.has(Reference) for c in conditions)
     return given(verdict) if plain else ()
-
-
-def _places(verdicts: Sequence[Verdict]) -> Text:
-    places = dict.fromkeys(table_of(v) or v.claim.where for v in verdicts if v.claim.where)
-    named = "; ".join(map(place, places))
-    return text(Strong(f"{named}."), " ") if places else ()
-
-
-def _errors(erratum: Erratum, errata: Errata, model: Model) -> tuple[Text, list[Text]]:
-    """An opening, and a line for each error if there are several."""
-    errors = erratum.errors
-    if erratum.alike == "table" and all(error.numbers for error in errors):
-        return _rows(errors, errata, model)
-    repaired, notes = erratum.alike == "repair", _notes(errors, model)
-    shared = len(errors) > 1 and len(notes) == 1
-    lines = [
-        spaced(
-            (_named(error, model), "."),
-            size_of_error(error) if repaired else _remedy(error, model),
-            "" if shared else sentence(error.claim.note, model),
-            _other_reading(error, errata),
-        )
-        for error in errors[: _ROWS if len(errors) > _LINES else None]
-    ]
-    if len(errors) == 1:
-        return lines[0], []
-    if len(lines) < len(errors):
-        lines.append(text("The others are ", links(errors[len(lines) :]), "."))
-    one_repair = (f"One repair mends {len(errors)} formulas (proved): ", mend(_anywhere(errors[0])), ".")
-    return spaced(
-        one_repair if repaired else f"There are {len(errors)} errors here.", shared and notes[0]
-    ), lines
-
-
-def _anywhere(verdict: Verdict) -> Verdict:
-    """With a repair that names no entry, as another formula may need it in another."""
-    assert verdict.repair is not None
-    edits = dict.fromkeys(replace(edit, entry=None) for edit in verdict.repair.edits)
-    return replace(verdict, repair=replace(verdict.repair, edits=tuple(edits)))
-
-
-def _notes(errors: Sequence[Verdict], model: Model) -> list[Text]:
-    """A note may say that the fault is not the authors'."""
-    return [sentence(note, model) for note in dict.fromkeys(error.claim.note for error in errors)]
-
-
-def _other_reading(verdict: Verdict, errata: Errata) -> Text:
-    """A reading on which the verdict turns."""
-    opposite = "holds" if verdict.is_error else "fails"
-    turned = [other for other in errata.readings(verdict) if other.outcome == opposite]
-    return text(f"It {opposite} on another reading (", links(turned), ").") if turned else ()
-
-
-def _named(verdict: Verdict, model: Model) -> Text:
-    what = about(verdict, model)
-    return text(what, " (", link(verdict), ")") if what else text(link(verdict))
-
-
-def _rows(errors: Sequence[Verdict], errata: Errata, model: Model) -> tuple[Text, list[Text]]:
-    """The largest misses in a table."""
-
-    def miss(verdict: Verdict) -> float:
-        printed, derived = verdict.numbers or (0, 0)
-        return abs(printed - derived) / (max(abs(printed), abs(derived)) or 1)
-
-    table = table_of(errors[0])
-    checked = sum(table_of(v) == table and v.numbers is not None for v in errata.counted)
-    worst = sorted(errors, key=miss, reverse=True)[:_ROWS]
-    opening = spaced(
-        f"Of {counted(checked, 'number')} recomputed from the printed inputs, {len(errors)} differ.",
-        f"The {_ROWS} largest differences follow." if len(errors) > _ROWS else "",
-        *_notes(worst, model),
-    )
-    return opening, [text(_named(error, model), ": ", compared(error), ".") for error in worst]
-
-
-def _remedy(verdict: Verdict, model: Model) -> Text:
-    """The repair or the right value, and the size of the error."""
-    if not isinstance(verdict.claim, Identity) or verdict.outcome != "fails":
-        values = ("The value is ", compared(verdict), ".") if verdict.numbers and not verdict.reason else ""
-        denial = (
-            "This does not hold as printed." if verdict.outcome == "fails" and not verdict.numbers else ""
-        )
-        return spaced(denial, values, sentence(verdict.reason, model), diagnosed(verdict, model))
-    if verdict.repair is None:
-        return spaced(_right_form(verdict, model), diagnosed(verdict, model))
-    quoted = [piece for piece in mend(verdict) if isinstance(piece, Basic)]
-    foreign = set(terms(*quoted)) - set(terms(verdict.printed, *model.definitions.values()))
-    if (
-        foreign
-        or not 0 < len(verdict.repair.edits) <= _EDITS
-        or length(*quoted, known=terms(*quoted)) > _SHORT
-    ):
-        return spaced("A proved repair is given with the claim.", size_of_error(verdict))
-    return diagnosed(verdict, model)
-
-
-def _right_form(verdict: Verdict, model: Model) -> Text:
-    right = bare(verdict.derived)
-    if right is None or isinstance(right, MatrixBase) or verdict.unsolved is not None:
-        return sentence(verdict.reason, model)
-    if not terms(right) and length(right) <= _SHORT:
-        return text("The equations give ", right, ".")
-    return text("The equations give another formula, shown with the claim.")
-
-
-def _reach(erratum: Erratum, errata: Errata) -> Text:
-    """The errors that come down to these, and the results to which they pass."""
-    own = {error.id for error in erratum.errors}
-    causes = {c.id: c for error in erratum.errors for c in errata.causes(error) if c.id not in own}
-    wrong = [heir for heir in erratum.heirs if heir.is_error]
-    spared = len(erratum.heirs) - len(wrong)
-    return spaced(
-        causes and ("It inherits the error of ", links([*causes.values()]), "."),
-        wrong and ("The error passes to ", links(wrong), ", which as printed ", _fail(len(wrong)), "."),
-        spared and f"It reaches {counted(spared, 'claim')} in which no further error was found.",
-    )
-
-
-def _fail(count: int) -> str:
-    return "fails" if count == 1 else "fail"

@@ -43,7 +43,7 @@ def _reproduction(derivation: Derivation) -> list[object]:
     generation, point = derivation.next_generation, derivation.point
     name = "The formal reproduction number" if generation.formal else "The reproduction number"
     if (value := point.float(generation.r0)) is None:
-        return [f" {name} ", R0, " is derived as a formula, and has no value with the parameters given."]
+        return [f" {name} ", R0, " is derived as a formula. It has no value, as some parameters have none."]
     parts: list[object] = [f" {name} is ", math(R0, r"\approx ", value)]
     with suppress(NotDerived):
         sizes = {
@@ -52,6 +52,6 @@ def _reproduction(derivation: Derivation) -> list[object]:
         if ranked := sorted(sizes, key=lambda p: -abs(sizes[p]))[:_MOST_ELASTIC]:
             parts += [
                 "; its largest elasticities are in ",
-                listed((p, " (", round(sizes[p], 3), ")") for p in ranked),
+                listed((p, " (", float(f"{sizes[p]:.3g}"), ")") for p in ranked),
             ]
     return [*parts, "."]

@@ -9,6 +9,7 @@ from contextlib import suppress
 from codegen.report.displays import table
 from codegen.report.document import Block, Strong, Text
 from codegen.report.sections.count import in_words
+from codegen.report.sections.global_stability import scope
 from codegen.report.writing import ABOVE, BELOW, R0, counted, listed, say, text
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
@@ -39,7 +40,7 @@ def overview(derivation: Derivation, treated: Mapping[Topic, str] | None) -> Ite
             place = "" if treated is None else treated.get(topic, "Goes beyond the paper")
             rows.append((title, finding(derivation), place))
     if rows:
-        yield table(("Property", "Result on the whole domain", "In the paper"), rows, "lll")
+        yield table(("Property", "For general values inside the domain", "In the paper"), rows, "lll")
 
 
 def _by(conclusion: Conclusion, proved: object, refuted: object) -> Text:
@@ -72,9 +73,11 @@ def _threshold(derivation: Derivation) -> Text:
 def _global(derivation: Derivation) -> Text:
     found = global_stability(derivation)
     if found.stability.proved:
-        return text("The disease-free state is globally stable for ", BELOW, ".")
+        return text("The disease-free state is globally stable for ", BELOW, scope(found), ".")
     return _by(
-        found.extinction, ("Infection dies out for ", BELOW, "."), ("Infection can persist with ", BELOW, ".")
+        found.extinction,
+        ("Infection dies out for ", BELOW, scope(found), "."),
+        ("Infection can persist with ", BELOW, "."),
     )
 
 
@@ -110,8 +113,10 @@ def _bifurcation(derivation: Derivation) -> Text:
 def _trends(derivation: Derivation) -> Text:
     tally = Counter(trend.direction for trend in monotonicity(derivation).values())
     groups = {
-        "rises with {}": tally["rises"] + tally["never falls"],
-        "falls with {}": tally["falls"] + tally["never rises"],
+        "rises with {}": tally["rises"],
+        "never falls with {}": tally["never falls"],
+        "falls with {}": tally["falls"],
+        "never rises with {}": tally["never rises"],
         "can do either with {}": tally["depends"],
         "is undecided in {}": tally["undecided"],
     }

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from codegen.report.attempts import stage
 from codegen.report.claims.evidence import link, place
 from codegen.report.document import Block, Heading, Link, Section, Strong, Text
-from codegen.report.prose import sentence
+from codegen.report.prose import marked, sentence
 from codegen.report.summary.errata import FURTHER, leading, upheld
 from codegen.report.summary.headlines import headline
 from codegen.report.summary.overview import overview
@@ -20,6 +20,7 @@ from symbolic.derivation import Derivation
 from symbolic.model import Model
 from symbolic.paper import Paper
 
+READINGS = Link("How the source was read", "readings")
 _EFFECT = re.compile("At the default values.*")
 _TABLE_LINES = 15
 _OUTCOMES = {
@@ -38,6 +39,9 @@ _OUTCOMES = {
 def summary(paper: Paper, derivations: Mapping[str, Derivation], errata: Errata) -> Iterator[Block]:
     models = {model.name: model for model in paper.models}
     yield from _tally(errata)
+    if paper.readings:
+        first = say(marked(paper.readings[0], *paper.models), " See ", READINGS, ".")
+        yield Section("", (first,), model=paper.models[0])
     for name, model in models.items():
         link_to = Link(name, f"model {name}")
         titled = len(models) > 1 and model.title

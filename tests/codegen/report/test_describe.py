@@ -75,7 +75,7 @@ def test_failed_claims_are_in_the_summary_and_shown_with_their_evidence():
     summary, body = words(report(Derivation(SIR), verdicts)).split(r"\tableofcontents")
     assert "Of 4 claims, 1 holds, 2 fail and 1 is unreadable" in summary
     assert r"{eq\_7}" in summary
-    assert r"\text{printed} &= \frac{\beta}{d} \\ &= \frac{\beta}{\gamma + \boxed{2} \mu}" in body
+    assert r"\text{printed} &= \frac{\beta}{d} \\* &= \frac{\beta}{\gamma + \boxed{2} \mu}" in body
     assert r"\text{derived} &= \frac{\beta}{\gamma + \mu}" in body
     assert r"d &= \gamma + 2 \mu" in body
     assert r"Counterexample: at $\beta = \frac{1}{3}$, $\gamma = 1$ and $\mu = 1$" in body

@@ -5,7 +5,7 @@ from sympy import symbols
 
 from codegen.latex.inline import prose
 from codegen.latex.printer import Printer
-from codegen.report.document import Math
+from codegen.report.document import Link, Math
 from codegen.report.prose import marked
 from symbolic.claims import Identity
 from symbolic.model import Model
@@ -48,13 +48,17 @@ def test_formulas_keep_their_order_and_their_digits(words, tex):
     "words",
     [
         "births and/or deaths w/o the Delta variant",
-        "see N-constant, eq-4.15 and (4.29), Figures 4-5, 2020 - 2021",
+        "see eq-4.15 and (4.29), Figures 4-5, 2020 - 2021",
         "https://example.org/x/y?z=1, e.g. 1/2 of it",
         "(" * 500 + "x",
     ],
 )
 def test_words_stay_words(words):
     assert marked(words, MODEL) == (words,)
+
+
+def test_the_id_of_a_claim_is_a_link_and_no_symbol():
+    assert marked("see N-constant.", MODEL) == ("see ", Link("N-constant", "claim m N-constant"), ".")
 
 
 def test_no_text_reaches_the_mathematics_as_a_command():
