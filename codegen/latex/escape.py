@@ -49,8 +49,10 @@ def escape(text: str) -> str:
 def _word(word: str) -> str:
     letters = [_character(character) for character in word]
     long = max(map(len, word.split("-"))) > _LONG_WORD or any("U+" in letter for letter in letters)
-    if long and "/" in word and max(map(len, re.split("[-/.]", word))) <= _LONG_WORD:  # a DOI or an address
-        return "".join(letter + r"\allowbreak{}" * (letter in ("/", ".")) for letter in letters)
+    if (
+        long and "/" in word and max(map(len, re.split("[-/]", word))) <= 2 * _LONG_WORD
+    ):  # a DOI or an address
+        return "".join(letter + r"\allowbreak{}" * (letter == "/") for letter in letters)
     if "--" in word and not long:
         return "{}".join(letters)
     return (r"\allowbreak{}" if long else "").join(letters)

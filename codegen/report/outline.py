@@ -29,7 +29,6 @@ from codegen.report.writing import listed, text
 from symbolic.claims import Verdict
 from symbolic.claims.errata import Errata
 from symbolic.derivation import Derivation
-from symbolic.errors import NotDerived
 from symbolic.paper import Paper
 from symbolic.studies.results import Result
 
@@ -84,11 +83,7 @@ def describe(
         paper.citation,
         tuple(summary(paper, derivations, errata)),
         tuple(sections),
-        tuple(
-            generated_r0(m, sources[m.name])
-            for m in paper.models
-            if m.name in sources and _has_r0(derivations[m.name])
-        ),
+        tuple(part for name, source in sources.items() for part in generated_r0(derivations[name], source)),
         tuple(excerpt for _, found in described for excerpt in found),
     )
 
@@ -112,13 +107,6 @@ def _model(
         blocks += glossary.explain(sections[-1:])
     title = model.title or f"The model {model.name}"
     return Section(title, blocks, f"model {model.name}", model), list(excerpts(derivation, sections))
-
-
-def _has_r0(derivation: Derivation) -> bool:
-    try:
-        return derivation.r0 is not None
-    except NotDerived:
-        return False
 
 
 def _refusal(section: Section) -> Text:

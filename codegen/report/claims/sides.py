@@ -6,7 +6,7 @@ from collections.abc import Iterator, Set
 from dataclasses import replace
 from typing import Any
 
-from sympy import And, Basic, Expr, Float, ImmutableMatrix, Integral, MatrixBase, S
+from sympy import And, Basic, Expr, Float, ImmutableMatrix, MatrixBase, S
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
@@ -138,9 +138,7 @@ def _contrasted(printed: Equation, right: Equation, verdict: Verdict) -> list[Eq
     if printed.relation != right.relation or (isinstance(first, Relational) and first.lhs != second.lhs):
         return [printed, right]
     first, second = closest(first, second, verdict.repair)
-    if first.has(Integral) != second.has(Integral):
-        return [printed, right]
-    if verdict.repair is None and are_unlike(first, second):
+    if are_unlike(first, second, repaired=verdict.repair is not None):
         return [printed, right]
     rows = []
     for row, ours, theirs in ((printed, first, second), (right, second, first)):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Set
 
-from sympy import Basic, Expr, Symbol, preorder_traversal
+from sympy import Basic, Expr, Integral, Max, Min, Piecewise, Symbol, preorder_traversal
 
 from codegen.report.displays import length
 from codegen.report.glossary import is_slope
@@ -66,8 +66,12 @@ def distance(first: Basic, second: Basic) -> int:
     return (ours - theirs).total() + (theirs - ours).total()
 
 
-def are_unlike(first: Basic, second: Basic) -> bool:
-    return distance(first, second) > max(_FEW, _SHARE * (_names(first) + _names(second)).total())
+def are_unlike(first: Basic, second: Basic, repaired: bool) -> bool:
+    """Whether boxes would mark more than the fault. A repair keeps the form, however many names it changes."""
+    if any(first.has(form) != second.has(form) for form in (Integral, Max, Min, Piecewise)):
+        return True
+    names = (_names(first) + _names(second)).total()
+    return not repaired and distance(first, second) > max(_FEW, _SHARE * names)
 
 
 def _names(formula: Basic) -> Counter[Symbol]:

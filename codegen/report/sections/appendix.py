@@ -4,20 +4,29 @@ from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 from sympy import Symbol
 
 from codegen.report.document import Block, Code, Equation, Equations, Math, Section
 from codegen.report.writing import math, say
+from symbolic.derivation import Derivation
+from symbolic.errors import NotDerived
+from symbolic.formula import terms
 from symbolic.model import Model
 
 
-def generated_r0(model: Model, source: str) -> Section:
-    return Section(f"R0 in the generated code of {model.name}", tuple(_blocks(model, source)), model=model)
+def generated_r0(derivation: Derivation, source: str) -> Iterator[Section]:
+    """Nothing for a model without R0."""
+    model = derivation.model
+    with suppress(NotDerived):
+        names = {x.name: x for x in (*terms(derivation.r0), *model.parameters, *model.definitions.values())}
+        blocks = tuple(_blocks(model, source, names))
+        yield Section(f"R0 in the generated code of {model.name}", blocks, model=model)
 
 
-def _blocks(model: Model, source: str) -> Iterator[Block]:
+def _blocks(model: Model, source: str, own: Mapping[str, Symbol]) -> Iterator[Block]:
     where = (Code("r0"), " in ", Code(f"generated/{model.name}.py"))
     try:
         from latexify.exceptions import LatexifyError
@@ -25,7 +34,7 @@ def _blocks(model: Model, source: str) -> Iterator[Block]:
         yield say("latexify-py is not available, so ", where, " is not typeset.")
         return
     try:
-        rows = _typeset(source, model)
+        rows = _typeset(source, own)
     except (LatexifyError, RecursionError):
         rows = ()
     if not rows:
@@ -35,7 +44,7 @@ def _blocks(model: Model, source: str) -> Iterator[Block]:
     yield Equations(rows)
 
 
-def _typeset(source: str, model: Model) -> tuple[Equation, ...]:
+def _typeset(source: str, own: Mapping[str, Symbol]) -> tuple[Equation, ...]:
     """Nothing, unless the function is assignments and a return."""
     functions = (node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef))
     rows = []
@@ -44,15 +53,15 @@ def _typeset(source: str, model: Model) -> tuple[Equation, ...]:
             case ast.Expr(ast.Constant()) | ast.Assign([ast.Tuple() | ast.List()]):
                 pass  # the docstring, and the unpacking of parameters
             case ast.Assign([ast.Name() as name], value):
-                rows.append(Equation(_formula(name, model), _formula(value, model)))
+                rows.append(Equation(_formula(name, own), _formula(value, own)))
             case ast.Return(ast.expr() as value):
-                rows.append(Equation(math(r"\text{result}"), _formula(value, model)))
+                rows.append(Equation(math(r"\text{result}"), _formula(value, own)))
             case _:
                 return ()
     return tuple(rows)
 
 
-def _formula(node: ast.expr, model: Model) -> Math:
+def _formula(node: ast.expr, own: Mapping[str, Symbol]) -> Math:
     """latexify knows no subscripts, so it is given numbered names, which are then put back."""
     from latexify.codegen import ExpressionCodegen
 
@@ -60,7 +69,6 @@ def _formula(node: ast.expr, model: Model) -> Math:
     latex = ExpressionCodegen().visit(names.visit(node))
     latex = re.sub(r"(?<=\d)e([+-]\d+)", lambda power: rf"\cdot 10^{{{int(power[1])}}}", latex)
     parts = re.split(r"\\mathrm\{name(\d+)\}", latex)
-    own = {x.name: x for x in (*model.parameters, *model.definitions.values())}
     symbols = [own.get(name) or own.get(name.removesuffix("_")) or Symbol(name) for name in names.found]
     return math(
         *(p for i, part in enumerate(parts) for p in (("{", symbols[int(part)], "}") if i % 2 else (part,)))

@@ -43,7 +43,7 @@ def _study(model: Model, result: Result) -> Iterator[Block]:
     yield Figure(figure_name(model.name, study), caption) if result.panels else say(caption)
     if result.numbers and not isinstance(study, Elasticities):  # an earlier section has that table
         if result.panels:
-            yield say("The numbers behind that figure follow. ", sentence(study.caption, model))
+            yield say(Strong("Values."), " ", sentence(study.caption, model))
         yield from _tables(model, result)
 
 
