@@ -7,22 +7,24 @@ from symbolic.formula import Term
 from symbolic.papers.cuba.model import beta, gamma, m, p_i, p_v
 from symbolic.papers.cuba.nonlinear import AT_PRINTED, J_2, R_0, THRESHOLD, delta
 
-eta = Term("eta", beta * delta - p_v * gamma)
+eta = Term("eta", beta * delta - p_v * gamma, "the trace at E_2, times -(m + p_i)")
 x = Symbol("x")  # eta as the variable of the polynomial p
 p = x**2 - 4 * (m + p_i) ** 2 * x + 4 * p_v * (m + p_i) ** 3
-eta_1 = Term("eta_1", 2 * (m + p_i) ** 2 * (1 + sqrt(1 - p_v / (m + p_i))))
-eta_2 = Term("eta_2", 2 * (m + p_i) ** 2 * (1 - sqrt(1 - p_v / (m + p_i))))
+eta_1 = Term("eta_1", 2 * (m + p_i) ** 2 * (1 + sqrt(1 - p_v / (m + p_i))), "root of p(eta)")
+eta_2 = Term("eta_2", 2 * (m + p_i) ** 2 * (1 - sqrt(1 - p_v / (m + p_i))), "root of p(eta)")
 
 EIGENVALUES = (
     Identity("endemic-lambdas", true.eigenvalues(J_2),
              [-(eta + sign * sqrt(p.subs(x, eta))) / (2 * (m + p_i)) for sign in (1, -1)],
              where=THRESHOLD, what="Eigenvalues at E_2",
-             note=AT_PRINTED),
+             note="They are printed in terms of eta = beta*(1 - c)*P_f - p_v*gamma, with p(eta) = eta**2 - "
+                  f"4*(m + p_i)**2*eta + 4*p_v*(m + p_i)**3 under the root. {AT_PRINTED}"),
     Identity("poly-eta", (m + p_i) ** 2 * (true.trace(J_2) ** 2 - 4 * true.determinant(J_2)), p.subs(x, eta),
              where=THRESHOLD, what="The polynomial p(eta), against (m + p_i)**2 times the discriminant at E_2",
              note=AT_PRINTED),
     Identity("eta-roots", true.roots(p, x), [eta_1, eta_2],
-             where=THRESHOLD, what="Roots eta_1 and eta_2 of p", uses=("poly-eta",)),
+             where=THRESHOLD, what="Roots eta_1 and eta_2 of p", uses=("poly-eta",),
+             note="The eigenvalues at E_2 are complex where eta lies between these roots."),
     Identity("poly-eta-factored", p.subs(x, eta), (eta - eta_1) * (eta - eta_2),
              where=THRESHOLD, what="Factors of p(eta)", uses=("poly-eta", "eta-roots")),
     Identity("endemic-lambdas-eta", true.eigenvalues(J_2),
@@ -37,7 +39,11 @@ low, high = eta_2, eta_1
 
 SPLIT = "The cases are parted by the sign of m + p_i - p_v."
 ORDER = "eta_1 is read as the smaller root, although its formula has the plus sign."
-SIGN = "The roots depend on the sign of m + p_i - p_v. The extraction may have changed a minus into a plus."
+SIGN = (
+    "eta_1 and eta_2 are the values of eta = beta*(1 - c)*P_f - p_v*gamma at which the eigenvalues at E_2 "
+    "coincide. Whether they are real depends on the sign of m + p_i - p_v. The extraction may have changed a "
+    "minus into a plus."
+)
 
 
 def _saddle_or_node(row: str, case: Basic, what: str, note: str) -> All:
@@ -73,7 +79,8 @@ CASES = (
                 where=TABLE, what="Case D: for eta at the double root, E_2 is a stable focus",
                 note="The eigenvalues there are real and equal, as at a degenerate node. The printed case, "
                      "m + p_i + p_v = 0, never arises, and is read as m + p_i - p_v = 0."),
-    Implication("endemic-stability", R_0 > 1, roots.stable(J_2), where="Section 3", note=AT_PRINTED,
+    Implication("endemic-stability", R_0 > 1, roots.stable(J_2), where="Section 3",
+                note="E_2 is an equilibrium only if c = 0; this is the stability of the Jacobian at that point.",
                 what="E_2 is stable if R0 > 1", uses=("endemic",), conclusion=True),
 )  # fmt: skip
 

@@ -59,7 +59,7 @@ TYPE = (
     Inequality("linear-Q-sign", Q > 0, where=STABILITY, note=WIDER, uses=("linear-Q",),
                what="The quadratic form Q is always positive"),
     Inequality("linear-node", roots.node(J) & roots.distinct(J) & roots.stable(J),
-               where=STABILITY, note=WIDER, uses=("linear-Q-sign",), conclusion=True,
+               where=STABILITY, uses=("linear-Q-sign",), conclusion=True,
                what="E_0 is an asymptotically stable node, with distinct eigenvalues"),
 )  # fmt: skip
 

@@ -9,9 +9,15 @@ from symbolic.papers.cuba.model import H, I, P_f, S, beta, c, gamma, m, p_i, p_v
 STABILITY, THRESHOLD = "Section 2.4", "Section 2.5"
 AT_PRINTED = "Judged at the printed point, which is an equilibrium only if c = 0."
 
-delta = Term("delta", (1 - c) * P_f)
+delta = Term("delta", (1 - c) * P_f, "susceptible arrivals; not the determinant of section 1")
 E_1 = {S: delta / p_v, I: 0}
 E_2 = {S: (p_i + m + gamma) / beta, I: (beta * delta - p_v * (p_i + m + gamma)) / (beta * (m + p_i))}
+
+# The imports enter the balance of I as c*P_f/I, beside beta*S.
+MENDED_E_2 = [
+    (p_i + m + gamma - c * P_f / I) / beta,
+    (beta * delta - p_v * (p_i + m + gamma) + c * P_f * (beta + p_v / I)) / (beta * (m + p_i)),
+]
 
 J = true.jacobian([S, I])
 J_1, J_2 = true.at(J, E_1), true.at(J, E_2)
@@ -25,9 +31,10 @@ EQUILIBRIA = (
     Equilibrium("dfe", E_1, holds_if=(Eq(c, 0),),
                 where=STABILITY, what="Disease-free equilibrium E_1",
                 note="The imported cases c*P_f keep I from staying at 0.", conclusion=True),
-    Identity("endemic", true.endemic([S, I]), list(E_2.values()), holds_if=(Eq(c, 0),),
-             where=STABILITY, what="Endemic equilibrium E_2",
-             note="The formula leaves out the imported cases c*P_f.", uses=("dfe",), conclusion=True),
+    Identity("endemic", true.endemic([S, I]), list(E_2.values()), holds_if=(Eq(c, 0),), mended=MENDED_E_2,
+             where=STABILITY, what="Endemic equilibrium E_2", uses=("dfe",), conclusion=True,
+             note="The formula leaves out the imported cases c*P_f, so it needs c = 0. The repair adds their terms, "
+                  "in which I is the endemic value; the section on endemic states solves for it."),
     All("nonlinear-equilibria",
         (Equilibrium("E_1", E_1, holds_if=(Eq(c, 0),), what="The disease-free point E_1"),
          Equilibrium("E_2", E_2, holds_if=(Eq(c, 0),), what="The endemic point E_2")),
@@ -56,7 +63,8 @@ DISEASE_FREE = (
     All("dfe-stability",
         (Implication("node", R_0 < 1, roots.node(J_1) & roots.stable(J_1), what="A stable node if R0 < 1"),
          Implication("saddle", R_0 > 1, roots.saddle(J_1), what="A saddle if R0 > 1")),
-        where=THRESHOLD, note=AT_PRINTED, uses=("dfe",), conclusion=True,
+        where=THRESHOLD, note="E_1 is an equilibrium only if c = 0; this is the type of the Jacobian at that point.",
+        uses=("dfe",), conclusion=True,
         what="E_1 is a stable node if R0 < 1, and a saddle if R0 > 1"),
 )  # fmt: skip
 

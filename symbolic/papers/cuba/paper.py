@@ -11,6 +11,10 @@ READINGS = (
     "c = 0 fails, and that condition is given with it.",
     "The eigenvalues at E_1 and E_2, and the cases of Table 1, are judged with the true Jacobian at the points "
     "as printed. Those points are equilibria only if c = 0.",
+    "The paper gives delta two meanings: the determinant in section 1, and the susceptible arrivals "
+    "(1 - c)*P_f from section 2.4 on.",
+    "The paper writes the eigenvalues at E_2 with eta = beta*(1 - c)*P_f - p_v*gamma. Under their square root "
+    "stands a quadratic p(eta), whose roots eta_1 and eta_2 part the nodes and saddles from the foci.",
     "H only accumulates, so equilibria, Jacobians and eigenvalues are those of S and I.",
     "The linear model has no contact between susceptible and infected people, so R0 does not apply to it.",
     "The paper prints no parameter values or initial states. The defaults here are illustrative.",

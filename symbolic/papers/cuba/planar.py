@@ -10,7 +10,7 @@ from symbolic.formula import Term
 WHERE = "Section 1"
 x = symbols("lambda")
 A = Matrix(2, 2, symbols("a_11 a_12 a_21 a_22"))
-tau, delta = Term("tau", true.trace(A)), Term("delta", true.determinant(A))
+tau, delta = Term("tau", true.trace(A), "trace"), Term("delta", true.determinant(A), "determinant")
 
 CHARACTERISTIC = (
     Identity("char-equation", true.characteristic(A, x), x**2 - tau * x + delta,

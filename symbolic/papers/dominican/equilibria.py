@@ -4,7 +4,7 @@ from sympy import Eq
 
 from symbolic.claims import Equilibrium, Identity, true
 from symbolic.papers.dominican.model import I_A, I_S, D, E, P_a, R, S, T, V, alpha, c_S, n, q_V, r, w, z
-from symbolic.papers.dominican.quantities import RENUMBERED, both_readings, k_1, k_2, k_6, k_7
+from symbolic.papers.dominican.quantities import RENUMBERED, both_readings, k_1, k_2, k_6, k_7, k_8
 
 NO_CASES = {I_A: 0, I_S: 0, R: 0, T: 0}
 FREE = {S: true.dfe(S), E: 0, I_A: 0, I_S: 0, T: 0, V: true.dfe(V), P_a: true.dfe(P_a), R: 0}
@@ -17,6 +17,7 @@ STEADY = (
              true.at(c_S * S + q_V * V + n * P_a - k_2 * E, NO_CASES),
              where="(4.14)", what="Steady-state equation for E"),
     *both_readings(Identity("eq-4.15", true.rhs(V), D * alpha + r * S - k_6 * V,
+                            mended=D * alpha + r * S - k_8 * V,
                             where="(4.15)", what="Steady-state equation for V", note=RENUMBERED)),
     Identity("eq-4.16", true.rhs(P_a), w * V + z * S - k_7 * P_a,
              where="(4.16)", what="Steady-state equation for P_a",

@@ -24,6 +24,7 @@ NOTATION = {
     "phi_A": r"\varphi_{A}",
     "F": r"\mathbb{F}",
     "k": "k",
+    "index_x": r"\mathcal{S}(x)",
     **{name: f"\\{name}" for name in ("varpi", "pi", "Lambda", "Upsilon")},
     **{f"slope_{x}": rf"\mathfrak{{N}}_{{{number}}}'" for number, x in enumerate(KERNELS, 1)},
     **{

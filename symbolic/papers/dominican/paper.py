@@ -18,6 +18,7 @@ READINGS = (
     'the parameter set "simulation". The initial values are illustrative.',
     "The rates k_1 to k_8 are as defined above (3.5). Section 4 uses k_5 for T, k_6 for V and k_8 for R. "
     "Where that numbering changes a verdict, the claim is given again as a second reading.",
+    "The fixed points of Theorem 1 are read as solutions, as in its proof, and positive as lying in the set (4.1).",
     "The regions of Theorem 2 and its proof are read as holding non-negative states only.",
     "The derived reproduction number is the paper's control number R_c. People leave P_a for E and I_S even "
     "when nobody is infected, so the system has no disease-free equilibrium, and R_c is only formal. It is "

@@ -23,8 +23,12 @@ k_8 = Term("k_8", q_V + a + w)
 
 # The rate that section 4 uses for each state.
 RATES = dict(zip(KERNELS, (k_1, k_2, k_3, k_4, k_5, k_6, k_7, k_8), strict=True))
-RENUMBERED = "Section 4 numbers k_5, k_6 and k_8 otherwise than their definitions above (3.5)."
-PERMUTED = {k: Term(k.name, meant.definition) for k, meant in ((k_5, k_6), (k_6, k_8), (k_8, k_5))}
+RENUMBERED = (
+    "Above (3.5), k_5, k_6 and k_8 are defined as the rates of leaving R, T and V, but section 4 uses them "
+    "for T, V and R."
+)
+MEANT = {k_5: k_6, k_6: k_8, k_8: k_5}
+PERMUTED = {k: Term(k.name, meant.definition) for k, meant in MEANT.items()}
 
 
 def both_readings(claim: Identity, quantity: Any = None, also: str = "") -> tuple[Identity, Identity]:
@@ -34,6 +38,7 @@ def both_readings(claim: Identity, quantity: Any = None, also: str = "") -> tupl
         id=f"{claim.id}-second-reading",
         quantity=claim.quantity if quantity is None else quantity,
         printed=substitute(claim.printed, PERMUTED),
+        mended=None,
         uses=(),
         conclusion=False,
         note=f"Here k_5 is the rate of leaving T and k_6 that of leaving V. {also}".strip(),

@@ -9,7 +9,7 @@ from symbolic.formula import Term
 from symbolic.model import exact
 from symbolic.papers.dominican.model import Pi, alpha, c_S, e, kappa, q_A, q_S, q_T, r, tau, theta, v, varpi
 from symbolic.papers.dominican.quantities import k_1, k_2, k_3, k_4, k_5, k_6
-from symbolic.papers.dominican.reproduction import R_c
+from symbolic.papers.dominican.reproduction import R_c, exposure
 
 # The table writes these out each time that it uses them.
 symptomatic = (1 - Pi) * varpi * (1 - theta) + Pi * k_3
@@ -28,6 +28,10 @@ FORMULAS = {
     theta: (1 - Pi) * varpi * theta * contacts / second_denominator,
     e: -e * v * q_T * symptomatic / second_denominator,
 }
+MENDED = {x: FORMULAS[x] * first_denominator / exposure for x in (alpha, kappa, r)}
+through_k_3_and_k_4 = (
+    e * ((1 - Pi) * k_5 * q_A * v + Pi * contacts) / second_denominator - e / k_3 - e * v / k_4
+)
 VALUES = {
     alpha: "-0.5603",
     kappa: "-0.5875",
@@ -45,11 +49,14 @@ HELD = (k_1, k_2, k_3, k_4, k_5, k_6)  # the authors hold these fixed when they 
 TABLED = {c_S: exact("0.7460")}  # and evaluate k_1 with this constant of Table 1
 
 BRACKET = "In (4.29) the factor 1 - kappa does not multiply the term in k_6. The extraction may have moved a bracket."
-NUMBER_AGREES = "The number printed beside the formula is right."
+NUMBER_AGREES = (
+    "The values here have c_S = 0 in k_1, as at the free point. With the authors' c_S = 0.7460 in k_1, the "
+    "repaired formula gives the number printed beside it."
+)
 NOTES = {
     alpha: BRACKET,
     kappa: f"{BRACKET} {NUMBER_AGREES}",
-    r: f"{BRACKET} {NUMBER_AGREES}",
+    r: f"{BRACKET} The printed formula is shown with 1 - kappa cancelled. {NUMBER_AGREES}",
     varpi: "The formula is that of the next row, for theta. The extraction may have repeated it.",
     theta: "With k_3 fixed the index is negative. When k_3 varies with theta it is positive at the tabled "
     "values, as the paper says, but of another size.",
@@ -62,6 +69,7 @@ def _index(x: Symbol, holding: tuple[Symbol, ...] = HELD) -> Expr:
 
 def _formula(x: Symbol, printed: Expr) -> Identity:
     return Identity(f"table-3-{x.name.replace('_', '')}-formula", _index(x), printed, states="dfe",
+                    mended=MENDED.get(x),
                     where="Table 3", what=f"Sensitivity index of R_c to {x}", note=NOTES.get(x, ""),
                     uses=("eq-4.29", "table-3-alpha-formula") if x in (kappa, r) else ("eq-4.29",))  # fmt: skip
 
@@ -80,12 +88,16 @@ def _value(x: Symbol, printed: str) -> Number:
 TABLE_3 = (
     *(_formula(x, printed) for x, printed in FORMULAS.items()),
     Identity("table-3-e-formula-second-reading", true.elasticity(e, R_c), FORMULAS[e], states="dfe",
+             mended=FORMULAS[e] + through_k_3_and_k_4,
              where="Table 3", what="Sensitivity index of R_c to e",
              note="Here the derivative of the printed (4.29) is total: k_3 and k_4 vary with e."),
     *(_value(x, printed) for x, printed in VALUES.items()),
 )  # fmt: skip
 
 RISING, FALLING = (r, q_A, q_S, q_T, varpi, theta, tau), (alpha, kappa, e)
+AS_COMPUTED = (
+    "This stands only as the authors compute it: from the printed (4.29), with the rates k_i held fixed."
+)
 
 
 def _remarks(suffix: str, holding: tuple[Symbol, ...], how: str) -> tuple[Inequality, ...]:
@@ -93,19 +105,20 @@ def _remarks(suffix: str, holding: tuple[Symbol, ...], how: str) -> tuple[Inequa
     index = {x: Term(f"index_{x}", true.at(_index(x, holding), TABLED)) for x in (*RISING, *FALLING)}
 
     def remark(name: str, relations: list[Basic], what: str, **more: Any) -> Inequality:
+        note = f"The index of a parameter x, index_x, is computed from the printed (4.29), {how}."
+        details = {"note": note} | ({} if suffix else more)
         return Inequality(f"sens-{name}{suffix}", And(*relations), at_defaults=True,
-                          where="Section 4.2", what=what, note=f"Computed from the printed (4.29), {how}.",
-                          **({} if suffix else more))  # fmt: skip
+                          where="Section 4.2", what=what, **details)  # fmt: skip
 
     largest, smallest = (tau, q_A), (kappa, alpha)
     return (
         remark("positive", [index[x] > 0 for x in RISING],
                "r, q_A, q_S, q_T, varpi, theta and tau have positive indices", uses=("table-3-theta-formula",)),
         remark("largest", [index[x] > index[y] for x in largest for y in index if y not in largest],
-               "tau and q_A have the largest indices", conclusion=True),
+               "tau and q_A have the largest indices", conclusion=True, note=AS_COMPUTED),
         remark("negative", [index[x] < 0 for x in FALLING], "alpha, kappa and e have negative indices"),
         remark("smallest", [index[x] < index[y] for x in smallest for y in index if y not in smallest],
-               "kappa and alpha have the most negative indices", conclusion=True),
+               "kappa and alpha have the most negative indices", conclusion=True, note=AS_COMPUTED),
     )  # fmt: skip
 
 

@@ -48,9 +48,7 @@ def _either_order(x: Symbol, also: str = "") -> tuple[Solution, Solution]:
 NON_NEGATIVE = (
     Identity("eq-3.5", true.rhs(), RESTATED, where="(3.5)", what="The system, written with k_1 to k_8"),
     NonNegative("thm-1", where="Theorem 1", conclusion=True,
-                what="Solutions stay non-negative, and S stays positive",
-                note="The fixed points of the statement are read as solutions, as in its proof, and positive "
-                     "as lying in the set (4.1)."),
+                what="Solutions stay non-negative, and S stays positive"),
     Inequality("eq-4.2", true.rhs(S) >= -k_1 * S, where="(4.2)", what="dS/dt >= -k_1*S"),
     _bound("eq-4.3", S, k_1 * t, VARIES, "(4.3)"),
     _bound("eq-4.3-second-reading", S, Integral(k_1, (s, 0, t)), INTEGRATED, "(4.3)"),
@@ -83,7 +81,7 @@ NOTES = {
     "I_S": INCOMPLETE,
     "T": "The next display has -a*T, so the extraction may have lost the sign here.",
 }
-UNMATCHED = "In (3.4), h*I_S enters T without leaving I_S, so it adds to the population."
+UNMATCHED = "In (3.4), h*I_S enters T without leaving I_S, so it creates people."
 
 BOUNDED = (
     *(Identity(f"eq-4.5-{name.replace('_', '')}", left, right,
@@ -99,8 +97,8 @@ BOUNDED = (
               what="The region N <= D/a is positively invariant", note=UNMATCHED),
     Invariant("thm-2", [D / alpha >= N], holds_if=(h <= b, alpha <= a), where="Theorem 2", uses=("dN-dt",),
               what="The region N <= D/alpha is positively invariant", conclusion=True,
-              note="The proof has D/a, which is judged under region-psi. The extraction may have confused "
-                   "the two letters."),
+              note=f"{UNMATCHED} The region N <= D/a of the proof fails for that reason too (region-psi). "
+                   "The extraction may have put alpha for a."),
 )  # fmt: skip
 
 CLAIMS = (*NON_NEGATIVE, *BOUNDED)

@@ -13,14 +13,18 @@ CONSTANT = true.at(sum(RATES.values()), {c_S: n_tilde})  # free of the states
 
 def _theorem_3(id: str, holding: tuple[Symbol, ...], note: str) -> All:
     """The paper calls the right-hand sides kernels."""
-    slopes = [Term(f"slope_{x}", true.derivative(true.rhs(x), x, holding)) for x in RATES]
+    slopes = [
+        Term(f"slope_{x}", true.derivative(true.rhs(x), x, holding), f"slope of d{x}/dt in {x}")
+        for x in RATES
+    ]
 
     def below(bound: Expr | int) -> And:
         return And(*((slope < bound) & (-slope < bound) for slope in slopes))
 
     return All(
         id,
-        (Inequality(f"{id}-lipschitz", below(CONSTANT), what="The slopes are bounded"),
+        (Inequality(f"{id}-lipschitz", below(CONSTANT),
+                    what="The slope of each right-hand side, or kernel, in its own state is bounded"),
          Implication(f"{id}-contraction", And(*(k < 1 for k in RATES.values())), below(1),
                      what="The slopes lie between -1 and 1")),
         where="Theorem 3", note=note,

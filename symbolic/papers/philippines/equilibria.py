@@ -1,6 +1,6 @@
 """Section 3.4, Theorem 4: the endemic equilibrium. A state stands for its endemic value."""
 
-from sympy import sqrt  # noqa: I001
+from sympy import Expr, sqrt  # noqa: I001
 
 from symbolic.claims import Exists, Identity, true
 from symbolic.formula import Term
@@ -41,6 +41,17 @@ endemic = {
     "V": nu * theta * N / ((E * alpha_s + mu + nu) * (E * alpha_v + mu)),
 }  # fmt: skip
 
+
+def _exposed(radicand: Expr) -> Expr:
+    return (
+        mu * (mu + nu) * (theta * N * alpha_s * alpha_v - a * b + sqrt(radicand)) * (true.R0 - 1)
+        / (2 * alpha_s * alpha_v * (theta * N * (mu * alpha_s + nu * alpha_v) - mu * (mu + nu) * a))
+    )  # fmt: skip
+
+
+radicand = 2 * theta * N * alpha_s * alpha_v * a * c + a**2 * d**2
+mended_c = Term("c", d.definition + 2 * nu * alpha_v)
+
 CLAIMS = (
     Exists("thm-4", "endemic", given=(true.R0 > 1, *LARGE), where="Theorem 4", conclusion=True,
            what="An endemic equilibrium exists if R0 > 1 and N is above three given bounds",
@@ -48,13 +59,9 @@ CLAIMS = (
     *(Identity(f"endemic-{state.replace('_', '')}", f"endemic.{state}", printed,
                where="Proof of Theorem 4", what=f"{state}_star in terms of E_star")
       for state, printed in endemic.items()),
-    Identity("endemic-E", "endemic.E",
-             mu * (mu + nu)
-             * (theta * N * alpha_s * alpha_v - a * b
-                + sqrt(2 * theta * N * alpha_s * alpha_v * a * c + a**2 * d**2))
-             * (true.R0 - 1)
-             / (2 * alpha_s * alpha_v * (theta * N * (mu * alpha_s + nu * alpha_v) - mu * (mu + nu) * a)),
+    Identity("endemic-E", "endemic.E", _exposed(radicand),
+             mended=_exposed((theta * N * alpha_s * alpha_v) ** 2 + radicand.xreplace({c: mended_c})),
              where="Proof of Theorem 4", what="Endemic value E_star in closed form", conclusion=True,
-             note="Under the root the term (theta*N*alpha_s*alpha_v)**2 is missing, and c should end in "
-                  "2*nu*alpha_v. With both mended the formula is right."),
+             note="Under the root the term (theta*N*alpha_s*alpha_v)**2 is missing, and the term "
+                  "2*alpha_v of c lacks a factor nu."),
 )  # fmt: skip

@@ -13,7 +13,6 @@ sigma_c, sigma_m, sigma_a, rho_c, rho_m, rho_a = symbols("sigma_c sigma_m sigma_
 NOTATION = {
     "R0": "R_{0}",
     "dR0_dnu": r"R_{0}'(\nu)",
-    "Omega": r"\Omega",
     "alpha": r"\alpha",
     "F": "F",
     "c": "c",

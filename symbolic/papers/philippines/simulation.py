@@ -37,7 +37,7 @@ nu_0 = (theta * N * mu * alpha_s - mu**2 * (beta_d + beta_c + mu)) / (
 beta_c0 = theta * N * (mu * alpha_s + nu * alpha_v) / (mu * (mu + nu)) - (beta_d + mu)
 
 PROTECTS = alpha_v < alpha_s
-READING = "The vaccine is taken to protect, alpha_v < alpha_s, as in Table 2. The theorem does not say so."
+UNSTATED = "It holds only with alpha_v < alpha_s, which Table 2 meets but the theorem does not state"
 LITERAL = "Here alpha_s and alpha_v are any positive rates, as the theorem is worded."
 PERSISTS = (
     "To persist is read as: below the threshold, the disease-free equilibrium is unstable and an endemic one "
@@ -61,15 +61,16 @@ SAME_SIGN = "The printed formula has the sign of the true derivative, which is a
 VACCINATION = (
     Monotone("thm-7", nu, "falls", given=(nu <= 1, PROTECTS), where="Theorem 7", conclusion=True,
              what="R0 falls as the vaccination rate rises from 0 to 1",
-             note=f"{READING} Its proof prints the reverse inequality."),
+             note=f"{UNSTATED}; its proof prints the reverse inequality."),
     Monotone("thm-7-second-reading", nu, "falls", given=(nu <= 1,), holds_if=(PROTECTS,), where="Theorem 7",
              what="R0 falls as the vaccination rate rises", note=LITERAL),
     Identity("pole-nu", true.roots(denom(R_0), nu), -mu,
              where="Proof of Theorem 7", what="Value of nu at which R0 is undefined"),
     Identity("dR0-dnu", "sensitivity.nu",
              theta * N * mu * (alpha_v - alpha_s) / (mu**2 * (beta_d + beta_c + mu) ** 2),
+             mended=theta * N * (alpha_v - alpha_s) / ((mu + nu) ** 2 * (beta_d + beta_c + mu)),
              where="Proof of Theorem 7", what="Derivative of R0 in the vaccination rate",
-             note=SAME_SIGN),
+             note=f"{SAME_SIGN} It is shown with a common factor mu cancelled."),
     Implication("dR0-dnu-sign", alpha_s < alpha_v, slope < 0,
                 where="Proof of Theorem 7", what="The derivative of R0 in nu is negative since alpha_s < alpha_v",
                 note="The reverse inequality is needed, and the values of Table 2 meet it."),
@@ -80,7 +81,7 @@ VACCINATION = (
              where="Theorem 8", what="Vaccination rate nu_0 at which R0 = 1", conclusion=True),
     All("thm-8", _either_side("thm-8", nu, nu_0, PROTECTS), where="Theorem 8", conclusion=True,
         what="If the threshold of vaccination is positive, infection dies out above it and persists below it",
-        note=f"{READING} {PERSISTS}"),
+        note=f"{UNSTATED}; to persist is read as in thm-10."),
     DiesOut("thm-8-second-reading", given=(nu > nu_0, nu_0 > 0), holds_if=(PROTECTS,), where="Theorem 8",
             what="Infection dies out above a positive threshold of vaccination", note=LITERAL),
 )  # fmt: skip
@@ -90,7 +91,8 @@ TRACING = (
              what="R0 falls as the contact tracing rate rises from 0 to 1"),
     Identity("pole-beta-c", true.roots(denom(R_0), nu), -(beta_d + mu),
              where="Proof of Theorem 9", what="Value of nu at which R0 is undefined",
-             note="The text gives this as a value of nu, in a theorem about beta_c."),
+             note="The likely slip is not a surplus term but the name nu, written for beta_c: the theorem is "
+                  "about beta_c, and for that rate the printed value is right."),
     Identity("pole-beta-c-second-reading", true.roots(denom(R_0), beta_c), -(beta_d + mu),
              where="Proof of Theorem 9", what="Value of beta_c at which R0 is undefined",
              note="The printed nu is read as beta_c."),

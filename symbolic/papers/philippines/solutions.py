@@ -60,10 +60,10 @@ BOUNDED = (
              where="Proof of Theorem 2", what="The total population is constant",
              note="Here theta varies so that births equal deaths. Elsewhere it is a constant."),
     Invariant("region-omega", [Eq(sum(MODEL.states), N)], where="Section 3.1", uses=("N-constant",),
-              what="Solutions stay in the feasible region Omega, in which the states add up to N",
+              what="Solutions stay in the paper's feasible region, in which the states add up to N",
               note="The birth rate theta is a constant here, as in Table 2."),
     Invariant("region-omega-second-reading", [Eq(sum(MODEL.states), N)], given=[Eq(theta, mu + delta * I_c / N)],
-              where="Section 3.1", what="Solutions stay in the feasible region Omega",
+              where="Section 3.1", what="Solutions stay in the paper's feasible region",
               note="Here theta varies so that births equal deaths, as the first assumption of the paper says."),
 )  # fmt: skip
 

@@ -92,6 +92,5 @@ CLAIMS = (
                 what="Its eigenvalues have negative real parts if R0 < 1")),
         where="Theorem 3.3", conclusion=True, uses=("m2-routh-hurwitz-quartic",),
         what="The disease-free equilibrium is locally stable only if R0 < 1 and the Routh-Hurwitz conditions hold",
-        note="Stability is read as that of the linearisation, so R0 = 1 is left out. The printed conditions "
-             "are judged under m2-routh-hurwitz-quartic."),
+        note="Stability is read as that of the linearisation, so R0 = 1 is left out."),
 )  # fmt: skip

@@ -64,6 +64,5 @@ CLAIMS = (
          Stable("theorem-3.4-stable", "endemic", given=ABOVE, what="It is then locally stable")),
         where="Theorem 3.4", conclusion=True, uses=("m2-routh-hurwitz-quintic",),
         what="The endemic equilibrium exists if R0 > 1, and is locally stable only if the Routh-Hurwitz "
-             "conditions hold",
-        note="The printed conditions are judged under m2-routh-hurwitz-quintic."),
+             "conditions hold"),
 )  # fmt: skip

@@ -28,8 +28,9 @@ RANGES = (
             _ends(asymptomatic.subs(p_2, 0), p_1, {"0.83": "0.17", "0.10": "0.9"}),
             beside=[Value(asymptomatic, "1 - p_1 - p_2 with both at their largest",
                           values={p_1: "0.83", p_2: "0.2"})],
-            where="Table 4.2", what="Range of the asymptomatic fraction 1 - p_1 - p_2",
-            note="The ends match at p_2 = 0. Over all p_1 and p_2 of the table, the lower end would not hold."),
+            where="Table 4.2", what="Range of the asymptomatic fraction 1 - p_1 - p_2, taken at p_2 = 0",
+            note="The table does not say which p_2 it takes, and both ends are those for p_2 = 0. With a larger "
+                 "p_2 the fraction can lie below this range."),
 )  # fmt: skip
 
 ONLY_RANGES = "Table 4.2 gives ranges, and the parameter values behind the figures are not printed."
@@ -42,7 +43,7 @@ SIMULATIONS = (
     Uncheckable("m2-peak-day", ONLY_RANGES, where=TEXT, what="The outbreak peaks after about 25 days"),
 )  # fmt: skip
 
-SAMPLE = "The paper does not give the size of its sample. The sampling error is that of 1,000 points, at 95%."
+SAMPLE = "The paper gives no sample size, so the sampling error allowed is that of 1,000 points, at 95%."
 LEADING = ("kappa", "Lambda", "gamma")
 
 

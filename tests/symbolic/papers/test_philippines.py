@@ -1,13 +1,9 @@
 """Reference values of the Philippine model, and where its failing formulas differ."""
 
-from dataclasses import replace
-
 import pytest
 
 from symbolic.claims import judge, quantity
 from symbolic.papers import load_paper
-from symbolic.papers.philippines.equilibria import a, c, d
-from symbolic.papers.philippines.model import N, alpha_s, alpha_v, nu, theta
 
 CLAIMS = {claim.id: claim for claim in load_paper("philippines").models[0].claims}
 
@@ -22,12 +18,10 @@ def test_value_at_table_2(name, value, derivation_of):
     assert derivation.point.float(formula) == pytest.approx(value, rel=1e-9)
 
 
-def test_the_endemic_value_is_mended_as_its_note_says(derivation_of):
-    claim = CLAIMS["endemic-E"]
-    old = 2 * theta * N * alpha_s * alpha_v * a * c + a**2 * d**2
-    new = (theta * N * alpha_s * alpha_v) ** 2 + old.xreplace({c: d + 2 * nu * alpha_v})
-    mended = replace(claim, printed=claim.printed.xreplace({old: new}))
-    assert judge(mended, derivation_of("philippines")).outcome == "holds"
+def test_the_mended_endemic_value_at_table_2(derivation_of):
+    derivation = derivation_of("philippines")
+    repair = judge(CLAIMS["endemic-E"], derivation).repair
+    assert derivation.point.float(repair.formula) == pytest.approx(39797.7623417, rel=1e-9)
 
 
 @pytest.mark.parametrize(
