@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,8 +11,8 @@ import numpy as np
 
 from epiderive.figures.diagram import grid, routes
 from epiderive.figures.diagram.routes import Box, Point, Route
-from epiderive.figures.diagram.sheet import CLASH, Placed, Sheet
-from symbolic.errors import NotDerived
+from epiderive.figures.diagram.sheet import CLASH, Placed, Sheet, Trials
+from symbolic.errors import NotDerived, OverBudget
 
 PAGE = (444.0, 600.0)
 SMALLEST = 0.75
@@ -22,9 +23,8 @@ _BORDER = 200.0  # of the sheet around the boxes
 _LANE = 8.0  # between parallel lines
 _SPREADS = (1.0, 1.3, 1.7, 2.2, 0.8)  # of the gaps, tried in turn: the last for what is otherwise too large
 _PASSES = 4  # in which each arrow is placed again, given the others
-_SHORT = (
-    90.0  # lines up to this length are placed before those to and from the outside, and longer ones after
-)
+_TRIALS = 60_000  # places for lines and labels; 16 states and 33 arrows take about 5,000
+_SHORT = 90.0  # lines up to this length are placed before those to and from the outside, longer ones after
 
 
 @dataclass(frozen=True)
@@ -58,18 +58,19 @@ class Layout:
 
 
 def lay_out(sizes: Sequence[Point], edges: Sequence[Edge]) -> Layout:
-    """The first layout without a clash that needs little shrinking, or else the largest."""
+    """The first layout without a clash that needs little shrinking, or else the largest within the budget."""
     found = []
-    for layout in _layouts(sizes, edges):
-        if layout.scale > 0.9:
-            return layout
-        found.append(layout)
+    with suppress(OverBudget):
+        for layout in _layouts(sizes, edges, Trials(_TRIALS)):
+            if layout.scale > 0.9:
+                return layout
+            found.append(layout)
     if not found or (best := max(found, key=lambda layout: layout.scale)).scale < SMALLEST:
         raise NotDerived("the diagram would not be legible on one page")
     return best
 
 
-def _layouts(sizes: Sequence[Point], edges: Sequence[Edge]) -> Iterator[Layout]:
+def _layouts(sizes: Sequence[Point], edges: Sequence[Edge], trials: Trials) -> Iterator[Layout]:
     """On ever narrower grids, each with the least spread that gives no clash."""
     count = len(sizes)
     links = [grid.Link(e.tail, e.head, e.main) for e in edges if e.tail is not None and e.head is not None]
@@ -81,7 +82,7 @@ def _layouts(sizes: Sequence[Point], edges: Sequence[Edge]) -> Iterator[Layout]:
             boxes, lanes = _boxes(sizes, cells, edges, spread)
             if Layout(boxes, [], []).scale < SMALLEST:
                 continue
-            if layout := _joined(boxes, lanes, edges):
+            if layout := _joined(boxes, lanes, edges, trials):
                 yield layout
                 break
 
@@ -129,9 +130,11 @@ def _lanes(spans: Sequence[Point]) -> list[float]:
     return [round(lane) for lane in lanes]
 
 
-def _joined(boxes: list[Box], lanes: list[list[float]], edges: Sequence[Edge]) -> Layout | None:
+def _joined(
+    boxes: list[Box], lanes: list[list[float]], edges: Sequence[Edge], trials: Trials
+) -> Layout | None:
     """Each arrow in turn takes the best place that the others leave. None if a clash remains."""
-    sheet = Sheet((max(lanes[0]) + _BORDER, max(lanes[1]) + _BORDER), boxes)
+    sheet = Sheet((max(lanes[0]) + _BORDER, max(lanes[1]) + _BORDER), boxes, trials)
     options = [_options(edge, boxes, lanes, edges) for edge in edges]
     placed: dict[int, Placed] = {}
     order = sorted(range(len(edges)), key=lambda i: options[i][0].cost or _SHORT)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, product
-from math import dist
+from math import copysign, dist
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +34,8 @@ class Box(NamedTuple):
         """Where the ray from a point inside leaves the box."""
         (x, y), (dx, dy) = inside, (towards[0] - inside[0], towards[1] - inside[1])
         reach = min(
-            (self.width / 2 + (self.x - x) * np.sign(dx)) / abs(dx) if dx else np.inf,
-            (self.height / 2 + (self.y - y) * np.sign(dy)) / abs(dy) if dy else np.inf,
+            (self.width / 2 + (self.x - x) * copysign(1, dx)) / abs(dx) if dx else np.inf,
+            (self.height / 2 + (self.y - y) * copysign(1, dy)) / abs(dy) if dy else np.inf,
         )
         return x + reach * dx, y + reach * dy
 

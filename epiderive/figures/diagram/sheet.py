@@ -10,6 +10,7 @@ from math import dist
 import numpy as np
 
 from epiderive.figures.diagram.routes import Box, Point, Route
+from symbolic.errors import OverBudget
 
 CLASH = 2000.0
 """The cost of covering something. A drawing with a clash is not used."""
@@ -27,10 +28,23 @@ class Placed:
     cost: float
 
 
+@dataclass
+class Trials:
+    """How many more places may be tried for lines and labels, on all the sheets of one diagram."""
+
+    left: int
+
+    def spend(self) -> None:
+        if not self.left:
+            raise OverBudget("too many places were tried")
+        self.left -= 1
+
+
 class Sheet:
     """Counts what lies on each square point."""
 
-    def __init__(self, size: Point, boxes: Sequence[Box]) -> None:
+    def __init__(self, size: Point, boxes: Sequence[Box], trials: Trials) -> None:
+        self._trials = trials
         self._boxes, self._labels, self._lines = np.zeros((3, int(size[0]), int(size[1])), np.int8)
         for box in boxes:
             self._boxes[_area(box, 3)] = 1
@@ -59,6 +73,7 @@ class Sheet:
         return tuple(np.clip(points + 0.501, 0, np.array(self._lines.shape) - 1).astype(int).T)
 
     def _line_cost(self, route: Route, ends: tuple[bool, bool]) -> float:
+        self._trials.spend()
         squares = self._squares(route.points)
         near = self._lines[squares] > 0
         meetings = np.diff(np.flatnonzero(np.diff(near, prepend=False, append=False)))[::2]
@@ -71,6 +86,7 @@ class Sheet:
 
     def _label_cost(self, box: Box, route: Route) -> float:
         """A label that is nearly as close to another line as to its own could be misread."""
+        self._trials.spend()
         area = _area(box, 0)
         clashes = (
             3 * self._boxes[area].any(),

@@ -98,6 +98,13 @@ def test_arrows_both_ways_between_all_states_stay_apart():
     assert len(clean_layout(transfers(states, permutations(states, 2))).lines) == 12
 
 
+def test_the_search_for_a_layout_stops_at_its_budget(monkeypatch):
+    states = symbols("A B C D")
+    monkeypatch.setattr("epiderive.figures.diagram.layout._TRIALS", 50)
+    with pytest.raises(NotDerived, match="would not be legible"):
+        clean_layout(transfers(states, permutations(states, 2)))
+
+
 def test_a_long_chain_winds_and_unconnected_parts_are_stacked_in_order():
     chain, pair = symbols("x:10"), symbols("a b")
     layout = clean_layout(transfers((*chain, *pair), [*pairwise(chain), pair]))
