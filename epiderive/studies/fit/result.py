@@ -77,19 +77,6 @@ class Fit(Tabular):
 
     def plot(self, path: str | PathLike[str] | None = None) -> Figure:
         """Each series with its fit, beside its residuals. The figure is written to `path` if one is given."""
-        from epiderive.studies.plots import style
+        from epiderive.studies.plots import curves, style
 
-        curve = self.curve
-        time = style.literal(f"days from {curve.dates[0]}") if curve.dates else "time"
-        dots: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 2.5, "color": style.GREY}
-        with style.panels(2 * len(curve.observed), height=2.6) as (figure, axes):
-            for (name, data), left, right in zip(curve.observed.items(), axes[::2], axes[1::2], strict=True):
-                used, fitted = np.isfinite(data), curve.fitted[name]
-                left.plot(curve.t, data, label="data", **dots)
-                left.plot(curve.t[used], fitted[used], label="fit", **style.line(0))
-                left.set(xlabel=time, ylabel=style.literal(name))
-                right.axhline(0, **style.line(0))
-                right.plot(curve.t, data - fitted, **dots)
-                right.set(xlabel=time, ylabel="data \u2212 fit")
-            style.legend(figure)
-        return style.saved(figure, path)
+        return style.saved(curves.fitted(self.curve), path)

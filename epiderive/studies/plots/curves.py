@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from epiderive.studies.plots.style import COLOURS, GREY, legend, line, literal, panels
+
+if TYPE_CHECKING:
+    from epiderive.studies.fit.result import Curve
 
 _MOST_PANELS = 12
 _MOST_LINES = 20  # of an ensemble; a larger one is drawn as bands
@@ -64,5 +67,22 @@ def sensitivities(t: np.ndarray, series: Mapping[str, np.ndarray], names: Sequen
             for i, name in enumerate(names):
                 axes.plot(t, columns[:, i], label=literal(name), **line(i))
             axes.set(xlabel="Time", ylabel=literal(label), xmargin=0)
+        legend(figure)
+    return figure
+
+
+def fitted(curve: Curve) -> Figure:
+    """A row for each series: the data with the fit, and the residuals."""
+    time = literal(f"Days from {curve.dates[0]}") if curve.dates else "Time"
+    dots: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 2.5, "color": GREY}
+    with panels(2 * len(curve.observed), height=2.6) as (figure, axes):
+        for (name, data), left, right in zip(curve.observed.items(), axes[::2], axes[1::2], strict=True):
+            used, fit = np.isfinite(data), curve.fitted[name]
+            left.plot(curve.t, data, label="data", **dots)
+            left.plot(curve.t[used], fit[used], label="fit", **line(0))
+            left.set(xlabel=time, ylabel=literal(name))
+            right.axhline(0, **line(0))
+            right.plot(curve.t, data - fit, **dots)
+            right.set(xlabel=time, ylabel="data \u2212 fit")
         legend(figure)
     return figure
