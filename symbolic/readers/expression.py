@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from sympy import Abs, Add, Expr, ImmutableMatrix, Max, Min, Mul, Rel, S, Symbol, cos, exp, log, sin, sqrt
@@ -25,6 +25,9 @@ Names = Mapping[str, Expr] | Iterable[Symbol | str]
 
 FUNCTIONS = {"sqrt": sqrt, "exp": exp, "log": log, "sin": sin, "cos": cos, "abs": Abs, "min": Min, "max": Max}
 COMPARISONS = ("<", "<=", ">", ">=")
+OTHER_R0 = re.compile(r"R_?(c|e|eff|v|vac)(_cal)?")
+"""Names that papers give to the reproduction number of a model with controls."""
+R0_MEND = "if this is the reproduction number of the equations as given, write R0"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
     rf"|(?P<raised>[{SUPERSCRIPTS}]+)|(?P<name>[^\W\d](?:[^\W{SUPERSCRIPTS}]|[\u0300-\u036f])*)"
@@ -34,10 +37,25 @@ _FLATTENED = re.compile(r"(?<=\d)\s*[\u00d7\u00b7\u22c5]\s*10(?:[-\u2212\u2013]\
 _GRAMMAR = f"use + - * / ^, round brackets and {', '.join(FUNCTIONS)}"
 _MENDS = {
     **dict.fromkeys("[]{}", "use round brackets"),
-    "\\": "write plain text, like beta*S/N, not LaTeX",
+    "\\": "write plain text, like beta*S/N; LaTeX needs --latex, or printed_latex in a claim",
     "=": "give one side of the equation only",
     ",": 'write decimals with ".", and thousands with no separator',
 }
+
+
+def _mend_of_name(name: str, names: Collection[str]) -> str:
+    if name in FUNCTIONS:
+        return f"write {name}(...) for the function"
+    if name == "pi":
+        return "declare it under [parameters]: no constant is built in"
+    if f"d{name}" in names:
+        return f"if d{name} is its equation, name that {name}"
+    if "R0" in names and OTHER_R0.fullmatch(name):
+        return R0_MEND
+    products = [f"{x}*{name[len(x) :]}" for x in names if name.startswith(x) and name[len(x) :] in names]
+    if products:
+        return f"for a product, write {products[0]}"
+    return closest(name, names) or "declare it under [parameters] or [definitions]"
 
 
 class _Token(NamedTuple):
@@ -219,12 +237,7 @@ class _Parser:
         for spelling in (token.text, spelt(token.text)):
             if spelling in self.names:
                 return self.names[spelling]
-        if token.text in FUNCTIONS:
-            mend = f"write {token.text}(...) for the function"
-        elif token.text == "pi":
-            mend = "declare it under [parameters]: no constant is built in"
-        else:
-            mend = closest(spelt(token.text), self.names) or "declare it under [parameters] or [definitions]"
+        mend = _mend_of_name(spelt(token.text), self.names)
         raise self.error(token, f'uses "{token.text}", which is not a state, parameter or definition', mend)
 
     def call(self, token: _Token) -> Expr:

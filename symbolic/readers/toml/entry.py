@@ -39,6 +39,18 @@ _SYNTAX_MENDS = {
     "Expected newline": 'put formulas and fractions in "quotes"',
     "Expected '='": 'write name = value, with the name in "quotes" unless it is plain letters and digits',
 }
+_LINE_MENDS = {  # slips that the whole line shows better than TOML's complaint
+    r"(?:d(\w+)\s*/\s*dt|(\w+)')\s*=.*": r"write the state's name alone, as in \1\2 = ...",
+    r"\w+\s*=\s*[0-9]+,[0-9]+\s*(#.*)?": 'write decimals with ".", and thousands with no separator',
+    r"\w+\s*=\s*[0-9.]+\s*%.*": "write a share as a fraction of 1, like 0.2",
+}
+
+
+def _syntax_mend(cause: str, line: str) -> str:
+    for pattern, mend in _LINE_MENDS.items():
+        if slip := re.fullmatch(pattern, line.strip()):
+            return slip.expand(mend)
+    return next((mend for start, mend in _SYNTAX_MENDS.items() if cause.startswith(start)), "")
 
 
 @dataclass(frozen=True)
@@ -62,7 +74,7 @@ class Entry:
         except tomllib.TOMLDecodeError as error:
             cause, _, place = str(error).rpartition(" (at ")
             line_and_column = [*map(int, re.findall(r"\d+", place))] or [source.text.rstrip().count("\n") + 1]
-            mend = next((mend for start, mend in _SYNTAX_MENDS.items() if cause.startswith(start)), "")
+            mend = _syntax_mend(cause, source.text[slice(*source.at(line_and_column[0]))])
             cause = f"this is not valid TOML: {cause[0].lower()}{cause[1:]}."
             raise source.error(cause, source.at(*line_and_column), mend) from None
         except (RecursionError, ValueError):
@@ -93,7 +105,11 @@ class Entry:
         return self._expect(str, "text", 'put it in "quotes"')
 
     def items(self) -> list[Entry]:
-        mend = "head each with [[claims]]" if self.key == ("claims",) else "write [first, second]"
+        mends: dict[Key, str] = {
+            ("claims",): "head each with [[claims]]",
+            ("infected",): 'write it like ["E", "I"]',
+        }
+        mend = mends.get(self.key, "write [first, second]")
         values = self._expect(list, "a list", mend)
         return [Entry(self.source, (*self.key, index), value) for index, value in enumerate(values)]
 

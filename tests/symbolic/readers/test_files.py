@@ -183,3 +183,24 @@ def test_a_manuscript_is_read_in_the_code_page_that_it_declares(load):
     assert paper.models[0].equations == {I: -symbols("mu") * I}
     with pytest.raises(InputError, match=r"m\.tex:2: the file is not UTF-8"):
         load(b"% \\usepackage[latin1]{inputenc}\n" + body, "m.tex")
+
+
+@pytest.mark.parametrize(
+    "right, slip, mend",
+    [
+        ("-beta*S*I", "-beta*SI", "write S*I"),
+        ("S = ", "dS/dt = ", "as in S = "),
+        ("S = ", "S' = ", "as in S = "),
+        ("S = ", "dS = ", "name that S"),
+        ("0.5", "0,5", 'decimals with "."'),
+        ("0.5", "50%", "fraction of 1"),
+        ('["I"]', '"I"', '["E", "I"]'),
+        ('printed = "beta"', 'printed = "R_c"', "write R0"),
+        ('printed = "beta"', r"printed_latex = '2\mathcal{R}_e'", "write R_0"),
+        ('printed = "beta"', "printed_latex = 'I^{**}'", "^* for the endemic"),
+    ],
+)
+def test_a_common_slip_is_given_its_own_mend(load, right, slip, mend):
+    with pytest.raises(InputError) as refusal:
+        load((SIR + CLAIM).replace(right, slip))
+    assert mend in str(refusal.value)
