@@ -48,6 +48,8 @@ def simulate(
     )
     if not solution.y[0].any():
         warn("Warning: every state starts at 0. Give initial values under [initial], or with --set.")
+    elif (total := infection(module)) and not solution[total].any():
+        warn("Warning: nobody is infected, from start to end. Give an infected state an initial value.")
     columns = solution.columns() | {name: solution[name] for name in show or ()}
     rows = [(name, *solution.peak(name)[::-1], solution.final(name)) for name in list(columns)[1:]]
     _print(("", "peak", "at time", f"at t = {until:g}"), rows)

@@ -105,3 +105,9 @@ def test_values_from_a_table_still_vary_in_a_ranking(run):
 def test_bad_input_gives_status_2_and_writes_nothing(run, command, message):
     status, _, errors = run(*command.split(), "--csv", "a.csv")
     assert status == 2 and message in errors and "simulate:" not in errors and not Path("a.csv").exists()
+
+
+def test_simulate_warns_if_nobody_is_ever_infected(run):
+    arguments = ["simulate", "sis.toml", "--until", "1", "--set", "S=1", "--set"]
+    assert "nobody is infected" in run(*arguments, "I=0")[2]
+    assert "nobody is infected" not in run(*arguments, "I=0.1")[2]
