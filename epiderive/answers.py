@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +13,7 @@ from sympy import Expr, MatrixBase, S
 
 from codegen import markdown
 from codegen.text.listing import Evaluate, each_entry, listing
-from codegen.text.notes import notes
+from codegen.text.notes import notes, unknowns_note
 from codegen.text.printer import Printer
 from codegen.text.verdict import explain
 from symbolic import claims
@@ -21,8 +21,8 @@ from symbolic.claims import Verdict, judge
 from symbolic.derivation import Derivation
 from symbolic.errors import InputError, NotDerived, OverBudget
 from symbolic.exact.point import Point, sign
-from symbolic.formula import bare, inline
-from symbolic.model import Model, exact
+from symbolic.formula import bare, inline, inputs
+from symbolic.model import TIME, Model, exact
 from symbolic.readers.printed import claim_from_text
 
 
@@ -45,6 +45,9 @@ class Answer:
     @property
     def value(self) -> Any:
         return self.each(partial(each_entry, self.evaluate))
+
+    def typeset(self) -> str:
+        return markdown.quantity(self.model, self.formulas, self.notes, self.evaluate)
 
     def __str__(self) -> str:
         formulas = [listing(self.formulas, Printer(self.model), self.evaluate)] if self.formulas else []
@@ -76,8 +79,7 @@ class Shown:
         return str(self._answer)
 
     def _repr_markdown_(self) -> str:
-        found = self._answer
-        return markdown.quantity(found.model, found.formulas, found.notes, found.evaluate)
+        return self._answer.typeset()
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -88,6 +90,7 @@ class Checked:
     _quantity: str
     _verdict: Verdict
     _evaluate: Evaluate
+    _unknowns: tuple[Answer, ...]  # the equations for those that the verdict's formulas name
 
     @property
     def verdict(self) -> str:
@@ -103,10 +106,12 @@ class Checked:
         return self.verdict == "holds"
 
     def __repr__(self) -> str:
-        return explain(self._verdict, self._quantity, Printer(self._model), self._evaluate)
+        explained = explain(self._verdict, self._quantity, Printer(self._model), self._evaluate)
+        return "\n\n".join([explained, *map(str, self._unknowns)])
 
     def _repr_markdown_(self) -> str:
-        return markdown.verdict(self._model, self._verdict, self._quantity, self._evaluate)
+        explained = markdown.verdict(self._model, self._verdict, self._quantity, self._evaluate)
+        return "\n\n".join([explained, *(each.typeset() for each in self._unknowns)])
 
 
 def show(model: Any, quantity: str, frozen_at: float = 0) -> Shown:
@@ -140,7 +145,20 @@ def check(model: Any, quantity: str, formula: Any, latex: bool = False) -> Check
     verdict = judge(claim, derivation)
     if isinstance(verdict.derived, MatrixBase) and verdict.outcome == "fails" and not verdict.counterexample:
         _refuse_one_for_many(quantity, verdict)
-    return Checked(model, quantity, verdict, derivation.point.float)
+    return Checked(model, quantity, verdict, derivation.point.float, tuple(_unknowns(derivation, verdict)))
+
+
+def _unknowns(derivation: Derivation, verdict: Verdict) -> Iterator[Answer]:
+    """The equations of each endemic state with no closed form whose unknowns the derived formula names."""
+    if verdict.outcome == "holds" or not isinstance(verdict.derived, Expr | MatrixBase):
+        return
+    model = derivation.model
+    named = inputs(verdict.derived) - {*model.states, *model.parameters, TIME}
+    with suppress(NotDerived):
+        for family in derivation.endemic.families if named else ():
+            if named.intersection(family.unknowns):
+                equations = {f"equation[{i}]": bare(each) for i, each in enumerate(family.equations, 1)}
+                yield Answer(model, "", equations, (unknowns_note(family.unknowns),), False, lambda _: None)
 
 
 def _infectious(model: Any) -> Model:

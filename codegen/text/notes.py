@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+
+from sympy import Symbol
 
 from codegen.text.listing import number
 from symbolic.derivation import Derivation
@@ -16,6 +18,9 @@ def notes(derivation: Derivation, quantity: str) -> Iterator[str]:
         return
     if derivation.frozen_at is not None:
         yield f"Rates that vary in time are frozen at t = {derivation.frozen_at}."
+    if kind == "endemic":
+        with suppress(NotDerived):
+            yield from (unknowns_note(f.unknowns) for f in derivation.endemic.families if not f.branches)
     if kind == "endemic" or quantity == "hurwitz.endemic":
         yield from _endemic(derivation, suffixes if kind == "endemic" else [])
         return
@@ -23,6 +28,10 @@ def notes(derivation: Derivation, quantity: str) -> Iterator[str]:
         yield from _disease_free(derivation)
         if kind == "threshold":
             yield from _thresholds(derivation, suffixes)
+
+
+def unknowns_note(unknowns: Iterable[Symbol]) -> str:
+    return f"There is no closed form for {', '.join(map(str, unknowns))}: solve each equation = 0."
 
 
 def _disease_free(derivation: Derivation) -> Iterator[str]:

@@ -15,6 +15,7 @@ import numpy as np
 from epiderive.studies.arguments.expressions import evaluator
 from epiderive.studies.arguments.loading import load
 from epiderive.studies.arguments.settings import baseline, check_values, infection, known, listed
+from epiderive.studies.arguments.text import as_text
 from epiderive.studies.equilibria.continuation import Curve, distance, last_like
 from epiderive.studies.equilibria.system import STABILITY, System
 from epiderive.studies.measuring.outputs import parameter_rows, r0
@@ -64,7 +65,10 @@ class Bifurcation(Tabular):
     def evaluate(self, formula: str, values: Any, states: np.ndarray) -> np.ndarray:
         """A formula, or "R0", along a branch or at a point."""
         p = parameter_rows(self._module, self._parameters | {self.name: values}).T
-        if formula == "R0" and formula not in (*self._module.STATES, *self._module.PARAMETERS):
+        if (formula := as_text(formula)) == "R0" and formula not in (
+            *self._module.STATES,
+            *self._module.PARAMETERS,
+        ):
             return r0(self._module, p)
         return evaluator(self._module, formula)(0.0, states.T, p)
 
@@ -95,7 +99,7 @@ class Bifurcation(Tabular):
         from epiderive.studies.plots import planes, style
 
         names = listed(show or infection(self._module) or self._module.STATES)
-        return style.saved(planes.bifurcation(self, against or self.name, names), path)
+        return style.saved(planes.bifurcation(self, as_text(against) or self.name, names), path)
 
 
 def bifurcation(

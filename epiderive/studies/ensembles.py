@@ -12,7 +12,7 @@ import numpy as np
 from epiderive.studies.arguments.loading import load
 from epiderive.studies.arguments.ranges import SPREAD, space_of
 from epiderive.studies.arguments.sampling import generator
-from epiderive.studies.arguments.settings import baseline, whole
+from epiderive.studies.arguments.settings import baseline, listed, whole
 from epiderive.studies.measuring.outputs import Named, measure, output
 from epiderive.studies.measuring.scenario import Scenario
 from epiderive.studies.progress import progress_bar
@@ -55,7 +55,7 @@ def ensemble(
     The members are given as to `simulate`, or else `samples` of them are drawn as `sensitivity` draws them.
     """
     module, random = load(model), generator(seed)
-    wanted = [outputs] if isinstance(outputs, str) or callable(outputs) else list(outputs)
+    wanted = listed(outputs)
     names: list[str] = []
     for given in wanted:
         names.append(unused(output(module, given).name, names))

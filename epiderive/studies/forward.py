@@ -14,6 +14,7 @@ from epiderive.inputs import name_list
 from epiderive.studies.arguments.expressions import flow_in, read
 from epiderive.studies.arguments.loading import load, model_of
 from epiderive.studies.arguments.settings import baseline, known, listed, one_start
+from epiderive.studies.arguments.text import as_text
 from epiderive.studies.measuring.scenario import Scenario
 from epiderive.studies.solver.problem import SolveError
 from epiderive.studies.table import Tabular
@@ -42,11 +43,11 @@ class ForwardSensitivity(Tabular):
     _at: np.ndarray  # each name's value
 
     def __getitem__(self, formula: str) -> np.ndarray:
-        return self._derivatives[formula]
+        return self._derivatives[as_text(formula)]
 
     def elasticities(self, formula: str) -> np.ndarray:
         """(p / x) dx/dp by time and name. NaN where x is 0."""
-        values = self.values[formula][:, None]
+        values = self.values[as_text(formula)][:, None]
         return self._at * self[formula] / np.where(values == 0, np.nan, values)
 
     def columns(self) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from scipy.linalg import null_space
 from epiderive.studies.arguments.expressions import evaluator
 from epiderive.studies.arguments.loading import load, model_of
 from epiderive.studies.arguments.settings import baseline
+from epiderive.studies.arguments.text import as_text
 from epiderive.studies.equilibria.system import Equilibrium, System, conserved, equilibria
 from epiderive.studies.measuring.scenario import Scenario
 from epiderive.studies.simulation import simulate
@@ -59,7 +60,7 @@ def phase_portrait(
     Given one state or none, starts are added across the plane, with the same conserved totals. A model whose
     rates vary in time has no field and no equilibria.
     """
-    module = load(model)
+    module, x, y = load(model), as_text(x), as_text(y)
     formulas = [evaluator(module, name) for name in (x, y)]
     fixed, start = baseline(module, parameters, initial)
     problem = Scenario.of(module, times, fixed, start).problem

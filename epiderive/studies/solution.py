@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from epiderive.studies.arguments.text import as_text
 from epiderive.studies.table import Tabular, unused
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ class Solution(Tabular):
 
     def __getitem__(self, formula: str) -> np.ndarray:
         """The values of a state, a formula or a running total: `solution["I"]`, `["S*I"]`, `["total(S*I)"]`."""
-        if formula in self.states:
+        if (formula := as_text(formula)) in self.states:
             return self.y[..., self.states.index(formula)]
         try:
             scenario, expr = self._scenario().reading(formula)
@@ -68,7 +69,7 @@ class Solution(Tabular):
         """When a formula is largest, and its value then. Solved again closely, so output times do not matter."""
         from epiderive.studies.measuring.peaks import peaks
 
-        scenario, expr = self._scenario().precise().finer(1024).reading(formula)
+        scenario, expr = self._scenario().precise().finer(1024).reading(as_text(formula))
         size = len(scenario.problem.initial)
         found = np.empty((2, size))
         for first in range(0, size, 256):  # which bounds the memory
@@ -94,9 +95,10 @@ class Solution(Tabular):
 
     def plot(self, path: str | PathLike[str] | None = None, show: Sequence[str] | None = None) -> Figure:
         """The states, or the formulas in `show`, over time. Saved to `path` (.pdf, .svg or .png) if given."""
+        from epiderive.studies.arguments.settings import listed
         from epiderive.studies.plots import curves, style
 
-        names = [show] if isinstance(show, str) else show or self.states
+        names = listed(show or self.states)
         return style.saved(curves.trajectories(self.t, {name: self[name] for name in names}), path)
 
     def _scenario(self) -> Scenario:

@@ -14,6 +14,7 @@ import numpy as np
 
 from epiderive.studies.arguments.loading import load
 from epiderive.studies.arguments.settings import baseline, check_values, infection, known, listed, one_start
+from epiderive.studies.arguments.text import as_text
 from epiderive.studies.measuring.outputs import Named, measure, output
 from epiderive.studies.measuring.scenario import PRECISE
 from epiderive.studies.progress import progress_bar
@@ -38,7 +39,7 @@ class Sweep(Tabular):
     failed: dict[int, str]
 
     def __getitem__(self, name: str) -> np.ndarray:
-        return self.outputs[name]
+        return self.outputs[as_text(name)]
 
     def columns(self) -> dict[str, Any]:
         return {self.name: self.values} | self.outputs

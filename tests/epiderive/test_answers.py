@@ -96,3 +96,22 @@ def test_a_constant_of_sympy_is_refused_where_a_state_has_its_name(formula):
     model = epiderive.read(Path(__file__).parents[2] / "examples" / "seir.toml")
     with pytest.raises(epiderive.InputError, match="sympy's constant"):
         epiderive.check(model, "dfe.I", formula)
+
+
+def test_a_verdict_gives_the_equation_of_an_unknown_that_it_names():
+    model = epiderive.read(SIS.replace("beta*S*I", "beta*S*I*exp(-I)"))
+    checked = epiderive.check(model, "endemic.S", "1/beta")
+    (equation,) = re.findall(r"equation\[1\] = .*", repr(epiderive.show(model, "endemic.S")))
+    assert equation in repr(checked) and "no closed form for I_star" in repr(checked)
+    assert "equation" in checked._repr_markdown_().partition("Counterexample")[2]
+
+
+def test_studies_take_sympy_where_they_take_text(sis):
+    S, I = sympy.symbols("S I", positive=True)
+    times, start = [0, 1, 2], {S: 0.9, I: 0.1}
+    run = epiderive.simulate(sis, times, initial=start)
+    assert run[sympy.Max(S, I) + I] == pytest.approx(1) and run.peak(I) == run.peak("I")
+    assert epiderive.sensitivity(sis)[beta].value == pytest.approx(1)
+    assert epiderive.sweep(sis, beta, [1, 2], beta / g)[beta / g].tolist() == [1, 2]
+    portrait = epiderive.phase_portrait(sis, S, I, times, initial=start)
+    assert portrait.names == ("S", "I") and portrait.paths[1, 0] == pytest.approx(run["I"], rel=1e-4)

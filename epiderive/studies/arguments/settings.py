@@ -10,6 +10,7 @@ import numpy as np
 from sympy import Symbol
 
 from epiderive.studies.arguments.loading import model_of
+from epiderive.studies.arguments.text import as_text
 from epiderive.studies.solver.problem import check_set, rows_of
 from symbolic.errors import InputError
 from symbolic.model import Parameter
@@ -96,4 +97,5 @@ def infection(module: Any) -> str:
 
 def listed(given: Any) -> list[Any]:
     """Several names or formulas, from one or from several."""
-    return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    is_one = isinstance(given, str) or not isinstance(given, Iterable)
+    return [as_text(each) for each in ([given] if is_one else given)]

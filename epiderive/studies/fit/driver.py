@@ -14,6 +14,7 @@ from epiderive import tables
 from epiderive.inputs import name_list
 from epiderive.studies.arguments.loading import load
 from epiderive.studies.arguments.settings import baseline, whole
+from epiderive.studies.arguments.text import as_text
 from epiderive.studies.fit import doubts, losses
 from epiderive.studies.fit.curves import Curves
 from epiderive.studies.fit.observation import observer
@@ -71,7 +72,7 @@ def fit(
     )
     changes, start = baseline(module, parameters, initial)
     given = changes | start
-    formulas = tuple((column, str(formula)) for column, formula in observe.items())
+    formulas = tuple((column, str(as_text(formula))) for column, formula in observe.items())
     setting = Setting(observer(module, formulas, tuple(sorted({*names, *given}))), given)
 
     steps = STEPS + (0 if isinstance(starts, Sequence) else starts)  # drawing a start is a step

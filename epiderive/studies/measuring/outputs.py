@@ -13,6 +13,7 @@ from sympy import Expr
 
 from epiderive.studies.arguments.expressions import evaluator, read
 from epiderive.studies.arguments.loading import model_of
+from epiderive.studies.arguments.text import as_text
 from epiderive.studies.measuring.peaks import peaks
 from epiderive.studies.measuring.scenario import Scenario
 from epiderive.studies.solution import Origin, Solution
@@ -45,7 +46,7 @@ class Output:
 
 def output(module: Any, given: Named) -> Output:
     """Read an output, or refuse it."""
-    if callable(given):
+    if callable(given := as_text(given)):
         return Output(getattr(given, "__name__", "output").strip("<>"), "function", given)
     if not isinstance(given, str):
         raise InputError(f"an output is a function of the solution, or text like {_FORMS}; not {given!r}.")

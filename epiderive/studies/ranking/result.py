@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from epiderive.studies.arguments.text import as_text
 from epiderive.studies.ranking.estimators import Estimate
 from epiderive.studies.table import Tabular
 
@@ -32,7 +33,7 @@ class Ranking(Tabular):
     def __getitem__(self, parameter: str) -> Estimate:
         """The index that ranks a parameter: its elasticity, its PRCC or its total Sobol index."""
         *_, ranking = self.indices.values()
-        if parameter not in ranking:
+        if (parameter := as_text(parameter)) not in ranking:
             raise KeyError(f"{parameter!r} was not varied. Varied: {', '.join(ranking)}.")
         return ranking[parameter]
 
