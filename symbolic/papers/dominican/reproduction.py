@@ -111,7 +111,7 @@ CONTROL_NUMBER = (
 R_0 = Term("R_0_hat", routes / (k_2 * k_3 * k_4 * k_5) * tau * n_tilde * a / k_1,
            "as printed in (4.30)", (r"\hat{\mathfrak{R}}_{0}",))  # fmt: skip
 R_0_without_r = Term("R_0_hat_r0", R_0.definition.xreplace({k_1: k_1 - r}), "(4.30) with r = 0 in k_1 too",
-                     (r"\check{\mathfrak{R}}_{0}",))  # fmt: skip
+                     (r"\mathfrak{R}_{0,r=0}",))  # fmt: skip
 AGAINST = "Judged against the printed (4.29)."
 KEPT = f"{AGAINST} R_0 is (4.30) as it stands, with r still in k_1."
 
@@ -123,6 +123,7 @@ SPECIAL_CASES = (
              where="(4.31)", what="R_c in terms of R_0", uses=("eq-4.29",),
              note=KEPT),
     Identity("eq-4.31-second-reading", R_c, exposure / k_6 * R_0_without_r, states="dfe",
+             mended=exposure / k_6 * R_0,
              where="(4.31)", what="R_c in terms of R_0",
              note=f"{AGAINST} Here R_0 has r = 0 in k_1 too. (4.32) and (4.33) are cases of this formula."),
     Identity("eq-4.32", R_c, (1 + (1 - kappa) * r / k_6) * R_0, given=(Eq(alpha, 0),), states="dfe",
