@@ -11,14 +11,16 @@ from codegen.text.verdict import phrased
 from symbolic.claims import Counterexample, Verdict
 from symbolic.claims.errata import Errata, Erratum
 from symbolic.claims.verdict import Edit
-from symbolic.claims.words import edit_words
+from symbolic.claims.words import condition_words, edit_words
 from symbolic.model import Model
 
 
 def claim(verdict: Verdict, model: Model) -> Json:
     printer, sides = Printer(model), {"printed": verdict.printed, "derived": verdict.derived}
     repair, error = verdict.repair, verdict.at_defaults
-    shown = [side for side in (*sides.values(), repair and repair.formula) if isinstance(side, Basic)]
+    sides["unsolved"] = verdict.unsolved
+    formulas = (*sides.values(), repair and repair.formula, *verdict.residuals.values())
+    shown = [formula for formula in formulas if isinstance(formula, Basic)]
     return {
         "id": verdict.id,
         "model": model.name,
@@ -30,12 +32,13 @@ def claim(verdict: Verdict, model: Model) -> Json:
         "basis": verdict.basis,
         "reason": verdict.reason,
         **{key: None if side is None else printer(side) for key, side in sides.items()},
+        "residuals": {x.name: printer(rate) for x, rate in verdict.residuals.items()},
         "relation": None if verdict.relation is None else printer(verdict.relation),
         "terms": definitions(printer, *shown),
         "counterexample": _refutation(verdict, printer),
         "repair": repair
         and {"formula": printer(repair.formula), "edits": [_edit(edit, printer) for edit in repair.edits]},
-        "holds_if": [phrased((condition,), printer) for condition in verdict.conditions],
+        "holds_if": [phrased(condition_words(condition), printer) for condition in verdict.conditions],
         "at_defaults": error
         and {
             "printed": number(error.printed),

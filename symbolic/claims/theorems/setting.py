@@ -23,9 +23,9 @@ from symbolic.errors import NotDerived
 from symbolic.exact.point import Point
 from symbolic.formula import inputs
 from symbolic.proof.conclusion import Conclusion, Witness
-from symbolic.proof.search import find_witness, witness_at
-from symbolic.theory.assumptions import feasibility
+from symbolic.proof.search import find_witness
 from symbolic.theory.criterion import example
+from symbolic.theory.feasible import feasibility
 
 SAMPLES = 12  # points at which equilibria are computed in search of a counterexample
 INEQUALITIES = ("<", "<=", ">", ">=")
@@ -128,9 +128,8 @@ class Setting:
         return None
 
     def refuted(self, reason: str, point: Point, state: dict[Symbol, Any] | None = None) -> Conclusion:
-        found = witness_at(point, (), {} if self.r0 is None else {"R0": self.r0})
-        at_rest = witness_at(Point(state or {}), (), {x.name: x for x in state or {}}).shows
-        found = replace(found, state={x: at_rest[x.name] for x in state or {}})
+        shows = {} if self.r0 is None else {"R0": self.r0}
+        found = Witness.at(Point(point.values | (state or {})), state or (), shows)
         at_defaults = found.parameters == self.model.defaults
         where = "the default values" if at_defaults else "values that meet the conditions"
         return Conclusion("refuted", f"at {where}, {reason}", found)

@@ -13,6 +13,7 @@ from symbolic.exact.point import Point
 from symbolic.formula import inline
 from symbolic.proof.conclusion import Conclusion
 from symbolic.proof.sign import prove_nonnegative, prove_strict_sign
+from symbolic.theory.bound import Bound
 from symbolic.theory.inequality import sign_at
 from symbolic.theory.invariance import existence, invariant, nonnegative
 from symbolic.theory.region import Region, region, region_on
@@ -71,13 +72,15 @@ def _bounded(claim: Bounded, setting: Setting) -> Conclusion:
         return _limited(total, setting.resolved(sympify(claim.limit)), found, setting)
     if not _confines(found, setting) or set(states) & set(found.unbounded):
         return Conclusion("undecided", "no bound on all non-negative solutions was found")
-    bounds = "; ".join(
-        f"{b.total} never exceeds the larger of its initial value and {b.ceiling}"
-        if b.kind == "comparison"
-        else f"{b.total} never rises"
-        for b in found.bounds
-    )
-    return Conclusion("proved", f"solutions stay non-negative, and by comparison {bounds}")
+    # A later bound may rest on those before it, above which a solution can start.
+    bounds = [*map(_bound_words, found.bounds[:1]), *(f"{b.total} stays bounded" for b in found.bounds[1:])]
+    return Conclusion("proved", f"solutions stay non-negative, and by comparison {'; '.join(bounds)}")
+
+
+def _bound_words(bound: Bound) -> str:
+    if bound.kind == "comparison":
+        return f"{bound.total} never exceeds the larger of its initial value and {bound.ceiling}"
+    return f"{bound.total} never rises"
 
 
 def _confines(found: Region, setting: Setting) -> bool:

@@ -22,6 +22,7 @@ from symbolic.proof.conclusion import Conclusion
 from symbolic.theory.assumptions import threshold
 from symbolic.theory.global_stability import GlobalStability, global_stability
 from symbolic.theory.hurwitz import decide_endemic, endemic_stability, open_conditions
+from symbolic.theory.hypotheses import is_smooth
 
 THRESHOLD = "(van den Driessche and Watmough 2002, Theorem 2)"
 COMPARISON = "(Castillo-Chavez, Feng and Huang 2002)"
@@ -64,6 +65,7 @@ def _disease_free(setting: Setting, stable: bool) -> Conclusion:
     if (
         stable
         and setting.is_open
+        and is_smooth(derivation).proved
         and all(f.coefficients for f in factors)
         and not open_conditions(factors, domain)
     ):
@@ -128,7 +130,7 @@ def _globally(setting: Setting, statement: str) -> Conclusion:
 def _starts(theory: GlobalStability) -> str:
     limits = [f"{c.total} <= {c.limit}" for c in theory.ceilings if not c.attracts]
     places = ["in the invariant region"] * (not theory.from_anywhere) + [f"with {limit}" for limit in limits]
-    return f", for solutions that start {' and '.join(places)}" * bool(places)
+    return f", for solutions that start {' and '.join(['positive', *places])}"
 
 
 def _persists(setting: Setting, point: Point) -> Conclusion | None:
