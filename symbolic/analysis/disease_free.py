@@ -114,7 +114,7 @@ class _Search:
 
     def _total(self, x: Symbol, value: Expr) -> Expr:
         if value.is_number and value not in (0, 1):
-            return Term(self.model.fresh(f"{x}_0"), value, "the initial population", ("{", x, "}^{0}"))
+            return Term(self.names.without_infection(x), value, "the initial population", ("{", x, "}^{0}"))
         return self._name(x, value)
 
     def has_hosts(self) -> bool:

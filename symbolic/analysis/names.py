@@ -44,8 +44,12 @@ class Names:
 
     def disease_free(self, state: Symbol, value: Expr) -> Expr:
         return named(
-            self.model.fresh(f"{state}_0"), value, f"{state} without infection", ("{", state, "}^{0}")
+            self.without_infection(state), value, f"{state} without infection", ("{", state, "}^{0}")
         )
+
+    def without_infection(self, state: Symbol) -> str:
+        """S_0 for S, but R_dfe for R, since R_0 would be read as the reproduction number."""
+        return self.model.fresh("R_dfe" if state.name == "R" else f"{state}_0")
 
     def endemic(self, state: Symbol, value: Expr) -> Expr:
         return named(

@@ -18,7 +18,6 @@ from symbolic.errors import NotDerived
 from symbolic.exact import floats
 from symbolic.exact.point import Point, to_float
 from symbolic.formula import bare, inputs
-from symbolic.proof.conclusion import Witness
 from symbolic.proof.evolution import climb
 
 STEPS = 120  # generations in one search
@@ -48,9 +47,6 @@ def find_witness(
             if (point := shortest(found, domain, works)) is not None:
                 return plainer(point, domain, works) if plain else point
     return None
-
-
-witness_at = Witness.at
 
 
 def relative(formula: Expr) -> Expr:

@@ -58,6 +58,7 @@ class Stock:
         """A number, a multiple of a part or of its reciprocal, or with `pairs` that times another part."""
         if key(value) in _NUMBERS:
             yield _NUMBERS[key(value)]
+            yield from self.single.get(key(value), ())  # a sample can give a name a round value
             return
         yield from (Mul(c, part**power) for c, part, power in self.scaled.get(key(value), ()))
         if pairs:

@@ -9,6 +9,7 @@ from typing import Any
 
 from sympy import Add, Expr, ImmutableMatrix, Pow, Symbol, Tuple, default_sort_key, preorder_traversal
 
+from symbolic.analysis.names import Names
 from symbolic.claims.diagnosis.edits import Guess, Stock, guesses, openings
 from symbolic.claims.diagnosis.sites import Site, sites
 from symbolic.claims.diagnosis.valued_tree import NO_VALUE, Steps, Tree, close
@@ -29,6 +30,7 @@ from symbolic.model import Model
 STEPS = 120_000  # arithmetic operations in the search for single edits, over all entries
 SECOND_STEPS = 20_000  # and in the search for two edits of one entry
 TRIES = 12  # guesses that are checked at further points, in one search
+NAMES = 4  # in a formula that gets two edits: of a shorter one they would leave too little
 PART = 7  # names and numbers in a sum that a repair may bring in
 QUOTIENT, MONOMIALS = 24, 300  # the same in a factor or term found by algebra, and the budget of that
 
@@ -111,8 +113,11 @@ class Search:
         right = Tuple(*goals, *explicit)
         bodies = [right, *(term.definition for term in terms(right) if term.depth == 1)]
         sums = {s for body in bodies for s in body.atoms(Add) if not terms(s)}
-        states = {f"{x}_0" for x in (*model.states, *model.definitions)}
+        states = set(map(Names(model).without_infection, (*model.states, *model.definitions)))
         names |= {t for t in terms(right) if t.name in states or t in model.definitions.values()}
+        sums |= {
+            1 - p for p in inputs(written) & model.parameters.keys() if model.parameters[p].domain == (0, 1)
+        }
         found = names | sums | {e for e in self._tree_parts(written) if e.is_Add or e.is_Symbol}
         found -= {goal for goal in goals if goal not in model.parameters and goal.is_Symbol}
         return sorted((e for e in found if size(e) <= PART), key=lambda e: (size(e), default_sort_key(e)))
@@ -174,7 +179,7 @@ class Search:
     def _double(
         self, printed: ImmutableMatrix, index: int, aims: list[tuple[Stock, Expr]]
     ) -> Iterator[Found]:
-        if not aims or len(self._tree_parts(printed[index])) < 6:
+        if not aims or sum(part.is_Symbol for part in self._tree_parts(printed[index])) < NAMES:
             return
         steps = Steps(SECOND_STEPS)
         for stock, _ in aims:

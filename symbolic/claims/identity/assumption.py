@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 from sympy import Symbol, prime
 
 from symbolic.claims.caveats import assumed_population
+from symbolic.claims.identity.decision import Refuted, decide
 from symbolic.claims.identity.observation import Observation, observe
 from symbolic.claims.identity.statement import Statement, restate
 from symbolic.claims.kinds import Identity
 from symbolic.claims.references import operations
-from symbolic.claims.resolver import Resolver
+from symbolic.claims.resolver import Resolver, resolver_of
+from symbolic.claims.true import Reference
 from symbolic.derivation import Derivation
 from symbolic.domain import Sample
 from symbolic.errors import InputError, NotDerived
 from symbolic.exact.point import Number, is_tiny
-from symbolic.formula import inline, inputs
+from symbolic.formula import bare, inline, inputs
+from symbolic.proof.sign import prove_nonnegative
 
 
 def confirm(claim: Identity, statement: Statement, observation: Observation, derivation: Derivation) -> None:
@@ -31,6 +35,33 @@ def confirm(claim: Identity, statement: Statement, observation: Observation, der
         raise NotDerived(
             f"the two differ, but {assumed}, and another could make the formula true. Give it under disease_free"
         )
+
+
+def beside_counters(
+    claim: Identity, statement: Statement, result: Refuted, derivation: Derivation
+) -> Refuted:
+    """The refutation without the states that only accumulate: without infection, they rest at any value."""
+    quantity, pairs = bare(claim.quantity), statement.pairs or ()
+    if not isinstance(quantity, Reference) or quantity.operation != "at_dfe" or derivation.model.disease_free:
+        return result
+    entries = zip(pairs, resolver_of(derivation).table(quantity.operands[0]).matrix, strict=True)
+    free = {
+        pair: x
+        for pair, x in entries
+        if x in derivation.disease_free.accumulators
+        and pair.printed != pair.derived == 0
+        and prove_nonnegative(pair.printed, statement.domain)
+    }
+    if not free:
+        return result
+    if isinstance(
+        rest := decide(replace(statement, pairs=tuple(p for p in pairs if p not in free))), Refuted
+    ):
+        return rest
+    raise NotDerived(
+        f"{next(iter(free.values()))} only accumulates, so without infection it is at rest at any value, and 0 "
+        "was assumed. Give it under disease_free"
+    )
 
 
 def _survives(

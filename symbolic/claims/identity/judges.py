@@ -8,7 +8,7 @@ from functools import partial
 
 from sympy import And, ImmutableMatrix, Tuple
 
-from symbolic.claims.caveats import assumed_population, frozen_rates
+from symbolic.claims.caveats import WHERE_FEASIBLE, assumed_population, frozen_rates
 from symbolic.claims.diagnosis.error_size import at_defaults
 from symbolic.claims.diagnosis.repair import repair
 from symbolic.claims.diagnosis.special_cases import special_cases
@@ -105,6 +105,7 @@ def _verdict(claim: Identity, statement: Statement, derivation: Derivation) -> V
         return with_sides(Verdict(claim, "fails", None, reason, counterexample=example), statement)
     if isinstance(result, Refuted):
         if _concerns_an_equilibrium(claim):
+            result = assumption.beside_counters(claim, statement, result, derivation)
             assumption.confirm(claim, statement, result.observation, derivation)
         return refutation(claim, statement, result, derivation)
     if isinstance(result, Sampled):
@@ -117,8 +118,7 @@ def _verdict(claim: Identity, statement: Statement, derivation: Derivation) -> V
 
 def _proved(claim: Identity, statement: Statement, result: Proved) -> Verdict:
     subject = "The difference" if statement.variable is None else "At each printed root, the polynomial"
-    scope = statement.solutions.scope or (
-        "under the stated conditions" if claim.given else "on the whole domain"
-    )
+    limits = ["under the stated conditions"] * bool(claim.given) + [WHERE_FEASIBLE] * statement.narrowed
+    scope = statement.solutions.scope or ", ".join(limits) or "on the whole domain"
     reason = result.reason or f"{subject} reduces to zero by exact algebra, {scope}."
     return with_sides(Verdict(claim, "holds", "proved", reason), statement, result.branch)

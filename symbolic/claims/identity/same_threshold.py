@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, product
 
-from sympy import Dummy, Expr, Pow, Rational, S, Symbol, Tuple
+from sympy import Dummy, Expr, Pow, Rational, S, Symbol, Tuple, default_sort_key
 
 from symbolic.claims.verdict import Basis
 from symbolic.domain import Domain, Sample
@@ -38,12 +38,46 @@ def same_threshold(
     """Whether `printed` lies on the same side of 1 as R0 everywhere.
 
     The relation calls R0 `name`. `differs` is a point at which the two are known to differ.
-    """
 
+    A split that counts growth or births among the transfers gives a formula such as a/(1 - q) for a + q. It is
+    a split only while its divisor is positive, so it is judged there, provided that R0 > 1 everywhere else.
+    """
+    if found := _on_same_side(printed, r0, name, domain, [differs]):
+        return found
+    below = domain.given(r0 < 1)
+    if not (divisors := _poles(printed, domain, below)):
+        return None
+    is_proved = all(prove_sign(divisor, below) == 1 for divisor in divisors)
+    if not is_proved and any(find_witness([1 - r0, -divisor], domain) for divisor in divisors):
+        return None
+    if not (found := _on_same_side(printed, r0, name, domain.given(*(d > 0 for d in divisors)), [])):
+        return None
+    caveat = "Its denominators change sign only where R0 is above 1, and it is judged up to there"
+    return SameThreshold(found.basis if is_proved else "sampled", f"{caveat}. {found.reason}", found.relation)
+
+
+def _poles(printed: Expr, domain: Domain, below: Domain) -> list[Expr]:
+    """The divisors whose sign is not fixed, each made positive `below`. Empty if one changes sign there too."""
+    if len(terms(printed)) > 20:
+        return []
+    bases = {power.base for power in inline(printed).atoms(Pow) if power.exp.is_negative}
+    found = []
+    for base in sorted(bases, key=default_sort_key):
+        if not prove_sign(base, domain):
+            sides = {_side(base + 1, sample) for sample in below.samples(SAMPLES)}
+            if sides not in ({1}, {-1}):
+                return []
+            found.append(sides.pop() * base)
+    return found
+
+
+def _on_same_side(
+    printed: Expr, r0: Expr, name: Symbol, domain: Domain, known: list[Sample]
+) -> SameThreshold | None:
     def disagree(sample: Sample) -> bool:
         return bool(side := _side(r0, sample)) and _side(printed, sample) not in (side, None)
 
-    if any(map(disagree, chain([differs], domain.samples(SAMPLES)))):
+    if any(map(disagree, chain(known, domain.samples(SAMPLES)))):
         return None
     above, below, samples = domain.given(r0 > 1), domain.given(r0 < 1), [*domain.samples(SAMPLES)]
     for side, part in ((1, above), (-1, below)):

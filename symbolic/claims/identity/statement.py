@@ -10,6 +10,7 @@ from sympy import Basic, Eq, Expr, ImmutableMatrix, Mul, S, Symbol, Tuple
 
 from symbolic.calculus import derivative
 from symbolic.claims import true
+from symbolic.claims.caveats import feasible_if
 from symbolic.claims.identity.equations import fixed_values
 from symbolic.claims.identity.implicit import EndemicStates, Solutions, ThresholdValues
 from symbolic.claims.kinds import Identity, conjuncts
@@ -56,6 +57,7 @@ class Statement:
     fixed: dict[Symbol, Expr]
     variable: Symbol | None = None
     filters: tuple[Basic, ...] = ()
+    narrowed: bool = False  # whether the domain leaves out values with a negative disease-free state
 
 
 def restate(claim: Identity, resolve: Resolver) -> Statement:
@@ -75,9 +77,12 @@ def restate(claim: Identity, resolve: Resolver) -> Statement:
     inequalities = [substitute(c, fixed) for c in conditions if not isinstance(c, Eq)]
     filters = tuple(c for c in inequalities if inputs(c) & implicit)
 
-    domain = resolve.domain_of(inputs(sides)).where(fixed).given(*inequalities)
+    at_dfe = meaning == "dfe" or (meaning == "general" and operations(claim.quantity) & DISEASE_FREE)
+    feasible = feasible_if(resolve.derivation, fixed) if at_dfe else []
+    domain = resolve.domain_of(inputs(sides)).where(fixed).given(*inequalities, *feasible)
     solutions = _solutions(resolve.derivation, fixed, critical) if implicit else Solutions()
-    return reprinted(Statement(printed, derived, None, domain, solutions, fixed, variable, filters), printed)
+    statement = Statement(printed, derived, None, domain, solutions, fixed, variable, filters, bool(feasible))
+    return reprinted(statement, printed)
 
 
 def _quantity(claim: Identity, resolve: Resolver) -> tuple[Basic, Symbol | None]:

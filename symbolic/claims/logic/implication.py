@@ -8,7 +8,8 @@ from dataclasses import replace
 
 from sympy import And, Basic, S
 
-from symbolic.claims.caveats import assumed_population, frozen_rates
+from symbolic.claims import true
+from symbolic.claims.caveats import WHERE_FEASIBLE, assumed_population, frozen_rates
 from symbolic.claims.judge import Studies, judged
 from symbolic.claims.logic.kinds import Equivalence, Implication, Inequality
 from symbolic.claims.logic.problem import Problem
@@ -19,8 +20,15 @@ from symbolic.errors import NotDerived
 from symbolic.formula import inputs
 from symbolic.proof.conclusion import Witness
 from symbolic.theory.criterion import criterion
+from symbolic.theory.monotonicity import trends
 
 MAX_CONDITION = 120  # characters in a condition that is worth giving
+_TRENDS = {
+    ">": ("rises",),
+    "<": ("falls",),
+    ">=": ("rises", "never falls", "constant"),
+    "<=": ("falls", "never rises", "constant"),
+}
 
 
 @judged.register
@@ -51,12 +59,16 @@ def _equivalence(claim: Equivalence, derivation: Derivation, studies: Studies) -
 def _verdict(problem: Problem, *others: Problem) -> Verdict:
     """A condition that is offered as a mend must settle the `others` too."""
     claim, printed = problem.claim, problem.expand.written(problem.consequence)
+    derivation = problem.derivation
+    doubt = (frozen_rates(derivation) or assumed_population(derivation)) if problem.at_equilibrium else ""
     try:
         point = problem.counterexample()
     except NotDerived as obstacle:
-        return Verdict.undecided(claim, obstacle, printed)
-    derivation = problem.derivation
-    doubt = (frozen_rates(derivation) or assumed_population(derivation)) if problem.at_equilibrium else ""
+        if not _follows_from_trend(problem):
+            return Verdict.undecided(claim, obstacle, printed)
+        scope = WHERE_FEASIBLE if problem.feasible else "everywhere inside the domain"
+        reason = f"Proved from the way in which the next-generation matrix changes, {scope}."
+        return Verdict(claim, "holds", "proved", reason, printed).remarked(doubt)
     if point is None:
         basis: Basis = "computed" if claim.at_defaults else "proved"
         return Verdict(claim, "holds", basis, _proof(problem), printed).remarked(doubt)
@@ -66,6 +78,20 @@ def _verdict(problem: Problem, *others: Problem) -> Verdict:
     witness, conditions = problem.witness(point), (And(*mend),) if mend else ()
     reason = f"The statement is false {_place(problem)}{_values(witness)}."
     return Verdict(claim, "fails", None, reason, printed, conditions=conditions, witness=witness)
+
+
+def _follows_from_trend(problem: Problem) -> bool:
+    """The sign of a slope of R0 can be known without a formula, as a spectral radius rises with each entry."""
+    statement, derivation = problem.consequence, problem.derivation
+    if not statement.is_Relational or statement.rhs != 0 or problem.fixed:
+        return False
+    for p in derivation.model.parameters:
+        is_positive = derivation.model.parameters[p].domain in (None, (0, 1))
+        if statement.lhs == true.sensitivity(p) or (is_positive and statement.lhs == true.elasticity(p)):
+            return trends(derivation, derivation.domain, [p])[p].direction in _TRENDS.get(
+                statement.rel_op, ()
+            )
+    return False
 
 
 def _values(witness: Witness) -> str:
@@ -82,6 +108,8 @@ def _proof(problem: Problem) -> str:
         return "True at the default values, in exact or interval arithmetic."
     if problem.endemic:
         scope = "at every equilibrium whose states are all positive"
+    elif problem.feasible:
+        scope = WHERE_FEASIBLE
     else:
         scope = "for all real values" if problem.is_general else "everywhere inside the domain"
     stated = ", under the stated conditions" if problem.claim.given else ""

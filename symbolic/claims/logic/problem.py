@@ -8,6 +8,7 @@ from dataclasses import replace
 from sympy import And, Basic, Eq, S, Symbol
 
 from symbolic.analysis.structure import accumulators
+from symbolic.claims.caveats import feasible_if
 from symbolic.claims.kinds import conjuncts
 from symbolic.claims.logic.expansion import Expander, both_of
 from symbolic.claims.logic.kinds import Conditional
@@ -20,7 +21,6 @@ from symbolic.formula import inputs, substitute
 from symbolic.model import TIME
 from symbolic.proof.cells import Cell, doubtful_radicands, find_point, meets
 from symbolic.proof.conclusion import Witness
-from symbolic.proof.search import witness_at
 from symbolic.proof.signs import MINUS, ZERO
 from symbolic.theory.hurwitz_proof import balances
 
@@ -57,7 +57,10 @@ class Problem:
                 raise NotDerived(
                     f"{min(growing, key=str)} only accumulates, so it has no value at equilibrium"
                 )
-        self.domain = resolve.domain_of(self.symbols).where(self.fixed)
+        # A claim about the disease-free state itself may be the very claim that it is positive.
+        presumes = not named.isdisjoint(DISEASE_FREE) and "at_dfe" not in operations(consequence)
+        self.feasible = feasible_if(derivation, self.fixed) if presumes else []
+        self.domain = resolve.domain_of(self.symbols).where(self.fixed).given(*self.feasible)
         self.is_general = self.symbols.isdisjoint({*self.model.states, *self.model.parameters, TIME})
 
     def _fixes_a_parameter(self, condition: Basic, resolve: Resolver) -> bool:
@@ -116,7 +119,7 @@ class Problem:
         names = sorted(used.union(*(c.inputs for c in self.domain.conditions_on(used))), key=str)
         if not self.claim.at_defaults:  # the point lists these already
             shows = {label: value for label, value in shows.items() if value not in names}
-        found = witness_at(point.on(names), self.model.states, shows)
+        found = Witness.at(point.on(names), self.model.states, shows)
         fixed = {} if self.claim.at_defaults else self.fixed
         return replace(found, parameters={**fixed, **found.parameters})
 

@@ -1,7 +1,7 @@
 """A claim is judged where its conditions hold, and only with the meanings that its symbols can have."""
 
 import pytest
-from sympy import And, Eq, Le, Max, exp, symbols
+from sympy import And, Eq, Le, Max, cancel, exp, sqrt, symbols
 
 from symbolic import Model
 from symbolic.claims import (
@@ -92,3 +92,69 @@ def test_a_value_for_an_unknown_name_is_refused():
 @pytest.mark.parametrize("printed", [r0 + Max(0, mu - 10**15), 1 + (r0 - 1) * (1 - mu / 10**9)])
 def test_a_threshold_that_differs_only_far_away_is_not_the_same(printed):
     assert judge(Identity("c", "R0", printed), SIR).outcome == "fails"
+
+
+def test_no_counterexample_has_a_negative_disease_free_state():
+    """Vectors persist only if w > mu. Elsewhere the formula of their number is negative."""
+    U, W = symbols("U W")
+    rates = {
+        I: (1 - I) * (Q * I + beta * W) - gamma * I,
+        U: w * (U + W) - (mu + U + W) * U - U * I,
+        W: U * I - (mu + U + W) * W,
+    }
+    vectors = Derivation(Model("vectors", rates, [I, W]))
+    direct, indirect = Q / gamma, beta * (w - mu) / (gamma * w)
+    exact = judge(Identity("c", "R0", (direct + sqrt(direct**2 + 4 * indirect)) / 2), vectors)
+    assert exact.is_proved and "wherever the disease-free state is positive" in exact.reason
+    assert judge(Identity("c", "R0", direct + indirect), vectors).outcome == "same-threshold"
+    assert judge(Inequality("c", true.derivative(true.R0, beta) > 0), vectors).outcome == "holds"
+    point = judge(Identity("c", "R0", direct), vectors).counterexample.point
+    assert point[w] > point[mu]
+    assert judge(Inequality("c", true.dfe(U) > 0), vectors).outcome == "fails"
+
+
+def test_a_counter_is_at_rest_at_any_disease_free_value():
+    model = Model("deaths", RATES | {Q: gamma * I}, [I])
+
+    def outcome(quantity, printed, model=model):
+        return judge(Identity("c", quantity, printed), Derivation(model)).outcome
+
+    assert outcome("dfe.Q", 0) == "holds"
+    assert outcome("dfe.Q", Lambda) == outcome("dfe", [Lambda / mu, 0, 0, Lambda]) == "undecided"
+    assert outcome("dfe.Q", -Lambda) == outcome("dfe", [Lambda, 0, 0, Lambda]) == "fails"
+    assert outcome("dfe.Q", Lambda, model.changed(disease_free={S: Lambda / mu})) == "fails"
+
+
+def test_a_state_called_r_is_not_taken_for_r0():
+    vaccinated = RATES | {S: RATES[S] - w * S, R: RATES[R] + w * S}
+    state = Derivation(Model("vaccinated", vaccinated, [I])).disease_free.state
+    assert (state[S].name, state[R].name) == ("S_0", "R_dfe")
+
+
+def test_a_split_whose_formula_has_a_pole_has_the_same_threshold():
+    """With births to the infected among the transfers, they are taken from the rate of leaving."""
+    model = Model(
+        "births",
+        RATES | {I: RATES[I] + w * I},
+        [I],
+        new_infections={I: beta * S * I + w * I},
+    )
+    born = Derivation(model)
+    verdict = judge(Identity("c", "R0", beta * Lambda / (mu * (gamma + mu - w))), born)
+    assert (verdict.outcome, verdict.basis) == ("same-threshold", "proved")
+    assert cancel(verdict.relation.subs("R0", r0 + w / (gamma + mu)) - verdict.printed) == 0
+    for wrong in (gamma - w, gamma + mu - 2 * w, w - gamma - mu):
+        assert judge(Identity("c", "R0", beta * Lambda / (mu * wrong)), born).outcome == "fails"
+
+
+def test_the_sign_of_a_slope_of_an_implicit_r0():
+    a, b, c, rate = symbols("a b c rate")
+    rates = {
+        a: (1 - a) * (beta * a + w * b) - gamma * a,
+        b: (1 - b) * (w * a + Q * b + N * c) - gamma * b,
+        c: (1 - c) * (N * b + rate * c) - mu * c,
+    }
+    groups = Derivation(Model("groups", rates, [a, b, c]))
+    assert judge(Inequality("c", true.sensitivity(gamma) < 0), groups).is_proved
+    assert judge(Inequality("c", true.elasticity(w) >= 0), groups).is_proved
+    assert judge(Inequality("c", true.sensitivity(gamma) >= 0), groups).outcome == "fails"

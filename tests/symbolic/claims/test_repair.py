@@ -65,6 +65,13 @@ def test_one_symbol_for_another_in_one_place_or_everywhere(judged):
     assert (edit.old, edit.new, edit.everywhere) == (Symbol("N"), theta, True)
 
 
+def test_a_fraction_for_its_complement():
+    model = read(Path(__file__).parents[3] / "examples" / "seir.toml").models[0]
+    printed = parse_printed("p*beta*sigma/((sigma + mu)*(gamma + mu))", model)
+    (edit,) = judge(Identity("claim", "R0", printed), Derivation(model)).repair.edits
+    assert (edit.old, edit.new) == (Symbol("p"), 1 - Symbol("p"))
+
+
 def test_a_slip_inside_an_abbreviation(judged):
     k = Term("k", mu)
     repair = judged(beta * (k + sigma * phi) / ((mu + c) * (k + phi))).repair
