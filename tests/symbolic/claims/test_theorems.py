@@ -1,6 +1,5 @@
 """Theorems as claims: true ones are proved, and false ones refuted at points that are checked by other means."""
 
-import numpy as np
 import pytest
 import sympy
 from sympy import Eq, symbols
@@ -172,8 +171,9 @@ def test_infection_rests_at_the_counterexample_to_extinction(name, id, derivatio
     model = derivation_of(name).model
     witness = judge(theorems(name)[id], derivation_of(name)).witness
     values = {**witness.parameters, **witness.state}
-    rates = [float(inline(model.written[x]).xreplace(values) / values[x]) for x in witness.state]
-    assert np.allclose(rates, 0, atol=1e-6)
+    for x in witness.state:  # which has eight digits, so gains and losses agree to about as many
+        flows = [float(inline(flow).xreplace(values)) for flow in sympy.Add.make_args(model.written[x])]
+        assert abs(sum(flows)) <= 1e-6 * sum(map(abs, flows))
     assert all(witness.state[x] > 0 for x in model.infected)
     assert witness.shows["R0"] < 1
 
