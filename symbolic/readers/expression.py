@@ -53,9 +53,10 @@ def _mend_of_name(name: str, names: Collection[str]) -> str:
     if "R0" in names and OTHER_R0.fullmatch(name):
         return R0_MEND
     products = [f"{x}*{name[len(x) :]}" for x in names if name.startswith(x) and name[len(x) :] in names]
+    near = closest(name, names)
     if products:
-        return f"for a product, write {products[0]}"
-    return closest(name, names) or "declare it under [parameters] or [definitions]"
+        return f"{near} {'For' if near else 'for'} a product, write {products[0]}".lstrip()
+    return near or "declare it under [parameters] or [definitions]"
 
 
 class _Token(NamedTuple):
