@@ -21,25 +21,28 @@ def _basic(part: Term) -> Term:
     return Term(part.name.replace("R", "R0"), true.at(part, NO_CONTROL))
 
 
-R0c1, R0c2, R0c3 = _basic(Rc1), _basic(Rc2), _basic(Rc3)
+R0c1, R0c2, R0c3, R0c1Cu = _basic(Rc1), _basic(Rc2), _basic(Rc3), _basic(Rc1Cu)
 leave_p, leave_a = alpha_p + mu + q_p1, gamma_a1 + mu + q_a1
+confirmed = alpha_e * b_uu * (1 - psi_u) * theta_cu / (2 * a_4 * a_5 * (alpha_e + mu) * leave_p * leave_a)
 
 PRINTED_R0C1 = {
     _basic(Rc1Pu): alpha_e * b_uu * theta_pu / (2 * a_6 * leave_p),
     _basic(Rc1Au): alpha_e * alpha_p * b_uu * theta_au * (1 - rho_1) / (2 * a_6 * leave_p * leave_a),
     _basic(Rc1Su): alpha_e * alpha_p * b_uu * rho_1 * theta_su / (2 * a_4 * a_6 * leave_p),
-    _basic(Rc1Cu): (leave_a * a_4 + a_4 * q_a1 * alpha_p * (1 - rho_1) + leave_a * q_s1 * rho_1)
-    * (alpha_e * b_uu * (1 - psi_u) * theta_cu / (2 * a_4 * a_5 * (alpha_e + mu) * leave_p * leave_a)),
+    R0c1Cu: (leave_a * a_4 + a_4 * q_a1 * alpha_p * (1 - rho_1) + leave_a * q_s1 * rho_1) * confirmed,
 }
-
-DROPPED = (
-    "Compared with Rc1Cu, the first term in the bracket lacks q_p1 and the last lacks alpha_p. The factor "
-    "1 - psi_u is taken to be 1."
-)
+MENDED = {
+    R0c1Cu: (leave_a * a_4 * q_p1 + a_4 * q_a1 * alpha_p * (1 - rho_1) + leave_a * q_s1 * rho_1 * alpha_p)
+    * confirmed
+}
+NOTES = {
+    R0c1Cu: "Compared with Rc1Cu, the term a_4*(gamma_a1 + mu + q_a1) lacks the factor q_p1, and the term "
+    "with q_s1*rho_1 lacks alpha_p. The factor 1 - psi_u is taken to be 1."
+}
 
 CLAIMS = (
     *(Identity(part.name, part, printed, given=(Eq(psi_u, 0),) if printed.has(psi_u) else (),
-               where=WHERE, what=f"Component {part.name} of R_0", note=DROPPED if printed.has(theta_cu) else "")
+               where=WHERE, what=f"Component {part.name} of R_0", note=NOTES.get(part, ""), mended=MENDED.get(part))
       for part, printed in PRINTED_R0C1.items()),
     sum_of("R0c1", R0c1, PRINTED_R0C1, WHERE),
     Identity("R0c2", R0c2, 0, where=WHERE, what="The vaccinated contribute nothing to R_0"),
@@ -47,7 +50,7 @@ CLAIMS = (
     Identity("eq-14", true.at(true.R0, NO_CONTROL), R0c1 + R0c2 + R0c3,
              where="(14)", what="R_0 as the sum of R0c1, R0c2 and R0c3", uses=("R0c1", "R0c2", "R0c3")),
     Identity("R0-assembled", true.at(true.R0, NO_CONTROL), 2 * as_printed("R0c1", PRINTED_R0C1),
-             given=(Eq(psi_u, 0),),
+             given=(Eq(psi_u, 0),), mended=2 * R0c1,
              where=WHERE, what="R_0 assembled from the components as printed",
              note="This is the effect of the error in R0c1Cu, and not a further error.",
              uses=ids(PRINTED_R0C1), conclusion=True),

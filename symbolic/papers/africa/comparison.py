@@ -53,8 +53,8 @@ DECOMPOSITION = (
               rho_2 * alpha_p * I_Pv - (mu + gamma_s2 + q_s2 + delta_s2) * I_Sv,
               q_a2 * I_Av + q_s2 * I_Sv + q_p2 * I_Pv - (delta_c2 + gamma_c2 + mu) * C_v],
              where=WHERE, what="Equations of the infected states",
-             note="The missing q_p1 stands in a subscript of the third row, where it is ignored. The "
-                  "extraction may have moved it."),
+             note="The equation for I_Pu lacks q_p1. The extraction may have moved it, for a stray q_p1 stands in "
+                  "a subscript of the equation for I_Au, where it is ignored."),
     Unreadable("B-matrix",
                "Nine rows of unequal lengths survive of ten, and the entries A_ij are not defined.",
                where=WHERE, what="The matrix B of the Castillo-Chavez decomposition"),

@@ -13,7 +13,6 @@ from symbolic.papers.africa.values import COUNTRIES, FITTED
 R_c = true.R0
 R_0 = true.at(R_c, dict.fromkeys((*CONTROLS, omega), 0))
 TEXT = "Section 3.4.2"
-INPUTS = "A misprint in the inputs, or damage to them in extraction, may explain a miss."
 
 
 def _in(country: str, quantity: Any, label: str = "", absolute: bool = False) -> Value:
@@ -49,7 +48,7 @@ TABLE_6 = (
                 where="(39), Table 6", what="Natural death rate of each country",
                 note="Benin's 0.0003e-05 is about 10,000 times smaller than the others."),
     *(Number(_id("table-6", name, country), _in(country, quantity), REPRODUCTION[country][name],
-             where="Table 6", what=f"{what} of {country}", note=INPUTS, conclusion=name == "Rc")
+             where="Table 6", what=f"{what} of {country}", conclusion=name == "Rc")
       for name, quantity, what in (("R0", R_0, "Basic reproduction number R_0"),
                                    ("Rc", R_c, "Control reproduction number R_c"))
       for country in COUNTRIES),
@@ -61,7 +60,7 @@ TABLE_3 = (
     *(Numbers(_id("table-3", country),
               [(_in(country, f"sensitivity.{p}", p), printed) for p, printed in row.items() if printed != "?"],
               where="Table 3", what=f"Derivatives of R_c by nine parameters in {country}",
-              note=f"{INPUTS} {CUT}" if "?" in row.values() else INPUTS)
+              note=CUT if "?" in row.values() else "")
       for country, row in SENSITIVITIES.items()),
     Ordering("table-3-signs",
              [(0, _slope(c, p)) if p in CONTROLS else (_slope(c, p), 0)
@@ -90,7 +89,7 @@ ELASTICITIES = (
              RESPONSES[country][p.name],
              where=TEXT, what=f"Percentage change in R_c in {country} when {p} changes by 10%",
              uses=(_id("table-3", country),),
-             note=f"{INPUTS} {REPEATED if p in (nu, psi_v) else ''}".strip())
+             note=REPEATED if p in (nu, psi_v) else "")
       for p in (psi_u, nu, psi_v, b_vv, b_vu) for country in COUNTRIES),
     *(Span(_id("elasticity", p, "range"), [_in(c, true.elasticity(p)) for c in COUNTRIES], least, greatest,
            where=TEXT, what=f"Range over the countries of the elasticity of R_c to {p}",

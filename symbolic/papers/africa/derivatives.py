@@ -99,7 +99,7 @@ N_ = Term(  # the paper's N here is not the population
     -a_0 * a_8 * a_9 * theta_pv
     - a_0 * a_8 * alpha_p * rho_2 * theta_sv
     + a_0 * a_9 * alpha_p * theta_av * (rho_2 - 1),
-    notation=("N",),
+    notation=(r"\tilde{N}",),
 )
 Q = Term("Q", a_6 * a_7 * a_9 * alpha_p * q_a2 * (1 - psi_u))
 O_ = Term("O", a_3 * DETECTED_V * stages + Q)

@@ -19,13 +19,19 @@ from symbolic.papers.africa.quantities import (
     DETECTED_V, Rc, Rc1, Rc1V, Rc2, Rc2Av, Rc2Cv, Rc2Pv, Rc2Sv, Rc3, a_0, a_6, a_7, a_8, a_9, d, named_claims,
     tag,
 )  # fmt: skip
-from symbolic.papers.africa.sensitivity import RADICAL, WHERE
+from symbolic.papers.africa.repairs import MENDED
+from symbolic.papers.africa.sensitivity import WHERE
+
+_UNSTATED = (b_vu, b_vv)  # the paper prints no derivatives in these
 
 NOTES = {
     (Rc2Sv, nu): "A factor theta_2 in the extracted text is read as rho_2.",
     (Rc2Cv, nu): "A factor q_52 in the extracted text is read as q_s2.",
     (Rc3, nu): "The extraction damaged the label and the leading factor, which is read as nu/R_c.",
+    (Rc3, b_vu): "The factor Rc2 is missing under the root, and from the term of the numerator that has the "
+    "factor 2. The numerator also lacks a term, since m_2 depends on b_vu.",
     (Rc2, b_vv): "The factors theta_2v and theta_4v in the extracted text are read as theta_av and theta_cv.",
+    (Rc3, b_vv): "The factor Rc2 is missing under the root, and Rc1V has the wrong sign in the numerator.",
 }
 
 
@@ -47,22 +53,25 @@ def _times_nu(derivatives: dict[Term, Expr], parts: tuple[Term, ...] = (Rc1, Rc2
 
 def _note(part: Term, by: Symbol) -> str:
     sentences = (
-        f"The printed formula has the factor nu in place of {by}." if by not in (nu, b_vv) else "",
+        f"The factor nu/R_c should be {by}/R_c." if by not in (nu, b_vv) else "",
         "The printed formula is a derivative, without the factor b_vv/R_c." if by == b_vv else "",
-        RADICAL if part == Rc3 else "",
+        "It repeats the slips of the derivative." if (part, by) in MENDED and by not in _UNSTATED else "",
         NOTES.get((part, by), ""),
     )
     return " ".join(filter(None, sentences))
 
 
-def _repeated(part: Term, by: Symbol) -> tuple[str, ...]:
-    """The printed derivative that a share is made of, and the earlier share with the same leading factor."""
-    if by in (b_vu, b_vv):
-        derivative = ("derivative-radical",) if part == Rc3 else ()
-    else:
-        derivative = (f"d{part.name}-d{tag(by)}",)
-    first = {nu: None, psi_u: _label(Rc1, psi_u), b_vv: _label(Rc2, b_vv)}.get(by, _label(Rc2, psi_v))
-    return derivative if first in (None, _label(part, by)) else (*derivative, str(first))
+def _copied(part: Term, by: Symbol) -> tuple[str, ...]:
+    """The claim on the printed derivative, or the printed root, that a share is made of."""
+    if by in _UNSTATED:
+        return ("derivative-radical",) if part == Rc3 else ()
+    return (f"d{part.name}-d{tag(by)}",)
+
+
+def _mended(part: Term, by: Symbol, printed: Expr) -> Expr | None:
+    """Where only the factor nu is wrong, the search finds the repair."""
+    derivative = MENDED.get((part, by), printed if by == b_vv else None)
+    return None if derivative is None else by / Rc * derivative
 
 
 def _shares(by: Symbol, parts: dict[Term, Expr], where: str) -> Iterator[Identity]:
@@ -74,20 +83,22 @@ def _shares(by: Symbol, parts: dict[Term, Expr], where: str) -> Iterator[Identit
             where=where,
             what=f"Share of {part.name} in the elasticity of R_c in {by}",
             note=_note(part, by) if printed != 0 else "",
-            uses=(*_repeated(part, by), *named_claims(printed)) if printed != 0 else (),
+            uses=(*_copied(part, by), *named_claims(printed)) if printed != 0 else (),
+            mended=_mended(part, by, printed) if printed != 0 else None,
         )
 
 
 def _sum(label: str, number: int, by: Symbol, subscripts: tuple[Symbol, ...], note: str = "") -> Identity:
-    shares = list(zip((Rc1, Rc2, Rc3), subscripts, strict=True))
+    parts = (Rc1, Rc2, Rc3)
     return Identity(
         label,
         true.elasticity(by),
-        Add(*(_share(*share) for share in shares)),
+        Add(*map(_share, parts, subscripts)),
         where=f"({number})",
         what=f"Elasticity of R_c in {by} as a sum of shares",
         note=note,
-        uses=tuple(_label(part, by) for part, _ in shares),
+        uses=tuple(_label(part, by) for part in parts),
+        mended=None if set(subscripts) == {by} else Add(*(_share(part, by) for part in parts)),
     )
 
 
@@ -119,7 +130,7 @@ CLAIMS = (
     *_equation(27, psi_u, _times_nu(BY_PSI_U)),
     *_shares(psi_v, _times_nu(BY_PSI_V), f"{WHERE}, below (28)"),
     _sum("eq-28", 28, psi_v, (psi_u, psi_u, psi_v),
-         "The first two shares carry the subscript psi_u, which may be the extraction's doing."),
+         "The shares of Rc1 and Rc2 carry the subscript psi_u, which may be the extraction's doing."),
     _sum("eq-28-second-reading", 28, psi_v, (psi_v, psi_v, psi_v),
          "Here every subscript is psi_v, as in the shares defined below the equation."),
     *_equation(29, theta_pv, _times_nu(BY_THETA_PV)),

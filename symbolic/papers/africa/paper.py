@@ -9,7 +9,9 @@ from symbolic.papers.africa.model import MODEL
 from symbolic.papers.sections import EXTRACTED, with_claims
 
 READINGS = (
-    *EXTRACTED,
+    EXTRACTED[0],
+    "The default values are Namibia's. Each of the ten countries of Table 6 is a named parameter set.",
+    *EXTRACTED[1:],
     "Equation (4) prints the recovery term gamma_s2*I_Sv twice in the equation for R_v. It is counted once, "
     "as in section 3.2 of the paper.",
     "The population N counts the living only, as in (1) and (2).",
@@ -21,6 +23,7 @@ READINGS = (
     "entry is a sum over the infectious states, and each named component of R_c is taken to be half of one "
     "term of such a sum. Components and their printed derivatives are judged against these derived halves.",
     "A hat marks a component as printed, errors included. Without one it has its true value.",
+    "Below (20) the paper uses the letter N again, for an abbreviation. That one has a tilde here.",
     "The paper's definition of elasticity is absent from the extracted text. The share of a part X in the "
     "elasticity in p is taken to be (p/R_c)*dX/dp. The effect of a 10% change in section 3.4.2 is judged as "
     "the paper computes it, as ten times the size of the elasticity.",
@@ -30,7 +33,8 @@ READINGS = (
     "equations use them.",
     "psi_u, psi_v, rho_1, rho_2 and the four probabilities b_ij lie between 0 and 1. All other parameters "
     "are positive.",
-    "Each of the ten countries of Table 6 is a named parameter set, and Namibia gives the defaults.",
+    "The numbers of section 3.4 are recomputed from Tables 4 and 6. Where one differs, the cause may be a "
+    "misprint in those inputs, or damage to them in extraction.",
     "Benin's natural death rate is kept as printed, 0.0003e-05 a day. That is about 10,000 times smaller "
     "than in the other countries, and by (39) it means a life expectancy of about 900,000 years.",
     "Table 6 gives no initial values for C_u, D_u or S_v, and Libya's E_u(0) is blank in the extracted "

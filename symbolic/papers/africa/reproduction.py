@@ -63,11 +63,17 @@ PRINTED_RC1V = {
     Rc1Cv: (a_3 * (a_2 + a_6) * DETECTED_V + Z)
     * (vu * theta_cv / (2 * N_0 * a_0 * a_1 * a_2 * a_3 * a_6 * a_7 * a_8 * a_9)),
 }
+MENDED = {
+    Rc1Pv: PRINTED_RC1V[Rc1Pv] * (a_2 + a_6),
+    Rc1Av: (a_3 * (1 - rho_2) * (a_2 + a_6) + a_6 * a_7 * (1 - rho_1))
+    * (vu * alpha_p * theta_av / (2 * N_0 * a_1 * a_2 * a_3 * a_6 * a_7 * a_8)),
+}
 NOTES = {
     Rc2Sv: "The other components have a 2 in the denominator. The extraction may have lost it here.",
     Rc1Pv: "The factor a_2 + a_6 is missing, though the printed derivatives in psi_v and theta_pv have it. "
     "The extraction may have lost it.",
-    Rc1Av: "The extraction may have moved a bracket. Either way, the factor alpha_p is missing.",
+    Rc1Av: "The factor alpha_p is missing. Also, a bracket should close after a_2 + a_6, and the extraction "
+    "may have moved it.",
 }
 
 
@@ -100,7 +106,7 @@ def sum_of(label: str, whole: Term, parts: dict[Term, Expr], where: str) -> Iden
 _one, _two = as_printed("Rc1", PRINTED_RC1), as_printed("Rc2", PRINTED_RC2)
 
 CONTROL_NUMBER = (
-    *(Identity(part.name, part, printed,
+    *(Identity(part.name, part, printed, mended=MENDED.get(part),
                where=WHERE, what=f"Component {part.name} of R_c", note=NOTES.get(part, ""))
       for part, printed in (PRINTED_RC1 | PRINTED_RC2 | PRINTED_RC1V).items()),
     sum_of("eq-11", Rc1, PRINTED_RC1, "(11)"),
@@ -112,6 +118,7 @@ CONTROL_NUMBER = (
              where="(10)", what="R_c as the sum of Rc1, Rc2 and Rc3", uses=("eq-11", "eq-12", "eq-13")),
     Identity("Rc-assembled", true.R0,
              _one + _two + _equation_13(_one, _two, as_printed("Rc1V", PRINTED_RC1V)),
+             mended=_one + Rc2 + _equation_13(_one, Rc2, Rc1V),
              where="(10)-(13)", what="R_c assembled from the components as printed",
              note="This is the joint effect of the errors in the components, and not a further error.",
              uses=ids(PRINTED_RC1, PRINTED_RC2, PRINTED_RC1V), conclusion=True),

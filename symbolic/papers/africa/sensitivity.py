@@ -13,42 +13,44 @@ from symbolic.papers.africa.model import nu, psi_u, psi_v, theta_av, theta_cv, t
 from symbolic.papers.africa.quantities import (
     Rc1, Rc1Av, Rc1Cu, Rc1Cv, Rc1Pu, Rc1Pv, Rc1Sv, Rc1V, Rc2, Rc3, d, named_claims, tag,
 )  # fmt: skip
+from symbolic.papers.africa.repairs import MENDED, ROOT
 from symbolic.papers.africa.reproduction import root_of_13
 
 WHERE = "Section 3.2.1"
 
-TURNOVER = "It has the factor mu + nu + omega where a division by twice that sum is needed."
-STAGES = "The sum a_6 + alpha_p + 2*mu + q_p1 stands for a_2 + a_6, with one mu in place of nu."
-PSI_FOR_RHO = "The factor 1 - psi_1 stands where Z has 1 - rho_1, which may be the extraction's doing."
-ONSET = "The term q_s1*rho_1 lacks the factor alpha_p that it has in Rc1Cu."
-RADICAL = "Under the root, the last two terms lack the factor Rc2 that they have in (13)."
+TURNOVER = "The factor mu + nu + omega should be a division by twice that sum."
+STAGES = "In a_6 + alpha_p + 2*mu + q_p1, which stands for a_2 + a_6, one mu should be nu."
+PSI_FOR_RHO = "The factor 1 - psi_u should be 1 - rho_1, which may be the extraction's doing."
+ONSET = "The product q_s1*rho_1 lacks the factor alpha_p that it has in Rc1Cu."
+RADICAL = "Under the root, 4*m_1*Rc1/m_2 and 4*Rc1V lack the factor Rc2 that they have in (13)."
+INTERACTION = (
+    "The factor Rc2 is missing under the root, and from each term of the numerator that has the factor 2. "
+    "The numerator also lacks the term that comes from differentiating this Rc2."
+)
 
 NOTES = {
     (Rc1Pu, nu): "The extraction may have lost the brackets around a_2 + a_1.",
     (Rc1Cu, nu): ONSET,
+    (Rc1Av, nu): "In C, the factor mu + nu + omega should be a division by twice that sum. In the bracket, "
+    "the fraction over that sum has the wrong sign, and D lacks the factor a_1*a_2*a_3.",
     (Rc1Pv, nu): "The extraction damaged this formula: a subscript r is read as v, and the lone factor mu "
-    "may be another letter.",
-    (Rc1Sv, nu): STAGES,
-    (Rc1Cv, nu): f"{STAGES} {PSI_FOR_RHO}",
+    "may be another letter. Only its outline survives in the repair.",
+    (Rc1Sv, nu): "In E, the factor mu + nu + omega should be a division by twice that sum. In the bracket, "
+    f"the term 1 should be -1/(mu + nu + omega). {STAGES}",
+    (Rc1Cv, nu): "In F, the factor mu + nu + omega should be a division by twice that sum. Beside H, the "
+    "term 1 should be 1/nu, and 1/(mu + nu + omega) has the wrong sign. In K, the factor a_8 is too many. "
+    f"{STAGES} {PSI_FOR_RHO}",
     (Rc1, psi_u): ONSET,
+    (Rc3, psi_u): "The factor Rc2 is missing under the root, and from 2*m_1/m_2 in the numerator.",
     (Rc1Av, psi_v): TURNOVER,
     (Rc1Pv, psi_v): TURNOVER,
     (Rc1Sv, psi_v): f"{TURNOVER} {STAGES}",
     (Rc1Cv, psi_v): f"{TURNOVER} {STAGES} {PSI_FOR_RHO} A factor 0 is read as the letter O.",
-    (Rc1V, theta_pv): "A division by 2*(mu + nu + omega) is missing.",
     (Rc1V, theta_av): TURNOVER,
     (Rc1V, theta_sv): f"{TURNOVER} {STAGES} The factor rho_2 is missing.",
     (Rc1V, theta_cv): f"{TURNOVER} {STAGES}",
+    **{(Rc3, by): INTERACTION for by in (nu, psi_v, theta_pv, theta_av, theta_sv, theta_cv)},
 }
-
-
-def _repeated(part: Term, by: Symbol) -> tuple[str, ...]:
-    """The earlier claim whose slip a printed derivative repeats."""
-    if part == Rc3:
-        return ("derivative-radical",)
-    if (part, by) == (Rc1, psi_u):
-        return ("dRc1Cu-dnu",)
-    return ("dRc1Av-dpsiv",) if TURNOVER in NOTES.get((part, by), "") and part != Rc1Av else ()
 
 
 def _sum_of_parts(by: Symbol) -> Expr:
@@ -64,8 +66,9 @@ def _equation(number: int, by: Symbol, parts: dict[Term, Expr]) -> Iterator[Iden
             printed,
             where=f"{WHERE}, below ({number})",
             what=f"Derivative of {part.name} in {by}",
-            note=RADICAL if part == Rc3 else NOTES.get((part, by), ""),
-            uses=(*_repeated(part, by), *named_claims(printed)),
+            note=NOTES.get((part, by), ""),
+            uses=named_claims(printed) + (("derivative-radical",) if part == Rc3 else ()),
+            mended=MENDED.get((part, by)),
         )
     yield Identity(
         f"eq-{number}",
@@ -93,7 +96,7 @@ CLAIMS = (
     Identity("derivative-radical", root_of_13(Rc1, Rc2, Rc1V), radical,  # eq-13 proves that root right
              where=f"{WHERE}, below (18) to (34)",
              what="The root of (13), as it is printed in every derivative of Rc3",
-             note=RADICAL),
+             note=RADICAL, mended=ROOT),
     *_equation(18, nu, BY_NU),
     *_equation(19, psi_u, BY_PSI_U),
     *_equation(20, psi_v, BY_PSI_V),

@@ -16,7 +16,7 @@ from symbolic.claims import (
 from symbolic.model import TIME as t
 from symbolic.papers.africa.model import (
     MODEL, C_u, C_v, D_u, D_v, E_u, I_Av, I_Su, I_Sv, Lambda, N, R_u, R_v, S_u, S_v, alpha_e, d_u, d_v,
-    delta_s1, delta_s2, gamma_a2, gamma_c2, gamma_s2, lambda_u, mu, nu, omega,
+    delta_c1, delta_c2, delta_s1, delta_s2, gamma_a2, gamma_c2, gamma_s2, lambda_u, mu, nu, omega,
 )  # fmt: skip
 
 y, s = symbols("y s")
@@ -35,8 +35,9 @@ POSITIVE = (
     Solution("Su-lower-bound", S_u, ">=",
              exp(-k * t) * (initial(S_u) + Integral(Lambda * exp(k * y), (y, 0, t))),
              where="Section 3.1.1", what="Lower bound for S_u(t) by an integrating factor",
-             note="The factor treats lambda_u as a constant, but it varies with the state. It is taken at the "
-                  "time that multiplies it. Positivity is not affected."),
+             note="The integrating factor treats lambda_u as a constant, but it varies with the state. The bound "
+                  "is judged with lambda_u at time y inside the integral, and at time t outside it. Positivity "
+                  "is not affected."),
     Solution("Su-lower-bound-second-reading", S_u, ">=",
              exp(-Integral(k, (s, 0, t)))
              * (initial(S_u) + Integral(Lambda * exp(Integral(k, (s, 0, y))), (y, 0, t))),
@@ -52,6 +53,7 @@ LIVING = [state for state in MODEL.states if state not in (D_u, D_v)]
 BOUNDED = (
     Identity("eq-8", true.total(true.rhs(LIVING)),
              Lambda - mu * N - (delta_s2 * I_Sv + delta_s1 * I_Su + delta_s2 * C_v + delta_s1 * C_u),
+             mended=Lambda - mu * N - (delta_s2 * I_Sv + delta_s1 * I_Su + delta_c2 * C_v + delta_c1 * C_u),
              where="(8)", what="Rate of change of the total population",
              note="The confirmed die at the rates delta_c1 and delta_c2, where delta_s1 and delta_s2 are "
                   "printed. The extraction may have confused the subscripts."),
@@ -64,8 +66,8 @@ BOUNDED = (
          Invariant("region-Omega-invariant", [Lambda / mu >= N], what="No solution leaves the region")),
         where="Section 3.1.2", conclusion=True,
         what="The living population is bounded, and solutions enter the region N <= Lambda/mu",
-        note="To enter is read as to enter or approach, since without infection N tends to Lambda/mu from "
-             "above if it starts there."),
+        note="To enter is read as to enter or approach, since a population that starts above Lambda/mu may "
+             "never reach it."),
 )  # fmt: skip
 
 CLAIMS = (*POSITIVE, *BOUNDED)

@@ -34,7 +34,8 @@ THEOREM = (
              note="The list includes S_v, which is also in p_1. The equations for p_2 leave it out."),
     StableByComparison("theorem-1", given=(true.R0 < 1,), where="Theorem 1", conclusion=True,
                        what="The disease-free equilibrium is globally stable if R_c < 1 and both conditions hold",
-                       note="The theorem is judged as a conditional. Its condition 2 is judged under cc-condition-2."),
+                       note="Condition 2 is refuted (cc-condition-2), so the theorem does not show that this "
+                            "model is globally stable."),
     Identity("dp1-dt", true.rhs(p_1),
              [Lambda - (lambda_u + mu + nu) * S_u + d_u * R_u + omega * S_v,
               gamma_a1 * I_Au + gamma_s1 * I_Su + gamma_c1 * C_u - (d_u + mu + nu) * R_u,
@@ -68,14 +69,14 @@ RECOVERED = (
              * (initial(R_v) + Integral(exp(Integral(-(d_v + mu), (sigma, 0, tau)))
                                         * nu * initial(R_u) * exp((-d_u + mu + nu) * tau), (tau, 0, t))),
              system=Y_1, where=WHERE, what="Integral form of R_v(t) in the system without infection",
-             note="The extraction may have moved the bracket of -(d_u + mu + nu). Apart from that, the inner "
-                  "integrating factor has the wrong sign."),
+             note="Both exponents under the outer integral are wrong: the integrating factor needs the opposite "
+                  "sign, and -d_u + mu + nu should be -(d_u + mu + nu). The extraction may have moved that bracket."),
     Solution("Rv-solution", R_v, "=", _closed_form(-d_v + mu), system=Y_1,
              where=WHERE, what="Closed form of R_v(t) in the system without infection",
-             note="The extraction may have moved a bracket in the last exponent."),
+             note="The exponent (mu - d_v)*t should be -(d_v + mu)*t. The extraction may have moved a bracket."),
     Solution("Rv-solution-second-reading", R_v, "=", _closed_form(-(d_v + mu)), system=Y_1,
              where=WHERE, what="Closed form of R_v(t) in the system without infection",
-             note="Here the last exponent, (-d_v + mu)*t, is read as -(d_v + mu)*t."),
+             note="Here the exponent (mu - d_v)*t is read as -(d_v + mu)*t."),
 )  # fmt: skip
 
 A = _without_infection(true.jacobian([S_u, S_v]))
@@ -88,14 +89,8 @@ HOMOGENEOUS = dict(zip(X, PRINTED_A * X, strict=True))
 
 # The true eigenvectors and eigenvalues of A, for the printed ones are judged apart. X-duhamel proves them.
 P, D = Matrix([[-1, omega], [1, nu]]), (-(mu + nu + omega), -mu)
-EXPONENTIAL = (
-    "Both sides are applied to X(0), with the true P and D. Without the factor before P it is right."
-)
+EXPONENTIAL = "The formula is judged as a solution of dX/dt = A*X, with the true P and D."
 CONFUSED = "The extraction may have confused mu with nu."
-OTHER_MATRIX = (
-    "With the radical sigma_43 of appendix A.2, P and D belong to a matrix whose last entry is -(nu + omega), "
-    "where A has -(mu + omega)."
-)
 
 
 def _exponential(time: Expr) -> Matrix:
@@ -113,25 +108,30 @@ SUSCEPTIBLE = (
              system=Y_1, where=WHERE, what="Variation of constants for X = (S_u, S_v) without infection",
              note="The matrix exponentials have their true values."),
     Solution("exp-tA", X, "=", t * _exponential(t) * X_0, system=HOMOGENEOUS,
-             where=WHERE, what="exp(t*A) = t*P*exp(t*D)*P^-1", note=EXPONENTIAL),
-    Solution("exp-A-t-s", X, "=", t * _exponential(t) * X_0, system=HOMOGENEOUS, uses=("exp-tA",),
+             where=WHERE, what="exp(t*A) = t*P*exp(t*D)*P^-1",
+             note=f"The factor t before P is too many: without it the formula is right. {EXPONENTIAL}"),
+    Solution("exp-A-t-s", X, "=", t * _exponential(t) * X_0, system=HOMOGENEOUS,
              where=WHERE, what="exp(A*(t - s)) = (t - s)*P*exp((t - s)*D)*P^-1",
-             note=f"The elapsed time t - s is written t here. {EXPONENTIAL}"),
+             note="The factor t - s before P is too many: without it the formula is right. The elapsed time "
+                  f"t - s is written t here. {EXPONENTIAL}"),
     Identity("P-eigenvectors", true.roots(A_uu * x + A_uv - (A_vu * x + A_vv) * x, x),
              [(omega - mu - root) / (2 * nu), (omega - mu + root) / (2 * nu)],
              where=WHERE, what="First row of P: the values of x for which (x, 1) is an eigenvector of A",
-             note=f"{OTHER_MATRIX} {CONFUSED} With nu for every mu, P is right."),
+             note="The root equals mu + omega, so the printed values are -mu/nu and omega/nu. The value -mu/nu "
+                  f"should be -1. {CONFUSED}"),
     Identity("D-eigenvalues", true.eigenvalues(A),
              [(-omega - mu - 2 * nu - root) / 2, (root - omega - mu - 2 * nu) / 2],
              where=WHERE, what="Diagonal of D: the eigenvalues of A",
-             note=f"{CONFUSED} With the two exchanged, D is right.", uses=("P-eigenvectors",)),
+             note="The root equals mu + omega, so the printed values are -(mu + nu + omega) and -nu. The value "
+                  f"-nu should be -mu. {CONFUSED}"),
     Unreadable("Su-Sv-solution",
                "The formula for S_u(t) breaks off, that for S_v(t) is absent, and some of its terms are undefined.",
                where="Appendix A.2", what="Closed forms of S_u(t) and S_v(t)"),
     Identity("sigma43", sqrt(true.trace(A) ** 2 - 4 * true.determinant(A)),
              sqrt((mu - omega) ** 2 + 4 * nu * omega),
              where="Appendix A.2", what="The radical sigma_43, against the gap between the eigenvalues of A",
-             note=CONFUSED, uses=("P-eigenvectors",)),
+             note="The printed radical belongs to a matrix that has -(nu + omega) where A has -(mu + omega). "
+                  f"{CONFUSED}"),
     StableWithoutInfection("cc-condition-1", where=WHERE,
                            what="Condition 1: without infection, the other states tend to their disease-free values",
                            note="The limits are judged apart from the printed solutions that lead to them."),

@@ -30,8 +30,8 @@ CLAIMS = (
                      *([entry, 0, 0] for entry in (-I_Pu, -I_Au, 0, 0, 0, -R_u))]),
              where="Section 3.3", uses=("N-prime",),
              what="Derivatives of the eight equations of the unvaccinated in nu, psi_u and psi_v",
-             note="The next row has I_Av, and the extraction damaged this matrix, so the difference may be "
-                  "its doing. The denominator is read as N."),
+             note="The row for S_u has I_Au where the row for E_u has I_Av. The extraction damaged this matrix, "
+                  "so that may be its doing. The denominator is read as N."),
     Unreadable("dF-dP",
                "The last eight rows are scrambled in the extracted text: some are repeated and others are lost. "
                "The first eight are judged as dF-dP-unvaccinated.",
