@@ -11,7 +11,7 @@ from symbolic.papers.africa.model import (
 from symbolic.papers.africa.quantities import (
     Rc1, Rc1Au, Rc1Cu, Rc1Pu, Rc1Su, Rc2, Rc3, a_4, a_5, a_6,
 )  # fmt: skip
-from symbolic.papers.africa.reproduction import as_printed, ids, sum_of
+from symbolic.papers.africa.reproduction import as_printed, hatted, ids, sum_of
 
 WHERE = "Section 3.1.4"
 NO_CONTROL = {nu: 0, omega: 0, psi_u: 0, psi_v: 0}
@@ -39,6 +39,13 @@ NOTES = {
     R0c1Cu: "Compared with Rc1Cu, the term a_4*(gamma_a1 + mu + q_a1) lacks the factor q_p1, and the term "
     "with q_s1*rho_1 lacks alpha_p. The factor 1 - psi_u is taken to be 1."
 }
+_mended_r0c1 = Term(
+    "R0c1",
+    sum(
+        Term(part.name, MENDED[part]) if part in MENDED else hatted(part.name, printed)
+        for part, printed in PRINTED_R0C1.items()
+    ),
+)
 
 CLAIMS = (
     *(Identity(part.name, part, printed, given=(Eq(psi_u, 0),) if printed.has(psi_u) else (),
@@ -50,7 +57,7 @@ CLAIMS = (
     Identity("eq-14", true.at(true.R0, NO_CONTROL), R0c1 + R0c2 + R0c3,
              where="(14)", what="R_0 as the sum of R0c1, R0c2 and R0c3", uses=("R0c1", "R0c2", "R0c3")),
     Identity("R0-assembled", true.at(true.R0, NO_CONTROL), 2 * as_printed("R0c1", PRINTED_R0C1),
-             given=(Eq(psi_u, 0),), mended=2 * R0c1,
+             given=(Eq(psi_u, 0),), mended=2 * _mended_r0c1,
              where=WHERE, what="R_0 assembled from the components as printed",
              note="This is the effect of the error in R0c1Cu, and not a further error.",
              uses=ids(PRINTED_R0C1), conclusion=True),

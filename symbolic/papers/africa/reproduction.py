@@ -73,7 +73,7 @@ NOTES = {
     Rc1Pv: "The factor a_2 + a_6 is missing, though the printed derivatives in psi_v and theta_pv have it. "
     "The extraction may have lost it.",
     Rc1Av: "The factor alpha_p is missing. Also, a bracket should close after a_2 + a_6, and the extraction "
-    "may have moved it.",
+    "may have moved it. With the bracket as printed, a_3 cancels.",
 }
 
 
@@ -85,12 +85,13 @@ def _equation_13(one: Expr, two: Expr, crossed: Expr) -> Expr:
     return crossed + root_of_13(one, two, crossed)
 
 
+def hatted(name: str, printed: Expr) -> Term:
+    """A quantity as printed, errors included. A hat tells it from the true one."""
+    return Term(f"{name}_printed", printed, "as printed", (rf"\hat {NOTATION[name]}",))
+
+
 def as_printed(name: str, parts: dict[Term, Expr]) -> Term:
-    """The sum of printed components, errors included. A hat tells them from the true ones."""
-
-    def hatted(name: str, value: Expr) -> Term:
-        return Term(f"{name}_printed", value, "as printed", (rf"\hat {NOTATION[name]}",))
-
+    """The sum of printed components."""
     return hatted(name, Add(*(hatted(part.name, value) for part, value in parts.items())))
 
 

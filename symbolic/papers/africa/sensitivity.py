@@ -31,15 +31,14 @@ INTERACTION = (
 NOTES = {
     (Rc1Pu, nu): "The extraction may have lost the brackets around a_2 + a_1.",
     (Rc1Cu, nu): ONSET,
-    (Rc1Av, nu): "In C, the factor mu + nu + omega should be a division by twice that sum. In the bracket, "
-    "the fraction over that sum has the wrong sign, and D lacks the factor a_1*a_2*a_3.",
+    (Rc1Av, nu): f"{TURNOVER} The term a_1*a_2*a_3/(mu + nu + omega) has the wrong sign, and D lacks the "
+    "factor a_1*a_2*a_3.",
     (Rc1Pv, nu): "The extraction damaged this formula: a subscript r is read as v, and the lone factor mu "
-    "may be another letter. Only its outline survives in the repair.",
-    (Rc1Sv, nu): "In E, the factor mu + nu + omega should be a division by twice that sum. In the bracket, "
-    f"the term 1 should be -1/(mu + nu + omega). {STAGES}",
-    (Rc1Cv, nu): "In F, the factor mu + nu + omega should be a division by twice that sum. Beside H, the "
-    "term 1 should be 1/nu, and 1/(mu + nu + omega) has the wrong sign. In K, the factor a_8 is too many. "
-    f"{STAGES} {PSI_FOR_RHO}",
+    "may be another letter. The repair drops that factor, divides by 2*(mu + nu + omega)^2, and changes both "
+    "terms of the long bracket.",
+    (Rc1Sv, nu): f"{TURNOVER} The term 1 beside 1/nu should be -1/(mu + nu + omega). {STAGES}",
+    (Rc1Cv, nu): f"{TURNOVER} The sum 1 + 1/(mu + nu + omega) should be 1/nu - 1/(mu + nu + omega). "
+    f"{STAGES} Where a_8 multiplies that sum, it should be dropped. {PSI_FOR_RHO}",
     (Rc1, psi_u): ONSET,
     (Rc3, psi_u): "The factor Rc2 is missing under the root, and from 2*m_1/m_2 in the numerator.",
     (Rc1Av, psi_v): TURNOVER,

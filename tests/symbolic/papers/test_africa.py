@@ -1,4 +1,4 @@
-"""The model against numpy, and one failing component by the same route."""
+"""The model against numpy, and a failing component and a repair by the same route."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from sympy import Matrix, Symbol, lambdify
 from symbolic.claims import judge
 from symbolic.exact.point import Point
 from symbolic.papers import load_paper
-from symbolic.papers.africa.model import MODEL, Lambda, S_u, S_v, mu, nu, omega, psi_u, psi_v
+from symbolic.papers.africa.model import MODEL, Lambda, S_u, S_v, b_vu, mu, nu, omega, psi_u, psi_v
 
 CLAIMS = {claim.id: claim for claim in load_paper("africa").models[0].claims}
 
@@ -66,3 +66,12 @@ def test_rc2sv_lacks_a_half(f_and_v, derivation_of):
     route = f[exposed, symptomatic] * np.linalg.inv(v)[symptomatic, exposed]
     assert float(verdict.counterexample.printed) == pytest.approx(route, rel=1e-9)
     assert float(verdict.counterexample.derived) == pytest.approx(route / 2, rel=1e-9)
+
+
+def test_the_repaired_share_of_rc3_is_the_whole_elasticity_in_b_vu(f_and_v, derivation_of):
+    values, step = MODEL.defaults, 1e-5
+    above, below = (radius(*f_and_v(values | {b_vu: values[b_vu] * (1 + h)})) for h in (step, -step))
+    repaired = judge(CLAIMS["E-bvu-Rc3"], derivation_of("africa")).repair.formula
+    assert Point(values).float(repaired) == pytest.approx(
+        (above - below) / (step * (above + below)), rel=1e-6
+    )
