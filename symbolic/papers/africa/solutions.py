@@ -36,8 +36,8 @@ POSITIVE = (
              exp(-k * t) * (initial(S_u) + Integral(Lambda * exp(k * y), (y, 0, t))),
              where="Section 3.1.1", what="Lower bound for S_u(t) by an integrating factor",
              note="The integrating factor treats lambda_u as a constant, but it varies with the state. The bound "
-                  "is judged with lambda_u at time y inside the integral, and at time t outside it. Positivity "
-                  "is not affected."),
+                  "is judged with the current lambda_u in each exponent, where its integral over time is needed. "
+                  "Positivity is not affected."),
     Solution("Su-lower-bound-second-reading", S_u, ">=",
              exp(-Integral(k, (s, 0, t)))
              * (initial(S_u) + Integral(Lambda * exp(Integral(k, (s, 0, y))), (y, 0, t))),

@@ -117,13 +117,13 @@ SUSCEPTIBLE = (
     Identity("P-eigenvectors", true.roots(A_uu * x + A_uv - (A_vu * x + A_vv) * x, x),
              [(omega - mu - root) / (2 * nu), (omega - mu + root) / (2 * nu)],
              where=WHERE, what="First row of P: the values of x for which (x, 1) is an eigenvector of A",
-             note="The root equals mu + omega, so the printed values are -mu/nu and omega/nu. The value -mu/nu "
+             note="The square root equals mu + omega, so the printed entries are -mu/nu and omega/nu. Entry 1 "
                   f"should be -1. {CONFUSED}"),
     Identity("D-eigenvalues", true.eigenvalues(A),
              [(-omega - mu - 2 * nu - root) / 2, (root - omega - mu - 2 * nu) / 2],
              where=WHERE, what="Diagonal of D: the eigenvalues of A",
-             note="The root equals mu + omega, so the printed values are -(mu + nu + omega) and -nu. The value "
-                  f"-nu should be -mu. {CONFUSED}"),
+             note="The square root equals mu + omega, so the printed entries are -(mu + nu + omega) and -nu. "
+                  f"Entry 2 should be -mu. {CONFUSED}"),
     Unreadable("Su-Sv-solution",
                "The formula for S_u(t) breaks off, that for S_v(t) is absent, and some of its terms are undefined.",
                where="Appendix A.2", what="Closed forms of S_u(t) and S_v(t)"),
