@@ -47,13 +47,13 @@ def lines(tex: str, room: float) -> list[str]:
         start = best[end][1]
         line = (pieces[start].lead if start else "") + " ".join(piece.tex for piece in pieces[start:end])
         found.append(
-            shrunk(line, sum(piece.width for piece in pieces[start:end]), room - INDENT * bool(start))
+            _shrunk(line, sum(piece.width for piece in pieces[start:end]), room - INDENT * bool(start))
         )
         end = start
     return found[::-1]
 
 
-def shrunk(tex: str, width: float, room: float) -> str:
+def _shrunk(tex: str, width: float, room: float) -> str:
     """The last resort, for what cannot be broken: a smaller size."""
     return tex if width <= room else rf"\resizebox{{{room:.1f}em}}{{!}}{{$\displaystyle {tex}$}}"
 

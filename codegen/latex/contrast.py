@@ -13,7 +13,7 @@ from codegen.latex.measure import Box, Row, parse, source, total
 
 _WIDEST = 12  # ems in one box, since no line can end inside it
 _ALIKE = 0.45  # the least likeness of two terms that are compared factor by factor
-_MOST_BOXES = 8
+_MOST_BOXES = 16
 _Part = TypeVar("_Part", Box, Row)
 
 

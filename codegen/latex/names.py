@@ -21,7 +21,7 @@ _ALLOWED = {*_LETTERS.values(), *(f"\\{c}" for c in (*_ACCENTS, *_FONTS, ","))}
 _ALLOWED |= {r"\overline", r"\widehat", r"\widetilde", r"\ast", r"\star", r"\prime", r"\infty", r"\max"}
 _GREEK_WORD = "|".join(sorted(_LETTERS, key=lambda word: (-len(word), word)))
 _MARKED = re.compile(r"(?:^|(?<=\s))\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})+)\}(?=\^)")
-_ACCENTED = re.compile(r"\\(?:wide)?(?:hat|bar|tilde|dot)\b")
+_ACCENTED = re.compile(r"[{ ]*\\(?:wide)?(?:hat|bar|tilde|dot|check|acute|breve|vec)\b")
 _STEM = re.compile(rf"({_GREEK_WORD}|[\u0391-\u03c9])([A-Z0-9]\w*|[a-z])|([a-z])([A-Z]\w?)|(\D+)(\d+)")
 
 

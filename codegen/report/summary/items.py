@@ -49,10 +49,11 @@ def described(erratum: Erratum, errata: Errata, model: Model) -> tuple[Text, lis
         return lines[0], []
     if len(lines) < len(errors):
         lines.append(text("The others are ", links(errors[len(lines) :]), "."))
-    one_repair = (f"One repair mends {len(errors)} formulas (proved): ", mend(_anywhere(errors[0])), ".")
-    return spaced(
-        one_repair if repaired else f"There are {len(errors)} errors here.", shared and notes[0]
-    ), lines
+    if repaired:
+        opening = text(f"One repair mends {len(errors)} formulas (proved): ", mend(_anywhere(errors[0])), ".")
+    else:
+        opening = text(f"There are {len(errors)} errors here.")
+    return spaced(opening, shared and notes[0]), lines
 
 
 def _anywhere(verdict: Verdict) -> Verdict:

@@ -7,7 +7,7 @@ from codegen.latex.printer import Printer
 from codegen.report import describe
 from codegen.report.claims.spelling import like_printed
 from codegen.report.points import point
-from symbolic.claims import Equilibrium, Identity, judge
+from symbolic.claims import Equilibrium, Identity, Verdict, judge
 from symbolic.derivation import Derivation
 from symbolic.formula import Term
 from symbolic.model import Model
@@ -81,3 +81,11 @@ def test_a_suggested_repair_is_shown_only_if_it_is_proved():
     tex = render(describe(Paper.of(SEIR), {"seir": derivation}, [right], {}))["results/seir--claim-right.tex"]
     assert r"\boxed{\sigma}" in tex
     assert r"\gamma \mathbin{\boxed{+}} \mu" in tex
+
+
+def test_errors_in_one_place_share_an_item_although_none_has_a_repair():
+    verdicts = [
+        Verdict(Identity(name, "R0", mu, where="(3)"), "fails", printed=mu, derived=beta) for name in "xy"
+    ]
+    tex = render(describe(Paper.of(SEIR), {"seir": Derivation(SEIR)}, verdicts, {}))["seir.tex"]
+    assert "There are 2 errors here." in tex
