@@ -30,6 +30,16 @@ contact = n_tilde * (S + (1 - kappa) * V) / N
 Upsilon = Term("Upsilon", contact)
 ZEROS = [[0, 0, 0, 0]] * 3
 
+inverse = Matrix([
+    [-1 / k_2, 0, 0, 0],
+    [(1 - Pi) * tau / (k_2 * k_3), -1 / k_3, 0, 0],
+    [tau * symptomatic / (k_2 * k_3 * k_4 * k_5), varpi * (1 - theta) / (k_3 * k_4), -1 / k_4, 0],
+    [v * tau * (1 - e) * symptomatic / (k_2 * k_3 * k_4 * k_5),
+     varpi * v * (1 - e) * (1 - theta) / (k_3 * k_4 * k_5), v * (1 - e) / (k_4 * k_5), -1 / k_5],
+])  # fmt: skip
+mended_inverse = inverse.upper_triangular() - inverse.lower_triangular(-1)
+mended_inverse[2, 0] *= k_5
+
 MATRICES = (
     *both_readings(Identity("matrix-lambda", -true.V,
                             Matrix([[-k_2, 0, 0, 0],
@@ -38,17 +48,11 @@ MATRICES = (
                                     [0, 0, v * (1 - e), -k_5]]),
                             where="Section 4.1", what="Matrix Lambda of transitions",
                             uses=("eq-4.15",))),
-    Identity("eq-4.24", true.inverse(-true.V),
-             Matrix([[-1 / k_2, 0, 0, 0],
-                     [(1 - Pi) * tau / (k_2 * k_3), -1 / k_3, 0, 0],
-                     [tau * symptomatic / (k_2 * k_3 * k_4 * k_5),
-                      varpi * (1 - theta) / (k_3 * k_4), -1 / k_4, 0],
-                     [v * tau * (1 - e) * symptomatic / (k_2 * k_3 * k_4 * k_5),
-                      varpi * v * (1 - e) * (1 - theta) / (k_3 * k_4 * k_5),
-                      v * (1 - e) / (k_4 * k_5), -1 / k_5]]),
+    Identity("eq-4.24", true.inverse(-true.V), inverse, mended=mended_inverse.xreplace(MEANT),
              where="(4.24)", what="Inverse of Lambda", uses=("matrix-lambda",),
              note="The signs beneath the diagonal and the factor k_5 in the third row differ under either "
-                  "numbering of the rates. The extraction may have added that factor."),
+                  "numbering of the rates. The extraction may have added that factor. In the last row the "
+                  "repair also puts k_6, the rate of leaving T, for k_5."),
     Identity("eq-4.25", true.new_infections(), [c_S + q_V, 0, 0, 0], mended=[c_S * S + q_V * V, 0, 0, 0],
              where="(4.25)", what="Rates of new infection",
              note="The factors S and V appear in the next display, and (4.26) has them."),

@@ -51,7 +51,7 @@ TABLED = {c_S: exact("0.7460")}  # and evaluate k_1 with this constant of Table 
 BRACKET = "In (4.29) the factor 1 - kappa does not multiply the term in k_6. The extraction may have moved a bracket."
 NUMBER_AGREES = (
     "The values here have c_S = 0 in k_1, as at the free point. With the authors' c_S = 0.7460 in k_1, the "
-    "repaired formula gives the number printed beside it."
+    "repaired formula gives the number in Table 3."
 )
 NOTES = {
     alpha: BRACKET,

@@ -54,14 +54,13 @@ mended_c = Term("c", d.definition + 2 * nu * alpha_v)
 
 CLAIMS = (
     Exists("thm-4", "endemic", given=(true.R0 > 1, *LARGE), where="Theorem 4", conclusion=True,
-           what="An endemic equilibrium exists if R0 > 1 and N is above three given bounds",
-           note="Existence is judged apart from the printed formula for E_star."),
+           what="An endemic equilibrium exists if R0 > 1 and N is above three given bounds"),
     *(Identity(f"endemic-{state.replace('_', '')}", f"endemic.{state}", printed,
                where="Proof of Theorem 4", what=f"{state}_star in terms of E_star")
       for state, printed in endemic.items()),
     Identity("endemic-E", "endemic.E", _exposed(radicand),
              mended=_exposed((theta * N * alpha_s * alpha_v) ** 2 + radicand.xreplace({c: mended_c})),
              where="Proof of Theorem 4", what="Endemic value E_star in closed form", conclusion=True,
-             note="Under the root the term (theta*N*alpha_s*alpha_v)**2 is missing, and the term "
-                  "2*alpha_v of c lacks a factor nu."),
+             note="Under the root the term (theta*N*alpha_s*alpha_v)**2 is missing, and in c the term "
+                  "2*alpha_v lacks a factor nu. With it, the terms in nu add up to nu*alpha_v."),
 )  # fmt: skip

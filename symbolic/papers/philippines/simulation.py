@@ -37,7 +37,7 @@ nu_0 = (theta * N * mu * alpha_s - mu**2 * (beta_d + beta_c + mu)) / (
 beta_c0 = theta * N * (mu * alpha_s + nu * alpha_v) / (mu * (mu + nu)) - (beta_d + mu)
 
 PROTECTS = alpha_v < alpha_s
-UNSTATED = "It holds only with alpha_v < alpha_s, which Table 2 meets but the theorem does not state"
+UNSTATED = "only with alpha_v < alpha_s, which Table 2 meets but the paper does not state"
 LITERAL = "Here alpha_s and alpha_v are any positive rates, as the theorem is worded."
 PERSISTS = (
     "To persist is read as: below the threshold, the disease-free equilibrium is unstable and an endemic one "
@@ -61,7 +61,7 @@ SAME_SIGN = "The printed formula has the sign of the true derivative, which is a
 VACCINATION = (
     Monotone("thm-7", nu, "falls", given=(nu <= 1, PROTECTS), where="Theorem 7", conclusion=True,
              what="R0 falls as the vaccination rate rises from 0 to 1",
-             note=f"{UNSTATED}; its proof prints the reverse inequality."),
+             note=f"Theorems 7 and 8 hold {UNSTATED}; the proof prints the reverse."),
     Monotone("thm-7-second-reading", nu, "falls", given=(nu <= 1,), holds_if=(PROTECTS,), where="Theorem 7",
              what="R0 falls as the vaccination rate rises", note=LITERAL),
     Identity("pole-nu", true.roots(denom(R_0), nu), -mu,
@@ -81,7 +81,7 @@ VACCINATION = (
              where="Theorem 8", what="Vaccination rate nu_0 at which R0 = 1", conclusion=True),
     All("thm-8", _either_side("thm-8", nu, nu_0, PROTECTS), where="Theorem 8", conclusion=True,
         what="If the threshold of vaccination is positive, infection dies out above it and persists below it",
-        note=f"{UNSTATED}; to persist is read as in thm-10."),
+        note=f"It holds {UNSTATED}; to persist is read as in thm-10."),
     DiesOut("thm-8-second-reading", given=(nu > nu_0, nu_0 > 0), holds_if=(PROTECTS,), where="Theorem 8",
             what="Infection dies out above a positive threshold of vaccination", note=LITERAL),
 )  # fmt: skip
