@@ -106,7 +106,7 @@ def _remarks(suffix: str, holding: tuple[Symbol, ...], how: str) -> tuple[Inequa
 
     def remark(name: str, relations: list[Basic], what: str, **more: Any) -> Inequality:
         note = f"The index of a parameter x, index_x, is computed from the printed (4.29), {how}."
-        details = {"note": note} | ({} if suffix else more)
+        details: dict[str, Any] = {"note": note} | ({} if suffix else more)
         return Inequality(f"sens-{name}{suffix}", And(*relations), at_defaults=True,
                           where="Section 4.2", what=what, **details)  # fmt: skip
 
