@@ -60,10 +60,14 @@ class Parameter:
 
 
 def _symbol(name: Symbol | str) -> Symbol:
+    if not isinstance(name, str | Symbol):
+        raise ModelError(f"{name} is not a name. Use a plain symbol, as in {{S: -beta*S*I}} for dS/dt.")
     return Symbol(name if isinstance(name, str) else name.name)
 
 
 def _table(entries: Mapping[Any, Any] | None) -> dict[Symbol, Expr]:
+    if not isinstance(entries or {}, Mapping):
+        raise ModelError("formulas must be given by name, in a dict such as {S: -beta*S*I} for dS/dt.")
     return {_symbol(name): exact(value) for name, value in (entries or {}).items()}
 
 

@@ -6,6 +6,7 @@ import re
 from typing import TYPE_CHECKING
 
 from sympy import S
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symbolic.domain import INEQUALITIES, Domain
@@ -79,6 +80,9 @@ def _check_formulas(model: Model) -> None:
             for name in sorted(inputs(formula) - allowed, key=str):
                 fault = "may use parameters only" if name in anything else "that name is not declared"
                 raise ModelError(f'{key} in {table} uses "{name}", but {fault}.', table, str(key))
+            for call in sorted(bare(formula).atoms(AppliedUndef), key=str):
+                fault = f'uses the unknown function {call}. Write a state as a plain symbol, Symbol("{call.name}")'
+                raise ModelError(f"{key} in {table} {fault}.", table, str(key))
             if divides_by_zero(bare(formula)):
                 raise ModelError(f"{key} in {table} divides by zero.", table, str(key))
 

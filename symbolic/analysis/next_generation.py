@@ -143,7 +143,10 @@ def next_generation(network: Network, parts: Split, at: DiseaseFree) -> NextGene
     f, v = _linearised(network, parts, at)
     entries = tuple(state for state in model.infected if f[state])
     if not any(parts.new_weights.values()):
-        raise NotDerived("R0 does not apply: no term creates infections by contact with the infected")
+        raise NotDerived(
+            "R0 does not apply: no term creates infections by contact with the infected. "
+            "List as infected every state that carries infection, latent ones too"
+        )
     try:
         solver = Solver(v, names)
     except NotDerived as reason:

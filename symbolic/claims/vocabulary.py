@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from difflib import get_close_matches
 from typing import Any
@@ -48,6 +49,8 @@ def _refuse(name: str, word: str, kind: str, choices: list[str]) -> InputError:
 
 def _parse(model: Model, name: str) -> tuple[str, list[Symbol]]:
     head, *words = name.split(".")
+    if re.fullmatch(r"R_?(c|e|v|t|0|o|eff)", head, re.IGNORECASE) and head != "R0":
+        raise InputError(f'"{head}" is not a quantity. Did you mean "R0"? It includes the model\'s controls.')
     if head not in _SUFFIXES:
         raise _refuse(name, head, "quantity", list(_SUFFIXES))
     kinds = _SUFFIXES[head]

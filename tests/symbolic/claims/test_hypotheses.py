@@ -1,7 +1,7 @@
 """A claim is judged where its conditions hold, and only with the meanings that its symbols can have."""
 
 import pytest
-from sympy import And, Eq, Le, Max, cancel, exp, sqrt, symbols
+from sympy import And, Eq, Function, Le, Max, cancel, exp, sqrt, symbols
 
 from symbolic import Model
 from symbolic.claims import (
@@ -19,6 +19,7 @@ from symbolic.claims import (
 )
 from symbolic.derivation import Derivation
 from symbolic.errors import InputError
+from symbolic.model import TIME
 
 S, I, R, N, Q, Lambda, beta, gamma, mu, w = symbols("S I R N Q Lambda beta gamma mu w")
 RATES = {S: Lambda - beta * S * I - mu * S, I: beta * S * I - (gamma + mu) * I, R: gamma * I - mu * R}
@@ -158,3 +159,15 @@ def test_the_sign_of_a_slope_of_an_implicit_r0():
     assert judge(Inequality("c", true.sensitivity(gamma) < 0), groups).is_proved
     assert judge(Inequality("c", true.elasticity(w) >= 0), groups).is_proved
     assert judge(Inequality("c", true.sensitivity(gamma) >= 0), groups).outcome == "fails"
+
+
+def test_states_as_functions_of_time_are_refused():
+    s, i = Function("S")(TIME), Function("I")(TIME)
+    for equations in ({s: -s * i, i: s * i - i}, {"S": -s * i, "I": s * i - i}, [Eq(s.diff(TIME), -s)]):
+        with pytest.raises(InputError, match=r"plain symbol|in a dict"):
+            Model("functions", equations)
+
+
+def test_another_name_for_r0_gets_a_suggestion():
+    with pytest.raises(InputError, match='Did you mean "R0"'):
+        judge(Identity("c", "R_e", r0), SIR)
