@@ -5,12 +5,13 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from sympy import Basic, S
+from sympy import Basic, S, Symbol
 
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
-from symbolic.formula import inputs
+from symbolic.exact.rational import vanishes
+from symbolic.formula import inputs, substitute
 from symbolic.proof.conclusion import Conclusion, Witness
 from symbolic.stage import stage
 from symbolic.theory.feasible import feasibility, feasible
@@ -109,9 +110,25 @@ def threshold(derivation: Derivation) -> Threshold:
         reason = f"{invasion.reason}. The uninfected block is stable"
         return Threshold(invasion, Conclusion("proved", reason), provided)
     if rest.status == "refuted" and rest.witness is None:  # a zero eigenvalue, whatever the parameters
+        if (x := _line_of_equilibria(derivation)) is not None:
+            reason = (
+                f"every value of {x} gives an equilibrium without infection, so none attracts its neighbours"
+            )
+            return Threshold(invasion, Conclusion("refuted", reason), provided)
         reason = f"{rest.reason}. So the linearisation cannot show that the state attracts"
         return Threshold(invasion, Conclusion("undecided", reason), provided)
     return Threshold(invasion, _contradiction(derivation, rest), provided)
+
+
+def _line_of_equilibria(derivation: Derivation) -> Symbol | None:
+    """A state that is in no conserved total, and can move without disturbing the disease-free equilibrium."""
+    free, rates = derivation.disease_free, derivation.model.written
+    tied = {*free.accumulators, *(x for total in derivation.totals for x in total.law)}
+    for x in (x for x in free.free if x not in tied):
+        others = {y: value for y, value in free.state.items() if y != x}
+        if all(vanishes(substitute(rates[y], others)) for y in rates if y not in free.accumulators):
+            return x
+    return None
 
 
 def _contradiction(derivation: Derivation, failed: Conclusion) -> Conclusion:

@@ -23,6 +23,7 @@ from symbolic.stage import stage
 from symbolic.theory.criterion import BUDGET, example
 from symbolic.theory.descartes import root_bounds, root_is_no_state, roots_are_states
 from symbolic.theory.feasible import feasible
+from symbolic.theory.global_stability import global_stability
 from symbolic.theory.monotone import has_a_root_above_one, is_continuous, needs_r0_of_one, trend
 from symbolic.theory.vanishing import may_vanish
 
@@ -76,6 +77,9 @@ def count(derivation: Derivation, domain: Domain, side: int | None = None) -> Co
                 return Count(1, 1, ("monotone", "between", "feasible"))
             kept = found if found.fewest else Count(0, 1)
             found = Count(kept.fewest, 1, (*kept.methods, "monotone"), generic=kept.generic)
+    with suppress(NotDerived):
+        if side == -1 and found.most != 0 and global_stability(derivation).clears_every_state:
+            return Count(0, 0, ("comparison",))
     if found.fewest == found.most:
         return found
     return replace(found, examples=_examples(derivation, domain))

@@ -138,6 +138,11 @@ class GlobalStability:
     def from_anywhere(self) -> bool:
         return self._region.nonnegative.proved and all(b.kind != "boundary" for b in self._region.bounds)
 
+    @property
+    def clears_every_state(self) -> bool:
+        """Whether infection is proved to die out wherever it starts, so that no endemic state exists."""
+        return not self._obstacle() and self.from_anywhere and all(c.attracts for c in self.ceilings)
+
     def _obstacle(self) -> str:
         """What keeps the comparison from showing that infection dies out, if anything."""
         if not (self.h2.proved or self._dies_in_turn()):

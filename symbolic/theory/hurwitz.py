@@ -6,7 +6,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from sympy import Basic, Expr, Symbol, Tuple
+from sympy import Basic, Expr, Float, Symbol, Tuple
 
 from symbolic.analysis.characteristic import Factor
 from symbolic.analysis.graph import blocks
@@ -37,6 +37,9 @@ _BY_CHARTS = (
     "each equilibrium equation is solved for a parameter or a state. This gives the equilibria in terms of "
     "free positive quantities. In those, each Routh-Hurwitz condition is a sum of positive terms and squares. "
     "The conditions are taken in the form of Liénard and Chipart"
+)
+_NEUTRAL = (
+    "an eigenvalue is zero whatever R0 is, so the conditions fail even where the other factors meet theirs"
 )
 _BY_DRAINING = "each diagonal block of the Jacobian is the negative of a non-singular M-matrix"
 
@@ -84,7 +87,7 @@ def disease_free_stability(derivation: Derivation) -> Conclusion:
             stable = False if neutral else derivation.spectrum(state, at).stable
             if (stable is False and r0 < 1) or (stable and r0 > 1):
                 reason = f"the state is {'stable' if stable else 'unstable'} on the wrong side of R0 = 1"
-                reason = "an eigenvalue is zero whatever R0 is" if neutral else reason
+                reason = _NEUTRAL if neutral else reason
                 return Conclusion("refuted", reason, Witness.at(at, shows={"R0": derivation.r0}), conditions)
     reason = "the conditions were not proved, and no counterexample was found"
     return Conclusion("undecided", reason, None, conditions)
@@ -153,12 +156,16 @@ def _searched(
     unknown = Conclusion("undecided", f"no proof was found, and {tried}", None, conditions)
     if search and upper is None and (found := search.oscillation()):
         reason = "an endemic equilibrium can have two eigenvalues with positive real parts"
-        spiral = Conclusion("refuted", reason, found[0], conditions)
+        spiral = Conclusion(
+            "refuted", reason, _unstable_as_given(derivation, domain, 0) or found[0], conditions
+        )
         return EndemicStability(spiral, spiral, found[1], settled)
     stable = unknown
     if search and (saddle := search.saddle()):
         reason = "an endemic equilibrium can be a saddle, with a positive real eigenvalue"
-        stable = Conclusion("refuted", reason, saddle, conditions)
+        stable = Conclusion(
+            "refuted", reason, _unstable_as_given(derivation, domain, 1) or saddle, conditions
+        )
     elif search is None and domain is derivation.domain and (lower := _lower_branch(derivation)):
         stable = Conclusion(
             "refuted", "an endemic equilibrium can be unstable with R0 < 1", lower, conditions
@@ -203,6 +210,15 @@ def _lower_branch(derivation: Derivation) -> Witness | None:
             at = Point(found.parameters)
             if any(derivation.spectrum(e.state, at).stable is False for e in derivation.endemic.at(at)[0]):
                 return Witness.at(at, shows={"R0": derivation.r0})
+    return None
+
+
+def _unstable_as_given(derivation: Derivation, domain: Domain, parity: int) -> Witness | None:
+    """The default values, if an equilibrium has an odd or even number of growing modes there, and not none."""
+    with suppress(NotDerived):
+        for each, spectrum in derivation.equilibria.found if domain.interior.default_sample else ():
+            if spectrum.stable is False and sum(z.real > 0 for z in spectrum.eigenvalues) % 2 == parity:
+                return Witness(derivation.model.defaults, {x: Float(v, 10) for x, v in each.floats.items()})
     return None
 
 

@@ -15,6 +15,7 @@ from symbolic.domain import Domain
 from symbolic.exact.point import Point
 from symbolic.formula import inline
 from symbolic.theory.assumptions import assumptions, threshold
+from symbolic.theory.count import counts
 from symbolic.theory.invariance import existence, invariant, nonnegative
 from symbolic.theory.monotonicity import monotonicity
 from symbolic.theory.populations import balance
@@ -99,7 +100,7 @@ def test_unmarked_relapse_is_no_threshold(derivation_of):
 
 def test_what_is_not_shown_is_not_proved(derivation_of):
     closed = threshold(derivation_of("closed_sir"))
-    assert closed.invasion.proved and closed.stability.status == "undecided"
+    assert closed.invasion.proved and closed.stability.status == "refuted"
     assert threshold(derivation_of("seasonal")).invasion.status == "undecided"
     assert threshold(derivation_of("cuba_nonlinear")).stability.status == "refuted"
     netted = Derivation(sir(new_infections={I: beta * S * I - 2 * (gamma + mu) * I}))
@@ -144,3 +145,7 @@ def test_the_report_and_the_result_file_carry_the_findings(derivation_of):
     posed, assumed, _, trends = json.loads(json.dumps([key(derivation) for key in keys]))
     assert posed["sources"][0]["warning"] and assumed["A4"]["status"] == "refuted"
     assert trends["kappa"] == {"direction": "falls"}
+
+
+def test_no_endemic_state_is_counted_where_infection_dies_out(derivation_of):
+    assert counts(derivation_of("vdw_two_strain"))["below"].most == 0
