@@ -73,7 +73,12 @@ def _branches(family: Family, reduction: Reduction) -> list[dict[Symbol, Expr]]:
     marks = [("_plus", "+"), ("_minus", "-")] if len(roots) == 2 else [("", "")]
     for root, (suffix, mark) in zip(roots, marks, strict=True):
         notation = ("{", plain, "}^{*" + mark + "}")
-        value = Term(unknown.name + suffix, direct(root, no_term), f"{plain} at equilibrium", notation)
+        value = Term(
+            unknown.name + suffix,
+            direct(root, no_term),
+            f"{family.meanings[unknown]} at equilibrium",
+            notation,
+        )
         values = substitute(Tuple(*family.state.values()), {unknown: value}, suffix, mark)
         branches.append(dict(zip(family.state, values, strict=True)))
     return branches

@@ -109,7 +109,7 @@ def _starred(
 
 def _name(reduction: Reduction, x: Symbol, value: Expr) -> Expr:
     plain = x if x in reduction.network.model.states else Symbol(x.name.removesuffix("_star"))
-    return reduction.names.endemic(plain, value)
+    return reduction.names.endemic(plain, value, (reduction.forces | reduction.sums).get(x, plain))
 
 
 def _family(component: Component, done: Elimination, reduction: Reduction) -> Family:

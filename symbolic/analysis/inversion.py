@@ -115,7 +115,7 @@ class Inversion:
     def _critical_values(self, term: Term, count: int) -> list[Expr]:
         if len(roots := self._shortest(term, count) or []) != count:
             return []
-        meaning = f"value of {term} at which R0 = 1"
+        meaning = "critical value, at which R0 = 1"
         return [
             named(
                 self._names.model.fresh(f"{term}_crit{i}"), root, meaning, ("{", term, rf"}}^{{\dagger{i}}}")

@@ -37,10 +37,13 @@ class Names:
     def time_spent(self, state: Symbol, entry: Symbol, value: Expr) -> Expr:
         return self.indexed("T", (state, entry), value, f"time spent in {state} for each entry into {entry}")
 
-    def slope(self, x: Symbol, y: Symbol, suffix: str, mark: str, value: Expr, description: str) -> Expr:
-        """An entry of the Jacobian at the equilibrium that `suffix` and `mark` denote."""
-        name = self.model.fresh(self._name("J", (x, y)) + suffix)
-        return named(name, value, description, ("J_{", x, ",", y, "}^{" + mark + "}"))
+    def slope(self, x: Symbol, y: Symbol, suffix: str, mark: str, value: Expr, negated: bool) -> Expr:
+        """An entry J of the Jacobian, or j = -J, at the equilibrium that `suffix` and `mark` denote."""
+        letter, description = "j" if negated else "J", f"slope of the equation for {x} in {y}"
+        name = self.model.fresh(self._name(letter, (x, y)) + suffix)
+        return named(
+            name, value, description + ", negated" * negated, (letter + "_{", x, ",", y, "}^{" + mark + "}")
+        )
 
     def disease_free(self, state: Symbol, value: Expr) -> Expr:
         return named(
@@ -51,9 +54,13 @@ class Names:
         """S_0 for S, but R_dfe for R, since R_0 would be read as the reproduction number."""
         return self.model.fresh("R_dfe" if state.name == "R" else f"{state}_0")
 
-    def endemic(self, state: Symbol, value: Expr) -> Expr:
+    def endemic(self, state: Symbol, value: Expr, meaning: Expr | None = None) -> Expr:
+        """`meaning` is what `state` stands for, if it is no name of the model."""
         return named(
-            self.model.fresh(f"{state}_star"), value, f"{state} at equilibrium", ("{", state, "}^{*}")
+            self.model.fresh(f"{state}_star"),
+            value,
+            f"{meaning or state} at equilibrium",
+            ("{", state, "}^{*}"),
         )
 
 

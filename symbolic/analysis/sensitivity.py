@@ -75,8 +75,8 @@ def _own_partials(term: Term, names: Names) -> dict[Symbol, Expr]:
     """A root is written through the term itself: in R = (a + sqrt(d))/2, sqrt(d) is 2 R - a."""
     found = partials(term.definition)
     if isinstance(term.definition, Max) and all(isinstance(x, Term) for x in term.definition.args):
-        meaning = "1 where {} is the largest, and otherwise 0"
-        return {x: names.indexed("chi", (x,), slope, meaning.format(x)) for x, slope in found.items()}
+        meaning = "1 where the number in its subscript is the largest, and otherwise 0"
+        return {x: names.indexed("iota", (x,), slope, meaning) for x, slope in found.items()}
     if term.definition.is_Pow:
         return {x: partial.xreplace({1 / term.definition: 1 / term}) for x, partial in found.items()}
     for part in term.definition.args if term.definition.is_Add else ():

@@ -151,7 +151,6 @@ def linearise(
             if x == y and (point.is_zero(value + (own := network.weights[x].get(x, S.Zero)))):
                 value = names.exit_rate(x, -own)
             elif size(value) > 3 or value.has(Add):
-                meaning = f"slope of the equation for {x} in {y}" + (", negated" if side < 0 else "")
-                value = long.setdefault(value, names.slope(x, y, suffix, mark, value, meaning))
+                value = long.setdefault(value, names.slope(x, y, suffix, mark, value, side < 0))
             slopes[x][y] = side * value
     return Linearisation(system.states, slopes, factors(slopes, names, letter))

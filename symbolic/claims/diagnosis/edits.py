@@ -97,8 +97,8 @@ def guesses(site: Site, stock: Stock, pairs: bool) -> Iterator[Guess]:
         yield from (Guess(1 + extra, "exponent", site, base**k) for k in _EXPONENTS if power == k.p / k.q)
     if not in_product and node != 0:
         for factor in stock.products(needed / value, pairs):
-            if not (factor.is_number or _factors(node) & _factors(node * factor)):
-                continue  # nothing of the node would be left
+            if not keeps_a_factor(node, factor):
+                continue
             kind = "sign" if factor == -1 else "factor"
             yield Guess(
                 size(factor) + extra + (0.8 if factor == -1 else 0.1), kind, site, node * factor, factor
@@ -108,6 +108,11 @@ def guesses(site: Site, stock: Stock, pairs: bool) -> Iterator[Guess]:
             yield Guess(size(term) + extra + 0.2, "missing-term", site, node + term, term)
     for new in _rebracketed(node, tree, needed):
         yield Guess(1.3 + extra, "bracket", site, new)
+
+
+def keeps_a_factor(node: Expr, factor: Expr) -> bool:
+    """Whether anything of `node` is left in the product. If not, the edit writes another formula."""
+    return bool(factor.is_number or _factors(node) & _factors(node * factor))
 
 
 def _factors(product: Expr) -> set[Expr]:

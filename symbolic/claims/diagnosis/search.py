@@ -10,7 +10,7 @@ from typing import Any
 from sympy import Add, Expr, ImmutableMatrix, Pow, Symbol, Tuple, default_sort_key, preorder_traversal
 
 from symbolic.analysis.names import Names
-from symbolic.claims.diagnosis.edits import Guess, Stock, guesses, openings
+from symbolic.claims.diagnosis.edits import Guess, Stock, guesses, keeps_a_factor, openings
 from symbolic.claims.diagnosis.sites import Site, sites
 from symbolic.claims.diagnosis.valued_tree import NO_VALUE, Steps, Tree, close
 from symbolic.claims.identity.closed_form import root_formulas
@@ -168,12 +168,12 @@ class Search:
                 for kind, ratio in (("factor", right / left), ("missing-term", right - left)):
                     if len(ratio.top) + len(ratio.bottom) >= 60 or size(part := field.formula(ratio)) > limit:
                         continue
-                    if kind == "factor":
-                        found.append(Guess(size(part), "factor", top, entry * part, part))
-                    elif not _radicals(part) & _radicals(
-                        entry
-                    ):  # or it only takes the printed one away again
+                    if _radicals(part) & _radicals(entry):
+                        continue  # it only takes the printed one away again
+                    if kind != "factor":
                         found.append(Guess(size(part), "missing-term", top, entry + part, part))
+                    elif keeps_a_factor(inline(entry), part):
+                        found.append(Guess(size(part), "factor", top, entry * part, part))
         yield from (([guess], top.put(guess.new)) for guess in sorted(found, key=lambda guess: guess.cost))
 
     def _double(

@@ -12,7 +12,13 @@ from symbolic.claims.verdict import Basis, Verdict
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 
-WORST_FIRST = ("fails", "same-threshold", "undecided", "unreadable", "uncheckable")
+WORST_FIRST = {
+    "fails": "fails",
+    "same-threshold": "only has the same threshold",
+    "undecided": "is open",
+    "unreadable": "cannot be read",
+    "uncheckable": "cannot be checked",
+}
 WEAKEST_FIRST: tuple[Basis, ...] = ("sampled", "computed", "proved")
 
 
@@ -40,7 +46,9 @@ def _all(claim: All, derivation: Derivation, studies: Studies) -> Verdict:
 
 
 def _reasons(parts: Sequence[Verdict]) -> str:
-    return " ".join(f"{_name(part.claim)}: {part.reason}" for part in parts)
+    return " ".join(
+        f'The part "{_name(part.claim)}" {WORST_FIRST[part.outcome]}. {part.reason}' for part in parts
+    )
 
 
 def _name(claim: Claim) -> str:

@@ -23,6 +23,7 @@ from symbolic.proof.signs import ANY, MINUS, NOT_MINUS, NOT_PLUS, NOT_ZERO, PLUS
 
 MAX_CELLS = 256
 MAX_DEGREE = 8  # of one factor of a polynomial that is said to be stable
+MAX_SHOWN = 8  # relations in a condition that is displayed: sympy does not keep their order
 MAX_NAME = 40  # characters in a formula that serves as its own label
 
 SIGNS = {">": PLUS, ">=": NOT_MINUS, "<": MINUS, "<=": NOT_PLUS, "==": ZERO, "!=": NOT_ZERO}
@@ -105,7 +106,7 @@ class Expander:
         """The condition with its references resolved, if it is made of relations between numbers."""
         if isinstance(condition, And | Or):
             parts = [self.written(part) for part in condition.args]
-            return None if None in parts else condition.func(*parts)
+            return None if None in parts or len(parts) > MAX_SHOWN else condition.func(*parts)
         if not isinstance(condition, Relational):
             return None
         sides = Tuple(*map(self.value, condition.args))

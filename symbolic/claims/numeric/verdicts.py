@@ -42,7 +42,9 @@ def row_verdict(claim: Numeric, row: list[Comparison], columns: int = 1) -> Verd
     if not misses:
         reason = f"Each computed value{place} agrees with the printed one, at its digits."
         return Verdict(claim, "holds", "computed", reason, printed, derived)
-    listed = "; ".join(f"{c.value.label} is {c.computed}, not {c.printed.text}" for c in misses.values())
+    listed = "; ".join(
+        f"for {c.value.label}, {c.computed} (printed {c.printed.text})" for c in misses.values()
+    )
     reason = f"The computed values{place} differ in {len(misses)} of {len(row)} places: {listed}."
     if excused := [c.value.label for c in misses.values() if c.excusable]:
         reason += f" Rounding in the printed inputs could explain the miss for {', '.join(excused)}."

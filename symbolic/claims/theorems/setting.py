@@ -98,9 +98,9 @@ class Setting:
         return judge(Implication(f"{relation} if {premise}", premise, relation), self.derivation).is_proved
 
     def proved(self, reason: str) -> Conclusion:
-        """A result of the theory, which leaves out the closed ends of the parameters' ranges."""
+        """A result of the theory, which leaves out the closed ends of the parameters' domains."""
         has_ends = any(parameter.domain is not None for parameter in self.model.parameters.values())
-        places = [" inside the parameters' ranges"] if has_ends else []
+        places = [" inside the parameters' domains"] if has_ends else []
         places += [" at which the disease-free state is not negative"] if feasibility(self.derivation) else []
         return Conclusion("proved", f"{reason}. This is for values{''.join(places)}" if places else reason)
 

@@ -128,3 +128,11 @@ def test_a_repair_of_an_endemic_state_names_no_unknown_of_the_derivation():
     verdict = judge(Identity("c", "endemic.S", Symbol("Lambda") / Symbol("mu")), Derivation(model))
     assert verdict.outcome == "fails"
     assert verdict.repair is None or inputs(verdict.repair.formula) <= {*model.parameters, *model.states}
+
+
+def test_the_quotient_of_two_roots_is_no_repair(derivation_of):
+    right, wrong = (
+        sqrt(beta * b + c * mu + gamma + theta),
+        sqrt(beta + b * gamma * mu + c + sigma * phi * theta),
+    )
+    assert judge(Identity("claim", right, wrong), derivation_of("vaccination_backward")).repair is None
