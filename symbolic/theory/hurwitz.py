@@ -6,7 +6,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from sympy import Basic, Expr, Float, Symbol, Tuple
+from sympy import Basic, Expr, Symbol, Tuple
 
 from symbolic.analysis.characteristic import Factor
 from symbolic.analysis.graph import blocks
@@ -218,7 +218,7 @@ def _unstable_as_given(derivation: Derivation, domain: Domain, parity: int) -> W
     with suppress(NotDerived):
         for each, spectrum in derivation.equilibria.found if domain.interior.default_sample else ():
             if spectrum.stable is False and sum(z.real > 0 for z in spectrum.eigenvalues) % 2 == parity:
-                return Witness(derivation.model.defaults, {x: Float(v, 10) for x, v in each.floats.items()})
+                return Witness.at(Point(derivation.point.values | each.state), each.state)
     return None
 
 

@@ -179,6 +179,6 @@ class _Branch:
         )
         if point is None or (there := equilibrium(point)) is None:
             return None
-        state = {x: to_sympy(there(x)).evalf(8) for x in self.rest.states}
+        state = {x: to_sympy(there(x)).evalf(10) for x in self.rest.states}
         witness = replace(Witness.at(point, shows={"R0": self.r0}), state=state)
         return Subthreshold(witness, self.rest.is_stable(there))

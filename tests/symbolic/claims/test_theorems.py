@@ -171,9 +171,9 @@ def test_infection_rests_at_the_counterexample_to_extinction(name, id, derivatio
     model = derivation_of(name).model
     witness = judge(theorems(name)[id], derivation_of(name)).witness
     values = {**witness.parameters, **witness.state}
-    for x in witness.state:  # which has eight digits, so gains and losses agree to about as many
+    for x in witness.state:  # which has ten digits, so gains and losses agree to about as many
         flows = [float(inline(flow).xreplace(values)) for flow in sympy.Add.make_args(model.written[x])]
-        assert abs(sum(flows)) <= 1e-6 * sum(map(abs, flows))
+        assert abs(sum(flows)) <= 1e-8 * sum(map(abs, flows))
     assert all(witness.state[x] > 0 for x in model.infected)
     assert witness.shows["R0"] < 1
 
