@@ -196,7 +196,7 @@ def r0(p=DEFAULTS):
     """Spectral radius of the next-generation matrix."""
     raise NotDerived(
         "r0 of cuba_linear: R0 does not apply: no term creates infections by contact with the"
-        " infected"
+        " infected. List as infected every state that carries infection, latent ones too"
     )
 
 
@@ -239,7 +239,8 @@ def elasticities(p=DEFAULTS):
     """(p / R0) dR0/dp for each parameter, by name."""
     raise NotDerived(
         "elasticities of cuba_linear: R0 does not apply: no term creates infections by "
-        "contact with the infected"
+        "contact with the infected. List as infected every state that carries infection, "
+        "latent ones too"
     )
 
 

@@ -286,14 +286,14 @@ def disease_free(p=DEFAULTS):
         Lambda, beta, xi, eta, p_1, p_2, gamma, omega_1, omega_2, mu, delta, epsilon, kappa,
     ) = _parameters(p)
     S_0 = Lambda / (mu + kappa)  # S without infection
-    R_0 = Lambda * kappa / (mu * (mu + kappa))  # R without infection
+    R_dfe = Lambda * kappa / (mu * (mu + kappa))  # R without infection
     return _stack([
         S_0,  # S
         0,  # L
         0,  # I_1
         0,  # I_2
         0,  # A
-        R_0,  # R
+        R_dfe,  # R
     ], _parameters(p))
 
 
@@ -326,7 +326,7 @@ def endemic(p=DEFAULTS):
         # spectral radius of the next-generation matrix
         R0 = beta * (xi * T_A_L + T_I1_L + T_I2_L) * S_0
         k_S = mu + kappa  # rate of leaving S
-        lambda_S_star = (R0 - 1) * k_S  # lambda_S at equilibrium
+        lambda_S_star = (R0 - 1) * k_S  # beta*(A*xi + I_1 + I_2) at equilibrium
         L_star = S_star * lambda_S_star / k_L  # L at equilibrium
         I_1_star = eta * (p_2 * epsilon + p_1 * k_I2) * L_star / Delta_I1_I2  # I_1 at equilibrium
         I_2_star = eta * (p_1 * delta + p_2 * k_I1) * L_star / Delta_I1_I2  # I_2 at equilibrium

@@ -113,10 +113,10 @@ def _factors(row: Row, other: Row) -> str:
 
 
 def _with_operands(row: Row) -> Row:
-    """A derivative is one factor, with what it is taken of."""
+    """A derivative is one factor with what it is taken of, and so is a name with its prime."""
     joined: list[Box] = []
     for before, box in zip((None, *row), row, strict=False):
-        if before is not None and before.tex.startswith(r"\partial"):
+        if before is not None and (before.tex.startswith(r"\partial") or box.tex == "'"):
             box = Box(joined[-1].tex + box.tex, joined.pop().width + box.width)
         joined.append(box)
     return tuple(joined)

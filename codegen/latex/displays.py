@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import zip_longest
 
 from codegen.latex.breaking import INDENT, lines
@@ -20,6 +20,7 @@ _GAP = 1.2  # between the columns of a table
 _BESIDE_PROSE = 11  # the widest column beside one of paragraphs
 _UNBROKEN = 12  # rows of a table that stays on one page; an equation's lines are twice as tall
 _PLAIN_ROWS = 14  # in each piece of a plain table, which cannot run over a page
+_ROW_END = {False: " \\\\\n", True: " \\\\*\n"}  # by whether the next row stays on the same page
 _TALLEST = 24  # rows of a matrix
 
 
@@ -29,15 +30,13 @@ def equations(rows: Sequence[Equation], printer: Printer, line: float = LINE) ->
     parts = []
     for row in rows:
         found = _equation(row, printer, room)
-        held = (
-            "*" if mathematics(row.left, printer).startswith(r"\text{printed}") else ""
-        )  # with the right one
-        parts += [(" \\\\*\n" if len(found) <= _UNBROKEN / 2 else " \\\\\n").join(found), f" \\\\{held}\n"]
-    return _aligned(["".join(parts[:-1])])
+        stays = len(rows) <= _UNBROKEN / 2 or mathematics(row.left, printer).startswith(r"\text{printed}")
+        parts += [_ROW_END[len(found) <= _UNBROKEN / 2].join(found), _ROW_END[stays]]
+    return _aligned("".join(parts[:-1]))
 
 
-def _aligned(rows: Iterable[str]) -> str:
-    return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+def _aligned(body: str) -> str:
+    return f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
 
 
 def _equation(row: Equation, printer: Printer, room: float) -> list[str]:
@@ -93,7 +92,7 @@ def matrix(block: Matrix, printer: Printer, line: float = LINE) -> str:
     if entries.rows <= _TALLEST and width(whole := f"{name} = {printer(entries)}") <= line - _SIDES:
         *upper, last = whole.replace(r"\frac", r"\dfrac").split(r" \\ ")
         whole = "".join(row + (r" \\[2ex] " if r"\dfrac" in row else r" \\[2pt] ") for row in upper) + last
-        return _aligned([whole])
+        return _aligned(whole)
     rows = by_entry(block, printer)
     return _in_columns(rows, printer, line) + "\n(the other entries are zero)" * (len(rows) < len(entries))
 
@@ -109,7 +108,9 @@ def _in_columns(rows: list[Equation], printer: Printer, line: float) -> str:
     if len(short := fitting[across]) < 6:
         return equations(rows, printer, line)
     cells = [" &= ".join(sides[row]) for row in short]
-    grid = _aligned(" & ".join(cells[i : i + across]) for i in range(0, len(cells), across))
+    grid = _aligned(
+        _ROW_END[False].join(" & ".join(cells[i : i + across]) for i in range(0, len(cells), across))
+    )
     rest = [row for row in rows if row not in short]
     return f"{grid}\nand\n{equations(rest, printer, line)}" if rest else grid
 

@@ -99,6 +99,8 @@ class Names:
         return self._own.get(name) or from_name(name)
 
     def _give(self, name: Symbol, tex: str) -> str:
+        while _look(tex) in self._taken and tex.endswith(r"\prime}") and tex.count(r"\prime") < 3:
+            tex = tex[:-1] + r"\prime}"
         base, marks = _grouped(tex) if has_superscript(tex) else tex, count(1)
         while _look(tex) in self._taken:
             tex = base + ("'" * n if (n := next(marks)) < 3 else f"^{{({n})}}")

@@ -120,7 +120,7 @@ def _section(section: d.Section, printer: Printer, level: int) -> str:
         else max(7 if level else 14, 3 + _opening(section.blocks))
     )
     if keep == _PAGE:
-        body = f"{{\\small\\setlength{{\\jot}}{{1pt}}\n{body}\n\\par}}"
+        body = f"{{\\small\\setlength{{\\jot}}{{1pt}}\\lineskip=1pt \\lineskiplimit=0pt\n{body}\n\\par}}"
     return f"\\keeplines{{{keep}}}{target}\n\\{_HEADINGS[min(level, 2)]}{{{title}}}\n\n{body}"
 
 

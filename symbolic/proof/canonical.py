@@ -26,9 +26,9 @@ from symbolic.proof.perron import characteristic_at, perron_entry
 from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.spectral import LeftPerron, PerronRoot, RightPerron
 
-SHARES = 12  # an exponential's variable is its 12th root, so that exp(x/2) and exp(x/3) are powers of it
-SIGNED = 400  # monomials in the largest factor whose sign is sought
-RELATED = 4  # roots whose product may express another
+_SHARES = 12  # an exponential's variable is its 12th root, so that exp(x/2) and exp(x/3) are powers of it
+_SIGNED = 400  # monomials in the largest factor whose sign is sought
+_RELATED = 4  # roots whose product may express another
 
 
 class Fork(Exception):
@@ -107,7 +107,7 @@ class Canonical(Extension):
             radicand = self.reduced(radicand.top) / self.reduced(radicand.bottom)
         if not radicand:
             return radicand
-        for count in range(RELATED + 1):
+        for count in range(_RELATED + 1):
             for roots in combinations(self.radicands, count):
                 cofactor = self._square_root(radicand, [self.radicands[root] for root in roots])
                 if cofactor is not None and (count < 2 or sum(not self._is_real(root) for root in roots) < 2):
@@ -150,7 +150,7 @@ class Canonical(Extension):
         return side
 
     def _factor_side(self, factor: fmpq_mpoly) -> int:
-        if len(factor) > SIGNED:
+        if len(factor) > _SIGNED:
             raise NotDerived("the sign of a large polynomial is needed")
         margin = self.expanded(factor).xreplace(self.meaning)
         if side := prove_sign(margin, self.domain):
@@ -211,11 +211,11 @@ class Canonical(Extension):
         known = [(e, value) for b, e, value in self._powers if b == base]
         known += [] if base is None else [(self.unit, base)]
         weights = _combination([e for e, _ in known], exponent)
-        if weights is not None and all(w.q == 1 and abs(w) < 50 * SHARES for w in weights):
+        if weights is not None and all(w.q == 1 and abs(w) < 50 * _SHARES for w in weights):
             return reduce(mul, (v ** int(w) for (_, v), w in zip(known, weights, strict=True)), self.unit)
-        self._powers.append((base, exponent / self.ratio(self.one * SHARES), self.variable(expr)))
-        self.meaning[expr] = expr ** Rational(1, SHARES)
-        return self.variable(expr) ** SHARES
+        self._powers.append((base, exponent / self.ratio(self.one * _SHARES), self.variable(expr)))
+        self.meaning[expr] = expr ** Rational(1, _SHARES)
+        return self.variable(expr) ** _SHARES
 
 
 def _is_plain(expr: Expr, unknowns: set[Expr]) -> bool:

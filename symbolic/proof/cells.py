@@ -26,7 +26,7 @@ from symbolic.proof.sign import possible_signs, prove_nonnegative
 from symbolic.proof.signs import ANY, MINUS, NOT_MINUS, NOT_ZERO, PLUS, ZERO, Signs, plus, times
 
 CASES = 200  # that are looked at for one cell
-PAIRED = 6  # most conditions among which every pair is tried by itself
+_PAIRED = 6  # most conditions among which every pair is tried by itself
 RATIOS = 3  # combinations that are tried of two formulas
 STEPS = 40  # of the search in one case
 
@@ -213,7 +213,7 @@ class _Solver:
         wholes = [(one, [other for other in cell if other != one]) for one in cell]
         return any(
             not signs & possible_signs(formula, _narrowed(self.box, others))
-            for (formula, signs), others in (pairs if 2 < len(cell) <= PAIRED else []) + wholes
+            for (formula, signs), others in (pairs if 2 < len(cell) <= _PAIRED else []) + wholes
         )
 
     def point(self, solved: Solved, found: Mapping[Symbol, Number] | None = None) -> Sample | None:

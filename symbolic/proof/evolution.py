@@ -14,13 +14,13 @@ from sympy import Expr, Symbol
 from symbolic.domain import Domain, Interval
 from symbolic.exact.point import to_float
 
-ROUND = 60  # generations before a fresh start
-LINGER = 3  # generations after a success, since a wide margin rounds to short numbers
+_ROUND = 60  # generations before a fresh start
+_LINGER = 3  # generations after a success, since a wide margin rounds to short numbers
 POPULATION = 256
-REACH = 14.0  # no value strays from its start by more than a factor of e to this power
-CLEAR = 1e-7  # a smaller relative margin may be rounding error
-GRID = 2.0**30  # scores are rounded to multiples of its inverse
-FINDS = 4  # that may fail the exact check before the search stops
+_REACH = 14.0  # no value strays from its start by more than a factor of e to this power
+_CLEAR = 1e-7  # a smaller relative margin may be rounding error
+_GRID = 2.0**30  # scores are rounded to multiples of its inverse
+_FINDS = 4  # that may fail the exact check before the search stops
 
 Score = Callable[..., np.ndarray]
 
@@ -43,22 +43,22 @@ def climb(score: Score, names: Sequence[Symbol], domain: Domain, steps: int) -> 
     def rated(places: np.ndarray) -> np.ndarray:
         """Rounded, since the last bits of `exp` differ between processors and must not break a tie."""
         with np.errstate(all="ignore"):
-            return np.nan_to_num(np.rint(score(*values(places)) * GRID) / GRID, nan=-np.inf)
+            return np.nan_to_num(np.rint(score(*values(places)) * _GRID) / _GRID, nan=-np.inf)
 
-    for start in range(0, steps, ROUND):
+    for start in range(0, steps, _ROUND):
         spread = random.choice([0.3, 1.0, 2.0, 4.0], POPULATION)
         places = centre * (random.rand(POPULATION) < 0.6) + spread * random.randn(*shape)
-        scores, left = rated(places), LINGER
-        for _ in range(min(ROUND, steps - start)):
-            if scores.max() > CLEAR and (left := left - 1) < 0:
+        scores, left = rated(places), _LINGER
+        for _ in range(min(_ROUND, steps - start)):
+            if scores.max() > _CLEAR and (left := left - 1) < 0:
                 break
-            trial = np.clip(_offspring(places, scores, random), centre - REACH, centre + REACH)
+            trial = np.clip(_offspring(places, scores, random), centre - _REACH, centre + _REACH)
             better = (tried := rated(trial)) >= scores
             places, scores = np.where(better, trial, places), np.where(better, tried, scores)
-        good = np.flatnonzero(scores > max(CLEAR, scores.max() / 10))
+        good = np.flatnonzero(scores > max(_CLEAR, scores.max() / 10))
         for index in sorted(good, key=lambda i: np.abs(places[:, i : i + 1] - centre).sum())[:2]:
             yield dict(zip(names, map(float, values(places[:, index])), strict=True))
-            if (finds := finds + 1) == FINDS:
+            if (finds := finds + 1) == _FINDS:
                 return
 
 

@@ -27,8 +27,8 @@ from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.spectral import PerronRoot
 
 CASES = 64  # in one proof
-DEPTHS = 12  # levels of shared terms that are tried
-COARSE = 20_000  # monomials, while shared terms stay closed
+_DEPTHS = 12  # levels of shared terms that are tried
+_COARSE = 20_000  # monomials, while shared terms stay closed
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def prove_equal(
             if prove_equal(factor, 0, domain, equations, budget):
                 return Attempt()
     closed = _coarsest(left, right)
-    if closed and _by_cases(left - right, domain, {}, lambda term: term not in closed, min(budget, COARSE)):
+    if closed and _by_cases(left - right, domain, {}, lambda term: term not in closed, min(budget, _COARSE)):
         return Attempt()
     attempt = _by_cases(left - right, domain, equations, every_term, budget)
     if attempt or _have_equal_powers(left, right, domain, budget):
@@ -83,7 +83,7 @@ class _Loosened(Generic):
 def _coarsest(left: Expr, right: Expr) -> set[Term]:
     """The shared terms, up to the greatest depth at which the identity seems not to need their definitions."""
     shared = set(terms(left)) & set(terms(right))
-    for depth in sorted({term.depth for term in shared}, reverse=True)[:DEPTHS]:
+    for depth in sorted({term.depth for term in shared}, reverse=True)[:_DEPTHS]:
         if _Loosened(closed := {term for term in shared if term.depth <= depth}).looks_zero(left - right):
             return closed
     return set()
@@ -128,7 +128,7 @@ def _have_equal_powers(left: Expr, right: Expr, domain: Domain, budget: int) -> 
     index = lcm(*(power.exp.q for body in bodies for power in body.atoms(Pow) if power.exp.is_Rational))
     if not 1 < index <= 6 or prove_sign(left * right, domain) != 1:
         return False
-    return bool(_by_cases(left**index - right**index, domain, {}, every_term, min(budget, COARSE)))
+    return bool(_by_cases(left**index - right**index, domain, {}, every_term, min(budget, _COARSE)))
 
 
 def _is_perron_root(root: Expr, value: Expr, domain: Domain, budget: int) -> bool:

@@ -14,7 +14,7 @@ from symbolic.proof.signs import ANY, MINUS, NOT_PLUS, PLUS, ZERO, Signs, power,
 
 FACTORED = 3000  # monomials in the largest polynomial that is factored
 MAX_POWER = 60  # of one variable in it
-COMPLETED = 60  # monomials in the largest for which a square is completed
+_COMPLETED = 60  # monomials in the largest for which a square is completed
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class Region:
     def _complete_square(self, polynomial: fmpq_mpoly) -> Signs:
         """A quadratic without real roots has the sign of its leading coefficient."""
         quadratic = [i for i in _variables(polynomial) if polynomial.degrees()[i] == 2]
-        for i in quadratic[:4] if len(polynomial) <= COMPLETED else ():
+        for i in quadratic[:4] if len(polynomial) <= _COMPLETED else ():
             c, b, a = self._coefficients(polynomial, i)
             if (lead := self._read(a)) in (PLUS, MINUS) and -1 not in (gap := self._read(4 * a * c - b * b)):
                 return times(lead, gap | PLUS)

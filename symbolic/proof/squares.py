@@ -7,7 +7,7 @@ from itertools import product
 
 from flint import fmpq, fmpq_mpoly
 
-MAX_PAIRS = 150_000  # of a positive and a negative monomial
+_MAX_PAIRS = 150_000  # of a positive and a negative monomial
 RATIOS = (fmpq(1), fmpq(2), fmpq(1, 2))
 
 
@@ -18,7 +18,7 @@ def positive_by_squares(polynomial: fmpq_mpoly) -> bool:
     """
     numbers = polynomial.coeffs()
     negative = sum(number < 0 for number in numbers)
-    if negative * (len(numbers) - negative) > MAX_PAIRS:
+    if negative * (len(numbers) - negative) > _MAX_PAIRS:
         return False
     left = {tuple(map(int, m)): c for m, c in zip(polynomial.monoms(), numbers, strict=True)}
     spare = {m: c for m, c in left.items() if c > 0}

@@ -25,7 +25,7 @@ from symbolic.theory.feasible import feasible
 from symbolic.theory.smoothness import switch_signs
 
 Direction = Literal["forward", "backward"]
-MAX_BLOCKS = 4  # of K, each with a bifurcation of its own
+_MAX_BLOCKS = 4  # of K, each with a bifurcation of its own
 MAX_NAMED = 150  # terms in a coefficient whose sign is studied over the whole domain
 _DIRECTIONS: dict[int | None, Direction] = {-1: "forward", 1: "backward"}
 
@@ -63,7 +63,7 @@ def bifurcations(derivation: Derivation) -> tuple[Bifurcation, ...]:
     if not blocks:
         raise NotDerived("R0 depends on no parameter")
     blocks.sort(key=lambda block: -(derivation.point.float(block.radius) or 0))
-    return tuple(_bifurcation(derivation, block) for block in blocks[:MAX_BLOCKS])
+    return tuple(_bifurcation(derivation, block) for block in blocks[:_MAX_BLOCKS])
 
 
 def direction(derivation: Derivation) -> Direction | None:

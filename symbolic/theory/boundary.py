@@ -21,7 +21,7 @@ from symbolic.errors import NotDerived, OverBudget
 from symbolic.formula import Term, inputs, substitute
 from symbolic.stage import stage
 
-MAX_FACES = 14  # all those of four independent strains
+_MAX_FACES = 14  # all those of four independent strains
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,8 @@ def faces(derivation: Derivation) -> tuple[Face, ...]:
         for seed in seeds:
             if (larger := _filled(network, states, {*present, seed})) not in found:
                 found.append(larger)
-        if len(found) > MAX_FACES + 2:
-            raise OverBudget(f"infection can be confined to more than {MAX_FACES} sets of states")
+        if len(found) > _MAX_FACES + 2:
+            raise OverBudget(f"infection can be confined to more than {_MAX_FACES} sets of states")
     every = [
         Face(tuple(x for x in model.infected if x in present), tuple(x for x in states if x not in present))
         for present in sorted(found, key=len)

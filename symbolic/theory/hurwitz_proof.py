@@ -30,9 +30,9 @@ from symbolic.proof.signs import PLUS
 from symbolic.proof.squares import positive_by_squares
 from symbolic.theory.chart import Chart, charts, side
 
-MAX_BLOCK = 7  # states
+_MAX_BLOCK = 7  # states
 WORK = 30_000_000  # products of two monomials, for one block
-MAX_PRODUCT = 6_000_000  # and in one multiplication
+_MAX_PRODUCT = 6_000_000  # and in one multiplication
 TRIES, CHARTS = 8, 3  # orders of solving that are tried, and charts that are used, for each family
 PROBES = 24
 
@@ -44,7 +44,7 @@ def decide_block(
     network: Network, totals: Sequence[Total], block: Sequence[Symbol], domain: Domain
 ) -> Outcome:
     outcome: Outcome = "open"
-    if len(block) > MAX_BLOCK:
+    if len(block) > _MAX_BLOCK:
         return outcome
     prover, z = _Prover(), Symbol(network.model.fresh("z"))
     for rates, exact in _families(network, block, domain, bool(totals)):
@@ -151,7 +151,7 @@ class _Prover:
         return all(positive(minor(tuple(range(k)))) for k in range(2 + (degree + 1) % 2, degree, 2))
 
     def _times(self, a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
-        if (cost := len(a) * len(b)) > min(self.work, MAX_PRODUCT):
+        if (cost := len(a) * len(b)) > min(self.work, _MAX_PRODUCT):
             raise OverBudget("the Hurwitz determinants are too large")
         self.work -= cost
         return a * b

@@ -25,7 +25,7 @@ from symbolic.theory.invariance import emptied
 from symbolic.theory.m_matrix import has_way_out
 from symbolic.theory.smoothness import switch_signs
 
-MAX_MINORS = 6  # rows of a block whose minors are written out
+_MAX_MINORS = 6  # rows of a block whose minors are written out
 
 
 def without_infection(derivation: Derivation, formulas: list[Expr]) -> Tuple:
@@ -73,7 +73,7 @@ def _m_matrix(matrix: Sparse, block: tuple[Symbol, ...], domain: Domain, name: s
     """For a block with no positive entry off its diagonal: by column sums, or else by leading minors."""
     if has_way_out(matrix, block, domain):
         return
-    if len(block) > MAX_MINORS:
+    if len(block) > _MAX_MINORS:
         yield Conclusion("undecided", f"a block of {name} has {len(block)} rows, too many for its minors")
         return
     rows = entries(matrix, block, block)
@@ -120,7 +120,7 @@ def stable_uninfected(derivation: Derivation) -> Conclusion:
     for block in blocks(losses):
         own = {x: {y: entry for y, entry in losses[x].items() if y in block} for x in block}
         names = ", ".join(map(str, block))
-        if len(block) <= MAX_MINORS and point.is_zero(determinant(entries(own, block, block))):
+        if len(block) <= _MAX_MINORS and point.is_zero(determinant(entries(own, block, block))):
             reason = f"without infection, the Jacobian on {names} has the eigenvalue 0"
             parts.append(Conclusion("refuted", reason))
         elif all(prove_nonnegative(-own[x][y], domain) for x in block for y in own[x] if x != y):

@@ -16,7 +16,7 @@ from symbolic.proof.conclusion import Conclusion, Witness
 from symbolic.proof.search import find_witness
 from symbolic.proof.sign import prove_nonnegative, prove_sign, prove_strict_sign
 
-MAX_DEPTH = 4  # of named terms that are opened one by one
+_MAX_DEPTH = 4  # of named terms that are opened one by one
 SAMPLES = 48  # points tried for a counterexample
 
 
@@ -91,7 +91,7 @@ def holds(
 
 def _by_parts(formula: Expr, domain: Domain) -> bool:
     """Part by part first: the sign prover would also ask where a long sum is zero, at far greater cost."""
-    if isinstance(formula, Term) and formula.depth < MAX_DEPTH:
+    if isinstance(formula, Term) and formula.depth < _MAX_DEPTH:
         return _by_parts(formula.definition, domain) or prove_nonnegative(formula, domain)
     parts = formula.args if formula.is_Add or formula.is_Mul else (formula.base,) if formula.is_Pow else ()
     if parts and all(_by_parts(part, domain) for part in parts):

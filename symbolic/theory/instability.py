@@ -26,7 +26,7 @@ from symbolic.theory.chart import Chart
 WORK = 600  # generations of the search, times the square of the number of states
 MIN_STEPS, MAX_STEPS = 8, 60
 MARGIN = 1e-4  # of a real part, as a share of the eigenvalue's modulus
-HALVINGS = 80
+_HALVINGS = 80
 DIGITS = 7  # of a bracket
 
 
@@ -151,7 +151,7 @@ class Search:
             return [*routh_column(polynomial)[: len(polynomial) - 2], polynomial[-1]]
 
         unstable = point[i]
-        for _ in range(HALVINGS):
+        for _ in range(_HALVINGS):
             middle = (2 * stable + 3 * unstable + (stable - unstable) / 1009) / 5  # never a short number
             stable, unstable = (middle, unstable) if all(c > 0 for c in column(middle)) else (stable, middle)
         bracket = arb(stable).union(arb(unstable))

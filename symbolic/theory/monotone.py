@@ -23,7 +23,7 @@ from symbolic.theory.hypotheses import (
 )
 from symbolic.theory.smoothness import STEPS, parts_beneath
 
-MAX_UNKNOWNS = 6
+_MAX_UNKNOWNS = 6
 
 
 def trend(family: Family, domain: Domain) -> int | None:
@@ -33,7 +33,7 @@ def trend(family: Family, domain: Domain) -> int | None:
     ratio: 0 = E_i(y) <= E_i(t x) < E_i(x) = 0.
     """
     unknowns, inside, sides = family.unknowns, domain.interior, set()
-    if not (family.complete and 0 < len(family.equations) == len(unknowns) <= MAX_UNKNOWNS):
+    if not (family.complete and 0 < len(family.equations) == len(unknowns) <= _MAX_UNKNOWNS):
         return None
     for i, row in enumerate(jacobian(family.equations, unknowns).tolist()):
         side = prove_sign(Add(*(x * slope for x, slope in zip(unknowns, row, strict=True))), domain, BUDGET)
@@ -62,7 +62,7 @@ def has_a_root_above_one(family: Family, generation: NextGeneration, domain: Dom
         return False
     slopes = sparse(at_zero[1], unknowns)
     signed = all(prove_sign(entry, domain, BUDGET) == 1 for row in slopes.values() for entry in row.values())
-    if not signed or len(blocks(slopes)) > 1 or len(generation.entries) > MAX_UNKNOWNS:
+    if not signed or len(blocks(slopes)) > 1 or len(generation.entries) > _MAX_UNKNOWNS:
         return False
     if not vanishes(_reversed_polynomial(slopes, t) - _reversed_polynomial(generation.k, t), 10 * BUDGET):
         return False

@@ -40,7 +40,7 @@ _DIRECTIONS: dict[Signs, Direction] = {
 BUDGET = 3000  # monomials in one polynomial
 MAX_TERMS = 24  # named terms in a formula whose derivative is multiplied out
 MAX_SEARCHED = 100  # named terms in an R0 whose slopes are searched for a change of sign
-MAX_EXPANSIONS = 400  # such derivatives for one model
+_MAX_EXPANSIONS = 400  # such derivatives for one model
 MAX_CONDITION = 60  # names and numbers in a condition that is worth stating
 WORK = 12_000  # named terms of R0 times the points at which its slopes are evaluated
 
@@ -120,7 +120,7 @@ class _Slopes:
         return found or Trend("undecided", self._condition(p))
 
     def _affords(self, formula: Expr) -> bool:
-        if self.expansions >= MAX_EXPANSIONS or len(terms(formula)) > MAX_TERMS:
+        if self.expansions >= _MAX_EXPANSIONS or len(terms(formula)) > MAX_TERMS:
             return False
         self.expansions += 1
         return True

@@ -17,8 +17,8 @@ from symbolic.exact import floats
 from symbolic.exact.point import Number, Point, to_float
 
 NEWTON = 8  # steps
-REFINEMENTS = 5  # further steps in ball arithmetic
-RADIUS = 1e-40  # of the box, relative to the state
+_REFINEMENTS = 5  # further steps in ball arithmetic
+_RADIUS = 1e-40  # of the box, relative to the state
 
 
 class Rest:
@@ -60,10 +60,10 @@ class Rest:
 
     def _krawczyk(self, guess: np.ndarray, inverse: arb_mat, at: Point) -> dict[Symbol, Number] | None:
         """If x - Y f(x) + (I - Y J(X))(X - x) lies inside the box X, then X holds exactly one zero of f."""
-        size, offsets = len(guess), [arb(0, RADIUS * x) for x in guess.tolist()]
+        size, offsets = len(guess), [arb(0, _RADIUS * x) for x in guess.tolist()]
         middle = dict(zip(self.states, map(arb, guess.tolist()), strict=True))
         step = arb_mat(size, 1)
-        for _ in range(REFINEMENTS):
+        for _ in range(_REFINEMENTS):
             middle = {x: (middle[x] - step[i, 0]).mid() for i, x in enumerate(self.states)}
             step = inverse * arb_mat(size, 1, list(map(Point(at.values | middle), self.equations)))
         box = {x: middle[x] + offset for x, offset in zip(self.states, offsets, strict=True)}

@@ -29,9 +29,9 @@ from symbolic.theory.rest import Rest
 MAX_STATES = 24
 STEPS = 60  # generations of the search
 NEWTON = 5  # steps for each point of a branch
-SETTLED = 1e-4  # the last relative step: far above rounding error, which differs between processors
+_SETTLED = 1e-4  # the last relative step: far above rounding error, which differs between processors
 GROWTH, LEVELS = 1.3, 70  # from one level of infection to the next, and their number
-LEVEL = Dummy("level")  # the largest share of an uninfected state that infection takes away
+_LEVEL = Dummy("level")  # the largest share of an uninfected state that infection takes away
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def endemic_below_threshold(derivation: Derivation, domain: Domain) -> Subthresh
     if len(derivation.dynamics.states) > MAX_STATES:
         raise OverBudget(f"no counterexample is sought in more than {MAX_STATES} states")
     branch = _Branch(derivation, domain)
-    names, wider = [LEVEL, *branch.names], domain.given(1000 * LEVEL > 1, 2 * LEVEL < 1)
+    names, wider = [_LEVEL, *branch.names], domain.given(1000 * _LEVEL > 1, 2 * _LEVEL < 1)
     first = None
     with np.errstate(all="ignore"):
         for found in climb(branch.score, names, wider, STEPS):
@@ -131,7 +131,7 @@ class _Branch:
             column = (self.rest.linearised(states, self._values(values, scale + 1e-6))[0] - residual) / 1e-6
             step = self._bordered(matrix, column, residual, np.zeros_like(scale))
             states, scale = states - step[:, :-1], scale - step[:, -1]
-        settled = (np.abs(step[:, :-1]) < SETTLED * states).all(axis=1) & (np.abs(step[:, -1]) < SETTLED)
+        settled = (np.abs(step[:, :-1]) < _SETTLED * states).all(axis=1) & (np.abs(step[:, -1]) < _SETTLED)
         return states, np.where(settled, scale, np.nan)
 
     def score(self, level: np.ndarray, *values: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from symbolic.theory.chart import has_no_solution
 from symbolic.theory.hurwitz_proof import balances
 from symbolic.theory.invariance import emptied
 
-MAX_SOLVED = 16  # states of a model whose equations are solved with one state at zero
+_MAX_SOLVED = 16  # states of a model whose equations are solved with one state at zero
 BUDGET = 2000  # monomials
 
 
@@ -41,7 +41,7 @@ def may_vanish(derivation: Derivation, domain: Domain) -> list[Symbol]:
         if (still := [x for x in left if not is_positive(x)]) == left:
             break
         left = still
-    if len(left) == 1 and len(rates) <= MAX_SOLVED:
+    if len(left) == 1 and len(rates) <= _MAX_SOLVED:
         without = substitute(Tuple(*rates.values(), *balances(derivation.totals)), {left[0]: S.Zero})
         if not divides_by_zero(without) and has_no_solution(without, domain):
             return []

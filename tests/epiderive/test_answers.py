@@ -115,3 +115,10 @@ def test_studies_take_sympy_where_they_take_text(sis):
     assert epiderive.sweep(sis, beta, [1, 2], beta / g)[beta / g].tolist() == [1, 2]
     portrait = epiderive.phase_portrait(sis, S, I, times, initial=start)
     assert portrait.names == ("S", "I") and portrait.paths[1, 0] == pytest.approx(run["I"], rel=1e-4)
+
+
+def test_a_negative_disease_free_state_is_pointed_out():
+    S, I, b, d, g = sympy.symbols("S I b d g")
+    equations = {S: (b - d) * S - S**2 - S * I, I: S * I - g * I}
+    model = epiderive.Model("m", equations, [I], parameters={b: 1, d: 2, g: 1})
+    assert any("value of S is negative" in note for note in epiderive.show(model, "R0").notes)

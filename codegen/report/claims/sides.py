@@ -11,7 +11,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from codegen.report.claims.evidence import compared, entry
-from codegen.report.claims.spelling import are_unlike, closest, distance, like_printed
+from codegen.report.claims.spelling import are_unlike, closest, distance, like_printed, redefined
 from codegen.report.displays import length, table
 from codegen.report.document import Block, Contrast, Equation, Equations, Math, Matrix
 from codegen.report.glossary import is_slope, outer_terms
@@ -144,4 +144,9 @@ def _contrasted(printed: Equation, right: Equation, verdict: Verdict) -> list[Eq
     for row, ours, theirs in ((printed, first, second), (right, second, first)):
         boxed = replace(row, right=Math((Contrast(ours, theirs),)))
         rows += [boxed] if ours == row.right else [replace(row, value=None), replace(boxed, left=math())]
+    for pair in redefined(first, second) if verdict.repair else ():
+        for term, other in (pair, pair[::-1]):
+            rows.append(
+                Equation(math(term), Math((Contrast(term.definition, other.definition),)), defines=term)
+            )
     return rows

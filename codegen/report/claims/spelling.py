@@ -48,16 +48,21 @@ def closest(first: Basic, second: Basic, repair: Repair | None) -> tuple[Basic, 
 def _spellings(first: Basic, second: Basic, repair: Repair | None) -> Iterator[tuple[Basic, Basic]]:
     unshared = set(terms(first)) ^ set(terms(second))
     if repair is not None:
-        edited = {edit.within.name for edit in repair.edits if edit.within is not None}
-        edited |= {name for name, n in Counter(term.name for term in unshared).items() if n > 1}
-        hiding = {t for t in unshared if t.definition == first or edited & {each.name for each in terms(t)}}
-        yield inline(first, hiding.__contains__), inline(second, hiding.__contains__)
+        whole = {term for term in unshared if term.definition == first}
+        yield first, inline(second, whole.__contains__)
         return
     yield first, second
     for hiding in ({term for term in unshared if not term.children}, unshared):
         pair = inline(first, hiding.__contains__), inline(second, hiding.__contains__)
         if max(length(side, known=terms(side)) for side in pair) <= _WRITTEN_OUT:
             yield pair
+
+
+def redefined(printed: Basic, repaired: Basic) -> list[tuple[Term, Term]]:
+    """The source's abbreviations that a repair changes, each with its new form, outermost first."""
+    before, after = terms(printed), terms(repaired)
+    new = {term.name: term for term in after if term not in before}
+    return [(term, new[term.name]) for term in reversed(before) if term.name in new and term not in after]
 
 
 def distance(first: Basic, second: Basic) -> int:

@@ -12,7 +12,7 @@ from codegen.report.document import Block, Heading, Items, Link, Section, Strong
 from codegen.report.prose import sentence
 from codegen.report.summary.items import described, named, other_reading, places, reach
 from codegen.report.writing import say, spaced
-from symbolic.claims import Verdict
+from symbolic.claims import Identity, Verdict
 from symbolic.claims.errata import Errata, Erratum, Weight
 from symbolic.claims.true import Reference
 from symbolic.formula import terms
@@ -52,11 +52,16 @@ def _numbered(errata: Errata) -> dict[int, Erratum]:
     """In the source's order, but for the conclusions: of those, false statements and large errors come first."""
 
     def rank(erratum: Erratum) -> tuple[int, bool]:
-        sizes = (error.at_defaults.relative if error.at_defaults else None for error in erratum.errors)
-        small = all(size is not None and abs(size) < _SMALL for size in sizes)
+        small = all(map(_is_small, erratum.errors))
         return [*_HEADINGS].index(erratum.weight), small and erratum.weight == "conclusion"
 
     return dict(enumerate(sorted(errata.grouped(), key=rank), 1))
+
+
+def _is_small(error: Verdict) -> bool:
+    """True of a formula that is not known to be far off."""
+    size = error.at_defaults.relative if error.at_defaults else 0
+    return isinstance(error.claim, Identity) and size is not None and abs(size) < _SMALL
 
 
 def _corrections(

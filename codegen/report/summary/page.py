@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from codegen.report.attempts import stage
-from codegen.report.claims.evidence import link, place
+from codegen.report.claims.evidence import given, link, place
 from codegen.report.document import Block, Heading, Link, Section, Strong, Text
 from codegen.report.prose import marked, sentence
 from codegen.report.summary.errata import FURTHER, leading, upheld
@@ -44,7 +44,7 @@ def summary(paper: Paper, derivations: Mapping[str, Derivation], errata: Errata)
         yield Section("", (first,), model=paper.models[0])
     for name, model in models.items():
         link_to = Link(name, f"model {name}")
-        titled = len(models) > 1 and model.title
+        titled = model.title and model.title != paper.title
         opening = (
             (link_to, f". {model.title.rstrip('.')}. It has ") if titled else ("The model ", link_to, " has ")
         )
@@ -66,13 +66,8 @@ def _effects(errata: Errata, model: Model) -> Iterator[Text]:
             isinstance(verdict.claim, Monotone) and verdict.claim.conclusion and verdict.outcome == "holds"
         )
         if is_trend and verdict.model == model.name and (size := _EFFECT.search(verdict.reason)):
-            yield text(
-                place(verdict.claim.where) or "A trend",
-                " holds (",
-                link(verdict),
-                "). ",
-                sentence(size[0], model),
-            )
+            where = place(verdict.claim.where) or "A trend"
+            yield spaced((where, " holds (", link(verdict), ")."), given(verdict), sentence(size[0], model))
 
 
 def _tally(errata: Errata) -> Iterator[Block]:

@@ -15,7 +15,7 @@ from epiderive.figures.diagram.sheet import CLASH, Placed, Sheet, Trials
 from symbolic.errors import NotDerived, OverBudget
 
 PAGE = (444.0, 600.0)
-SMALLEST = 0.75
+_SMALLEST = 0.75
 """The least scale at which a diagram is printed."""
 _GAP = 36.0  # the least between columns, and between rows
 _AROUND_LABEL = 16.0  # by which a gap exceeds a label
@@ -65,7 +65,7 @@ def lay_out(sizes: Sequence[Point], edges: Sequence[Edge]) -> Layout:
             if layout.scale > 0.9:
                 return layout
             found.append(layout)
-    if not found or (best := max(found, key=lambda layout: layout.scale)).scale < SMALLEST:
+    if not found or (best := max(found, key=lambda layout: layout.scale)).scale < _SMALLEST:
         raise NotDerived("the diagram would not be legible on one page")
     return best
 
@@ -80,7 +80,7 @@ def _layouts(sizes: Sequence[Point], edges: Sequence[Edge], trials: Trials) -> I
         cells = grid.cells(count, links, columns)
         for spread in _SPREADS:
             boxes, lanes = _boxes(sizes, cells, edges, spread)
-            if Layout(boxes, [], []).scale < SMALLEST:
+            if Layout(boxes, [], []).scale < _SMALLEST:
                 continue
             if layout := _joined(boxes, lanes, edges, trials):
                 yield layout

@@ -28,10 +28,10 @@ from symbolic.formula import Term, inline, inputs, terms
 from symbolic.model import Model
 
 STEPS = 120_000  # arithmetic operations in the search for single edits, over all entries
-SECOND_STEPS = 20_000  # and in the search for two edits of one entry
+_SECOND_STEPS = 20_000  # and in the search for two edits of one entry
 TRIES = 12  # guesses that are checked at further points, in one search
 NAMES = 4  # in a formula that gets two edits: of a shorter one they would leave too little
-PART = 7  # names and numbers in a sum that a repair may bring in
+_PART = 7  # names and numbers in a sum that a repair may bring in
 QUOTIENT, MONOMIALS = 24, 300  # the same in a factor or term found by algebra, and the budget of that
 
 Found = tuple[list[Guess], ImmutableMatrix]
@@ -120,7 +120,7 @@ class Search:
         }
         found = names | sums | {e for e in self._tree_parts(written) if e.is_Add or e.is_Symbol}
         found -= {goal for goal in goals if goal not in model.parameters and goal.is_Symbol}
-        return sorted((e for e in found if size(e) <= PART), key=lambda e: (size(e), default_sort_key(e)))
+        return sorted((e for e in found if size(e) <= _PART), key=lambda e: (size(e), default_sort_key(e)))
 
     def _top(self, printed: ImmutableMatrix, index: int, needed: Any) -> Site:
         def put(new: Expr) -> ImmutableMatrix:
@@ -181,7 +181,7 @@ class Search:
     ) -> Iterator[Found]:
         if not aims or sum(part.is_Symbol for part in self._tree_parts(printed[index])) < NAMES:
             return
-        steps = Steps(SECOND_STEPS)
+        steps = Steps(_SECOND_STEPS)
         for stock, _ in aims:
             stock.tree.steps = steps
         tree, goal = aims[0][0].tree, aims[0][1]

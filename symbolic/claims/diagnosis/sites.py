@@ -14,7 +14,7 @@ from sympy import Expr
 from symbolic.claims.diagnosis.valued_tree import Tree, redefined
 from symbolic.formula import Term
 
-ITERATIONS = 9  # in solving for a part that occurs several times
+_ITERATIONS = 9  # in solving for a part that occurs several times
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def _inverted(node: Expr, values: Sequence[arb], needed: arb) -> Iterator[tuple[
 def _solved(function: Callable[[arb], arb], start: arb, goal: arb) -> list[arb]:
     """A solution near `start`, by fitting (ax + b)/(cx + d): most formulas are just that in each part."""
     points = [(x, function(x) - goal) for x in (start * 9 / 8, start * 7 / 8, start)]
-    for _ in range(ITERATIONS):
+    for _ in range(_ITERATIONS):
         (a, fa), (b, fb), (c, fc) = points[-3:]
         u, v = (fa - fc) / (a - c) / fa, (fb - fc) / (b - c) / fb
         x = (c - fc * (1 / fa - 1 / fb) / (u - v)).mid()

@@ -25,9 +25,9 @@ from symbolic.exact.rational import every_term
 from symbolic.formula import inline, inputs, substitute, terms
 
 STEPS = 30_000  # arithmetic operations in the search
-PROOFS = 3  # conditions that are tried in full
+_PROOFS = 3  # conditions that are tried in full
 _UNIT = 3  # the rank of a condition that sets a rate to 1
-FEW = 12  # among more parameters than this, only those with like names are set equal
+_FEW = 12  # among more parameters than this, only those with like names are set equal
 
 
 def special_cases(
@@ -41,7 +41,7 @@ def special_cases(
             likely.append(condition)
     ranks = {condition: _rank(condition, statement.domain) for condition in likely}
     worth = [c for c in likely if not (repaired and ranks[c] == _UNIT)]
-    for condition in sorted(worth, key=ranks.__getitem__)[: PROOFS + len(cases)]:
+    for condition in sorted(worth, key=ranks.__getitem__)[: _PROOFS + len(cases)]:
         with suppress(NotDerived, InputError):
             narrower = restate(replace(claim, given=(*claim.given, condition)), resolve)
             if narrower.pairs is not None and isinstance(decide(narrower), Proved):
@@ -53,7 +53,7 @@ def _winners(statement: Statement) -> list[Relational]:
     """Where the derived side has a maximum of two formulas, the case of each."""
     bodies = [statement.derived, *(term.definition for term in terms(statement.derived))]
     pairs = [m.args for body in bodies for m in sorted(body.atoms(Max), key=str) if len(m.args) == 2]
-    short = [inline(Tuple(*pair)) for pair in pairs[:1] if len(terms(*pair)) <= FEW]
+    short = [inline(Tuple(*pair)) for pair in pairs[:1] if len(terms(*pair)) <= _FEW]
     return [case for a, b in short for case in (a > b, b > a) if case.is_Relational]
 
 
@@ -97,7 +97,10 @@ def _values(name: Symbol, names: list[Symbol], statement: Statement) -> list[Exp
         n for n in (0, 1) if (ends.low is None or ends.low <= n) and (ends.high is None or n <= ends.high)
     ]
     later = names[names.index(name) + 1 :]
-    return [*map(S, numbers), *(other for other in later if len(names) <= FEW or _stem(other) == _stem(name))]
+    return [
+        *map(S, numbers),
+        *(other for other in later if len(names) <= _FEW or _stem(other) == _stem(name)),
+    ]
 
 
 def _stem(name: Symbol) -> str:

@@ -18,7 +18,7 @@ from symbolic.errors import NotDerived
 from symbolic.exact.point import Number, sign, to_float, to_sympy
 from symbolic.formula import inline, inputs, terms
 
-TRIED = 24  # points at which a formula must be complex to be called never real
+_TRIED = 24  # points at which a formula must be complex to be called never real
 
 
 def shown(value: Number) -> Expr:
@@ -58,8 +58,8 @@ def never_real(statement: Statement, parameters: Iterable[Symbol]) -> Counterexa
 
     Odd roots are left alone, since a source may mean the real one.
     """
-    seen = [c for o in observations(statement, statement.domain, TRIED) for c in o.comparisons]
-    for pair in statement.pairs or () if len(seen) >= TRIED // 2 else ():
+    seen = [c for o in observations(statement, statement.domain, _TRIED) for c in o.comparisons]
+    for pair in statement.pairs or () if len(seen) >= _TRIED // 2 else ():
         if pair.root is not None or len(terms(pair.printed)) > 30:
             continue
         if any(c.point.float(pair.printed) is not None for c in seen):

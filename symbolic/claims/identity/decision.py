@@ -20,7 +20,7 @@ from symbolic.proof.identity import Attempt, prove_equal
 
 PROBES = 4  # points at which the sides must agree before a proof is tried
 SAMPLES = 120  # points tried where there is no proof
-ENOUGH = 12  # agreeing points for a sampled verdict
+_ENOUGH = 12  # agreeing points for a sampled verdict
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def decide(statement: Statement) -> Proved | Sampled | Refuted:
     if not (certain and any(map(refutes, seen))):
         for case in (a.unproved for a in attempts if a.unproved not in (None, domain)):
             seen += observations(statement, case, PROBES)
-        seen += islice(stream, SAMPLES if certain else 2 * ENOUGH)
+        seen += islice(stream, SAMPLES if certain else 2 * _ENOUGH)
     return _weigh([o for o in seen if refutes(o)], seen, certain, attempts)
 
 
@@ -109,7 +109,7 @@ def _weigh(
             f"it matches a solution at {agreeing} points and none at {len(against)}, and {obstacle}"
         )
     undefined = sum(not all(c.defined for c in o.comparisons) for o in seen)
-    if agreeing >= ENOUGH and 10 * undefined <= agreeing:
+    if agreeing >= _ENOUGH and 10 * undefined <= agreeing:
         return Sampled(agreeing, obstacle)
     if not seen:
         raise NotDerived("no point was found at which the quantity exists")

@@ -19,10 +19,10 @@ from symbolic.proof.identity import prove_equal
 from symbolic.proof.search import find_witness
 from symbolic.proof.sign import prove_sign
 
-POWERS = (Rational(2), Rational(1, 2), Rational(3), Rational(1, 3), Rational(4), Rational(1, 4))
+_POWERS = (Rational(2), Rational(1, 2), Rational(3), Rational(1, 3), Rational(4), Rational(1, 4))
 _NAMES = {Rational(2): "the square of R0", Rational(1, 2): "the square root of R0"}
 SAMPLES = 48
-CROSSINGS = 10  # points at which R0 = 1 is located by bisection
+_CROSSINGS = 10  # points at which R0 = 1 is located by bisection
 
 
 @dataclass(frozen=True)
@@ -81,19 +81,19 @@ def _on_same_side(
         return None
     above, below, samples = domain.given(r0 > 1), domain.given(r0 < 1), [*domain.samples(SAMPLES)]
     for side, part in ((1, above), (-1, below)):
-        if sum(_side(r0, sample) == side for sample in samples) < CROSSINGS:
-            samples += part.samples(CROSSINGS)
+        if sum(_side(r0, sample) == side for sample in samples) < _CROSSINGS:
+            samples += part.samples(_CROSSINGS)
     if any(map(disagree, samples)):
         return None
     highs, lows = ([s for s in samples if _side(r0, s) == side == _side(printed, s)] for side in (1, -1))
     if not highs or not lows:
         return None
-    for power in POWERS:
+    for power in _POWERS:
         if not sign(highs[-1](printed - r0**power)) and prove_equal(printed, r0**power, domain):
             return SameThreshold(
                 "proved", f"It is {_NAMES.get(power, f'R0 to the power {power}')}", name**power
             )
-    crossings = _crossings(printed, r0, domain, list(zip(highs, lows, strict=False))[-CROSSINGS:])
+    crossings = _crossings(printed, r0, domain, list(zip(highs, lows, strict=False))[-_CROSSINGS:])
     if crossings is None:
         return None
     if (factor := _excess_ratio(printed, r0)) is not None and prove_sign(factor, domain) == 1:
@@ -105,7 +105,7 @@ def _on_same_side(
             "proved", "It is above 1 where R0 is above 1, and below 1 where R0 is below", relation
         )
     # A short rational ratio whose sign resists proof is likelier to change sign where no sample fell.
-    if crossings < CROSSINGS // 2 or (factor is not None and factor.is_rational_function()):
+    if crossings < _CROSSINGS // 2 or (factor is not None and factor.is_rational_function()):
         return None
     if find_witness([r0 - 1, 1 - printed], domain) or find_witness([1 - r0, printed - 1], domain):
         return None

@@ -12,7 +12,7 @@ from symbolic.claims.verdict import Basis, Verdict
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 
-WORST_FIRST = {
+_WORST_FIRST = {
     "fails": "fails",
     "same-threshold": "only has the same threshold",
     "undecided": "is open",
@@ -31,7 +31,7 @@ def _all(claim: All, derivation: Derivation, studies: Studies) -> Verdict:
         replace(judge(replace(part, id=f"{claim.id} {k}"), derivation, studies), claim=part)
         for k, part in enumerate(claim.parts, 1)
     )
-    for outcome in WORST_FIRST:
+    for outcome in _WORST_FIRST:
         if worst := [part for part in parts if part.outcome == outcome]:
             held = sum(part.outcome == "holds" for part in parts)
             tally = f" Of the {len(parts)} parts, {held} {'holds' if held == 1 else 'hold'}." if held else ""
@@ -47,7 +47,7 @@ def _all(claim: All, derivation: Derivation, studies: Studies) -> Verdict:
 
 def _reasons(parts: Sequence[Verdict]) -> str:
     return " ".join(
-        f'The part "{_name(part.claim)}" {WORST_FIRST[part.outcome]}. {part.reason}' for part in parts
+        f'The part "{_name(part.claim)}" {_WORST_FIRST[part.outcome]}. {part.reason}' for part in parts
     )
 
 

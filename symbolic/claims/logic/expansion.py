@@ -21,10 +21,10 @@ from symbolic.formula import named, substitute
 from symbolic.proof.cells import Cell
 from symbolic.proof.signs import ANY, MINUS, NOT_MINUS, NOT_PLUS, NOT_ZERO, PLUS, ZERO
 
-MAX_CELLS = 256
-MAX_DEGREE = 8  # of one factor of a polynomial that is said to be stable
-MAX_SHOWN = 8  # relations in a condition that is displayed: sympy does not keep their order
-MAX_NAME = 40  # characters in a formula that serves as its own label
+_MAX_CELLS = 256
+_MAX_DEGREE = 8  # of one factor of a polynomial that is said to be stable
+_MAX_SHOWN = 8  # relations in a condition that is displayed: sympy does not keep their order
+_MAX_NAME = 40  # characters in a formula that serves as its own label
 
 SIGNS = {">": PLUS, ">=": NOT_MINUS, "<": MINUS, "<=": NOT_PLUS, "==": ZERO, "!=": NOT_ZERO}
 
@@ -42,8 +42,8 @@ PLANAR: dict[str, Callable[[Expr, Expr, Expr], list[Cell]]] = {
 
 
 def both_of(*alternatives: list[Cell]) -> list[Cell]:
-    if prod(map(len, alternatives)) > MAX_CELLS:
-        raise NotDerived(f"the conditions split into more than {MAX_CELLS} cases")
+    if prod(map(len, alternatives)) > _MAX_CELLS:
+        raise NotDerived(f"the conditions split into more than {_MAX_CELLS} cases")
     return [sum(cells, ()) for cells in product(*alternatives)]
 
 
@@ -106,7 +106,7 @@ class Expander:
         """The condition with its references resolved, if it is made of relations between numbers."""
         if isinstance(condition, And | Or):
             parts = [self.written(part) for part in condition.args]
-            return None if None in parts or len(parts) > MAX_SHOWN else condition.func(*parts)
+            return None if None in parts or len(parts) > _MAX_SHOWN else condition.func(*parts)
         if not isinstance(condition, Relational):
             return None
         sides = Tuple(*map(self.value, condition.args))
@@ -142,7 +142,7 @@ class Expander:
         """Coefficients and Hurwitz determinants. Alternate determinants are enough (Lienard and Chipart 1914)."""
         found = []
         for part in factors(*self._polynomial(predicate)):
-            if (degree := len(part) - 1) > MAX_DEGREE:
+            if (degree := len(part) - 1) > _MAX_DEGREE:
                 raise NotDerived(
                     f"a polynomial of degree {degree} is too large for the Routh-Hurwitz conditions"
                 )
@@ -155,4 +155,4 @@ class Expander:
 
 def _label(side: Basic, place: str) -> str:
     plain = side.is_Symbol or side == true.R0 or not side.has(*references(side))
-    return str(side) if plain and len(str(side)) <= MAX_NAME else place
+    return str(side) if plain and len(str(side)) <= _MAX_NAME else place

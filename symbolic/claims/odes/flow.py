@@ -22,7 +22,7 @@ from symbolic.formula import inline, inputs, substitute, terms
 from symbolic.model import TIME, exact
 from symbolic.theory.inequality import orthant
 
-ROUGH = (
+_ROUGH = (
     *(sympy.Piecewise, sympy.Heaviside, sympy.sign, sympy.floor, sympy.ceiling, sympy.Mod),
     *(sympy.Abs, sympy.Max, sympy.Min),
 )
@@ -105,7 +105,7 @@ def summands(formula: Expr) -> list[Expr]:
 def is_smooth(formula: Expr) -> bool:
     """Free of jumps and kinks, at which the chain rule says nothing."""
     bodies = (formula, *(term.definition for term in terms(formula)))
-    return not any(body.has(*ROUGH) for body in bodies)
+    return not any(body.has(*_ROUGH) for body in bodies)
 
 
 def _names(formula: Basic) -> set[Basic]:

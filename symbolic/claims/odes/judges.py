@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from sympy import Expr, ImmutableMatrix, Le, Rel
@@ -13,21 +14,21 @@ from symbolic.claims.odes.flow import Flow, is_smooth
 from symbolic.claims.odes.kinds import LongRunBound, Solution
 from symbolic.claims.odes.linear import exact_formula, without_inflow
 from symbolic.claims.odes.taylor import ORDERS, Departure, departure
-from symbolic.claims.verdict import Verdict
+from symbolic.claims.verdict import Repair, Verdict
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.formula import inputs, substitute
 from symbolic.proof.identity import prove_equal
 from symbolic.theory.inequality import holds
 
-SIDES = {"=": 0, ">=": 1, "<=": -1}
-BY_UNIQUENESS = "The two sides agree at t = 0, and their difference solves a homogeneous linear equation."
-BY_COMPARISON = "The bound is true at t = 0, and the comparison principle keeps it so."
+_SIDES = {"=": 0, ">=": 1, "<=": -1}
+_BY_UNIQUENESS = "The two sides agree at t = 0, and their difference solves a homogeneous linear equation."
+_BY_COMPARISON = "The bound is true at t = 0, and the comparison principle keeps it so."
 
 
 @judged.register
 def _solution(claim: Solution, derivation: Derivation, studies: Studies) -> Verdict:
-    flow, side = Flow(derivation, claim.system, claim.given), SIDES[claim.relation]
+    flow, side = Flow(derivation, claim.system, claim.given), _SIDES[claim.relation]
     quantities, formulas = ([flow.read(x) for x in _entries(v)] for v in (claim.quantity, claim.printed))
     if len(quantities) != len(formulas):
         raise NotDerived(f"{len(formulas)} formulas are printed for {len(quantities)} quantities")
@@ -37,17 +38,27 @@ def _solution(claim: Solution, derivation: Derivation, studies: Studies) -> Verd
         raise NotDerived("a side has a jump or a kink, so it cannot be differentiated")
     printed = _shown(quantities, claim.relation, formulas)
     if all(stays_nonnegative(flow, side * gap) for gap in gaps) if side else vanishes(flow, quantities, gaps):
-        return Verdict(claim, "holds", "proved", BY_COMPARISON if side else BY_UNIQUENESS, printed)
+        return Verdict(claim, "holds", "proved", _BY_COMPARISON if side else _BY_UNIQUENESS, printed)
     for x, formula in pairs:
         if found := departure(flow, str(x), x, formula, side):
             reason = _refutation(found, x, side)
-            derived = _mended(flow, quantities, side)
-            return Verdict(claim, "fails", None, reason, printed, derived, witness=found.witness)
+            repair = _suggested(claim, derivation)
+            derived = None if repair else _derived(flow, quantities, side)
+            return Verdict(
+                claim, "fails", None, reason, printed, derived, witness=found.witness, repair=repair
+            )
     tried = (
         "no linear equation or inequality was proved for the gap between the two sides, and their first "
         f"{ORDERS} derivatives at t = 0 gave no counterexample"
     )
     return Verdict.undecided(claim, tried, printed)
+
+
+def _suggested(claim: Solution, derivation: Derivation) -> Repair | None:
+    if claim.mended is None:
+        return None
+    verdict = judged(replace(claim, printed=claim.mended, mended=None), derivation, {})
+    return Repair((), verdict.printed) if verdict.is_proved else None
 
 
 @judged.register
@@ -89,7 +100,7 @@ def _shown(quantities: Sequence[Expr], relation: str, formulas: Sequence[Expr]) 
     return formulas[0] if relation == "=" else Rel(quantities[0], formulas[0], relation, evaluate=False)
 
 
-def _mended(flow: Flow, quantities: Sequence[Expr], side: int) -> Any:
+def _derived(flow: Flow, quantities: Sequence[Expr], side: int) -> Any:
     """For a lower bound on a state, the one that its outflow gives. Otherwise the exact solution."""
     if side == 1 and set(quantities) <= set(flow.rates):
         bounds = {x: without_inflow(flow, x) for x in quantities}

@@ -27,6 +27,7 @@ class Solution(Claim):
     an integral its value at the variable of integration. A symbol that the model lacks is any positive number.
     `system` gives the equations of a subsystem or a comparison system, to be used in place of the model's.
     `given` holds inequalities in the parameters and initial values.
+    `mended` suggests the printed formula with its slips put right. If that is proved, it is the repair.
     """
 
     quantity: Any
@@ -35,6 +36,7 @@ class Solution(Claim):
     _: KW_ONLY
     system: Mapping[Symbol, Any] | None = None
     given: tuple[Basic, ...] = ()
+    mended: Any = None
 
     def __post_init__(self) -> None:
         if self.relation not in ("=", "<=", ">="):

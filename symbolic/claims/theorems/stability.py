@@ -25,7 +25,7 @@ from symbolic.theory.hurwitz import decide_endemic, endemic_stability, open_cond
 from symbolic.theory.hypotheses import is_smooth
 
 THRESHOLD = "(van den Driessche and Watmough 2002, Theorem 2)"
-COMPARISON = "(Castillo-Chavez, Feng and Huang 2002)"
+_COMPARISON = "(Castillo-Chavez, Feng and Huang 2002)"
 
 
 @decides(Stable)
@@ -118,7 +118,7 @@ def _globally(setting: Setting, statement: str) -> Conclusion:
         if (found := getattr(theory, statement)).proved:
             reason = f"R0 < 1 under the conditions, and infection dies out {theory.extinction.reason}"
             settles = ", after which the other states settle" * (statement == "stability")
-            return setting.proved(f"{reason}{settles} {COMPARISON}{_starts(theory)}")
+            return setting.proved(f"{reason}{settles} {_COMPARISON}{_starts(theory)}")
         if found.status == "refuted" and setting.is_below_threshold:
             return found
         if refuted := setting.refutation(partial(_persists, setting), found.witness):
@@ -158,7 +158,7 @@ def _by_comparison(claim: StableByComparison, setting: Setting) -> Conclusion:
     if theory.unproved_hypothesis:
         raise NotDerived(theory.unproved_hypothesis)
     reason = (
-        f"the other hypotheses of the theorem are proved {COMPARISON}: F is non-negative, V is an M-matrix"
+        f"the other hypotheses of the theorem are proved {_COMPARISON}: F is non-negative, V is an M-matrix"
     )
     reason += ", and solutions stay non-negative and bounded"
     if theory.h2_feasible.status == "refuted":

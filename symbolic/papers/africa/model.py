@@ -134,7 +134,7 @@ NOTATION |= {f"R0c{part}": f"R_{{0c_{{{part}}}}}" for part in _PARTS}
 
 MODEL = Model(
     "africa",
-    title="COVID-19 with vaccination in African countries",
+    title="COVID-19 with vaccination in African countries, at Namibia's values",
     equations=EQUATIONS,
     infected=[E_u, I_Pu, I_Au, I_Su, C_u, E_v, I_Pv, I_Av, I_Sv, C_v],
     definitions=DEFINITIONS,

@@ -108,11 +108,13 @@ SUSCEPTIBLE = (
              system=Y_1, where=WHERE, what="Variation of constants for X = (S_u, S_v) without infection",
              note="The matrix exponentials have their true values."),
     Solution("exp-tA", X, "=", t * _exponential(t) * X_0, system=HOMOGENEOUS,
+             mended=_exponential(t) * X_0,
              where=WHERE, what="exp(t*A) = t*P*exp(t*D)*P^-1",
-             note=f"The factor t before P is too many: without it the formula is right. {EXPONENTIAL}"),
+             note=f"The factor t before P is one too many. {EXPONENTIAL}"),
     Solution("exp-A-t-s", X, "=", t * _exponential(t) * X_0, system=HOMOGENEOUS,
+             mended=_exponential(t) * X_0,
              where=WHERE, what="exp(A*(t - s)) = (t - s)*P*exp((t - s)*D)*P^-1",
-             note="The factor t - s before P is too many: without it the formula is right. The elapsed time "
+             note="The factor t - s before P is one too many. The elapsed time "
                   f"t - s is written t here. {EXPONENTIAL}"),
     Identity("P-eigenvectors", true.roots(A_uu * x + A_uv - (A_vu * x + A_vv) * x, x),
              [(omega - mu - root) / (2 * nu), (omega - mu + root) / (2 * nu)],

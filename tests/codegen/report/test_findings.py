@@ -80,6 +80,7 @@ def test_a_suggested_repair_is_shown_only_if_it_is_proved():
     assert wrong.repair is None or wrong.repair.edits
     tex = render(describe(Paper.of(SEIR), {"seir": derivation}, [right], {}))["results/seir--claim-right.tex"]
     assert r"\boxed{\sigma}" in tex
+    assert r"\boxed{a_{2}'}" in tex
     assert r"\gamma \mathbin{\boxed{+}} \mu" in tex
 
 

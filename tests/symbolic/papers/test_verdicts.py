@@ -98,6 +98,8 @@ def test_table_6_of_africa(numbers):
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_every_suggested_repair_is_proved(paper, derivation_of):
-    suggested = [(model, claim) for model, claim in claims(paper, Identity) if claim.mended is not None]
+    suggested = [
+        (model, claim) for model, claim in claims(paper, (Identity, Solution)) if claim.mended is not None
+    ]
     repairs = {claim.id: judge(claim, derivation_of(model)).repair for model, claim in suggested}
     assert [name for name, repair in repairs.items() if repair is None or repair.edits] == []
