@@ -73,12 +73,10 @@ class _Reader:
 
     def __init__(self, words: str, models: Sequence[Model], also: Sequence[Symbol]) -> None:
         self.words, self.models = words, models
-        self.names = {x.name: Math((Name(x.name),)) for m in models for x in m.notation} | {"R0": R0}
-        self.names = _OURS | {x.name: math(x) for x in also} | self.names
+        self.names: dict[str, Math | Symbol] = _OURS | {x.name: x for x in also}
         for model in models:
-            self.names |= {
-                x.name: math(x) for x in (*model.states, *model.parameters, *model.definitions.values())
-            }
+            self.names |= {x.name: Math((Name(x.name),)) for x in model.notation if x.name != "R0"}
+            self.names |= {x.name: x for x in (*model.states, *model.parameters, *model.definitions.values())}
 
     def parts(self) -> Iterator[Inline]:
         done = 0
@@ -183,7 +181,7 @@ class _Reader:
 
     def symbol(self, word: str) -> Math | None:
         if word in self.names:
-            return self.names[word]
+            return math(self.names[word])
         known = any(pattern.fullmatch(word) for pattern in (_LETTER, _INDEXED, _NUMBERED))
         return Math((Name(word),)) if known else None
 

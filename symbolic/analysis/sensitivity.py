@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass
 
-from sympy import Add, Expr, Max, S, Symbol
+from sympy import Add, Expr, Max, Mul, S, Symbol
 
 from symbolic.analysis.names import Names
 from symbolic.calculus import partials, slope_term
@@ -55,6 +55,8 @@ def power_of(p: Symbol, r0: Term, model: Model) -> Expr | None:
     base, outer = r0.definition.as_base_exp()
     if model.parameters[p].domain is not None or any(p in term.inputs for term in r0.children):
         return None
+    if all(factor.as_base_exp()[0] != p for factor in Mul.make_args(Add.make_args(base)[0])):
+        return None  # which spares collecting a long formula in every parameter
     rest, power = base.as_coeff_exponent(p)
     return outer * power if (outer * power).is_Rational and power != 0 and not rest.has(p) else None
 

@@ -6,6 +6,7 @@ from symbolic.model import Model
 from symbolic.studies.kinds import Bifurcation, Elasticities, Study, Trajectories
 
 _IN_A_PANEL = 5  # states, as many as there are kinds of line
+_FOLLOWED = 32  # states: following the equilibria of more takes longer than all the rest of a report
 _PANELS = 3  # for the infected, and as many for the others
 
 
@@ -15,6 +16,7 @@ def default_studies(model: Model) -> tuple[Study, ...]:
     panels = tuple(group[i : i + _IN_A_PANEL] for group in groups for i in range(0, len(group), _IN_A_PANEL))
     shown, count = sum(map(len, panels)), len(model.states)
     note = f"Only {shown} of the {count} states are shown." if shown < count else ""
+    branches = Bifurcation("bifurcation", "The infected total at each equilibrium, as one parameter changes.")
     return (
         Trajectories(
             "trajectories",
@@ -24,5 +26,5 @@ def default_studies(model: Model) -> tuple[Study, ...]:
             split=True,
         ),
         Elasticities("elasticities", "The elasticities of R0 at the default values, largest first."),
-        Bifurcation("bifurcation", "The infected total at each equilibrium, as one parameter changes."),
+        *([branches] if count <= _FOLLOWED else []),
     )
