@@ -195,8 +195,8 @@ def parameter_jacobian(t, y, p=DEFAULTS):
 def r0(p=DEFAULTS):
     """Spectral radius of the next-generation matrix."""
     raise NotDerived(
-        "r0 of cuba_linear: R0 does not apply: no term creates infections by contact with the"
-        " infected. List as infected every state that carries infection, latent ones too"
+        "r0 of cuba_linear: R0 does not apply: no term creates infections by contact with a "
+        "state marked as infected"
     )
 
 
@@ -239,8 +239,7 @@ def elasticities(p=DEFAULTS):
     """(p / R0) dR0/dp for each parameter, by name."""
     raise NotDerived(
         "elasticities of cuba_linear: R0 does not apply: no term creates infections by "
-        "contact with the infected. List as infected every state that carries infection, "
-        "latent ones too"
+        "contact with a state marked as infected"
     )
 
 

@@ -121,15 +121,19 @@ def inline(formula: Any, which: Callable[[Term], bool] = lambda term: True) -> A
     return formula.xreplace(written)
 
 
-def substitute(formula: Any, values: Mapping[Symbol, Any], suffix: str = "", mark: str = "") -> Any:
+def substitute(
+    formula: Any, values: Mapping[Symbol, Any], suffix: str = "", mark: str = "", remark: str = ""
+) -> Any:
     """Put `values` for symbols or terms, inside the definitions of terms too.
 
     A term that changes gets `suffix` on its name and `mark` as a superscript: N becomes N_0, written N^0.
+    If it has a description, that gets the `remark`.
     To substitute in several formulas at once, pass a matrix or a `sympy.Tuple`.
     """
     changed = {symbol: sympify(value, strict=True) for symbol, value in values.items()}
     for term in terms(formula):
         if term not in changed and (definition := term.definition.xreplace(changed)) != term.definition:
             notation = ("{", term, "}^{" + mark + "}") if mark else term.notation
-            changed[term] = named(term.name + suffix, definition, term.description, notation)
+            description = term.description and term.description + remark
+            changed[term] = named(term.name + suffix, definition, description, notation)
     return formula.xreplace(changed)

@@ -21,6 +21,9 @@ _BESIDE_PROSE = 11  # the widest column beside one of paragraphs
 _UNBROKEN = 12  # rows of a table that stays on one page; an equation's lines are twice as tall
 _PLAIN_ROWS = 14  # in each piece of a plain table, which cannot run over a page
 _ROW_END = {False: " \\\\\n", True: " \\\\*\n"}  # by whether the next row stays on the same page
+_SLACK = (
+    r"\noalign{\vskip 14pt}"  # or a last row that only just fits can reach the next page without a header
+)
 _TALLEST = 24  # rows of a matrix
 
 
@@ -167,5 +170,5 @@ def table(block: Table, printer: Printer, line: float = LINE, plain: bool = Fals
     body = "".join(row + end + ("[2ex]" if r"\dfrac" in row else gap) + "\n" for row in rows)
     return (
         f"\\begin{{longtable}}[l]{{@{{}}{columns}@{{}}}}\n\\toprule\n{header} \\\\\n\\midrule\n\\endhead\n"
-        f"\\bottomrule\n\\endfoot\n{body}\\end{{longtable}}"
+        f"\\bottomrule\n{_SLACK}\n\\endfoot\n\\bottomrule\n\\endlastfoot\n{body}\\end{{longtable}}"
     )

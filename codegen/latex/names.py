@@ -115,13 +115,16 @@ class Names:
 
     def _part(self, part: str | Symbol) -> str:
         if isinstance(part, Symbol):  # a term that is never shown itself takes no name from others
-            return self._given.get(part) or self._wanted(part)
+            tex = self._given.get(part) or self._wanted(part)
+            return "{}" + tex if _ACCENTED.match(tex) and has_superscript(tex) else tex
         return self.restyled(from_name(part) if part.isidentifier() else part)
 
 
 def stacked(tex: str) -> str:
     """{k_{E}}^{0} as k_{E}^{0}, which sets the mark over the subscript."""
-    return _MARKED.sub(lambda m: _grouped(m[1]) if has_superscript(m[1]) else m[1].strip(), tex)
+    return _MARKED.sub(
+        lambda m: _grouped(m[1]) if has_superscript(m[1]) else m[1].removeprefix("{}").strip(), tex
+    )
 
 
 def _grouped(tex: str) -> str:

@@ -117,7 +117,7 @@ def _section(section: d.Section, printer: Printer, level: int) -> str:
     keep = (
         min(_height(body), _PAGE)
         if section.one_page
-        else max(7 if level else 14, 3 + _opening(section.blocks))
+        else max(7 if level else 16, 3 + _opening(section.blocks))
     )
     if keep == _PAGE:
         body = f"{{\\small\\setlength{{\\jot}}{{1pt}}\\lineskip=1pt \\lineskiplimit=0pt\n{body}\n\\par}}"

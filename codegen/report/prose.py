@@ -68,6 +68,11 @@ def marked(words: str, *models: Model, also: Sequence[Symbol] = ()) -> Text:
     return tuple(run)
 
 
+def _grouped(base: Math) -> Math:
+    """Fit to take a superscript, whatever scripts and accents it has."""
+    return math("{{}", base, "}")
+
+
 class _Reader:
     """Each method reads the longest formula of its kind that starts at `at`, or gives None."""
 
@@ -137,7 +142,7 @@ class _Reader:
         if base and (sign := _POWER.match(self.words, base.end)):
             end = sign.end()
             if above := self.number(end) or self.name(end) or self.bracket(end, depth):
-                return _Read(math("{", base.tex, "}^{", sign[1], above.tex, "}"), above.end, True, True)
+                return _Read(math(_grouped(base.tex), "^{", sign[1], above.tex, "}"), above.end, True, True)
         return base
 
     def bracket(self, at: int, depth: int) -> _Read | None:
@@ -174,9 +179,9 @@ class _Reader:
         own = word in self.names and bool(_LETTER.fullmatch(word) or not _WORD.fullmatch(word))
         sure = (own or bool(_INDEXED.fullmatch(word))) and not self.is_article(at, end)
         if re.match(r"\*(?![\w(*])(?! [\d(])", self.words[end : end + 3]):
-            return _Read(math("{", symbol, "}^{*}"), end + 1, True, True)
+            return _Read(math(_grouped(symbol), "^{*}"), end + 1, True, True)
         if re.match("' [=+<>-]", self.words[end : end + 3]):
-            return _Read(math(symbol, "'"), end + 1, sure, True)
+            return _Read(math(_grouped(symbol), "'"), end + 1, sure, True)
         return _Read(symbol, end, sure, True)
 
     def symbol(self, word: str) -> Math | None:

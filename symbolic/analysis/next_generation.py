@@ -144,8 +144,7 @@ def next_generation(network: Network, parts: Split, at: DiseaseFree) -> NextGene
     entries = tuple(state for state in model.infected if f[state])
     if not any(parts.new_weights.values()):
         raise NotDerived(
-            "R0 does not apply: no term creates infections by contact with the infected. "
-            "List as infected every state that carries infection, latent ones too"
+            "R0 does not apply: no term creates infections by contact with a state marked as infected"
         )
     try:
         solver = Solver(v, names)

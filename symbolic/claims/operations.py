@@ -111,7 +111,8 @@ class Operations:
         values = {self.resolve(name): self.resolve.scalar(new) for name, new in changes}
         number = self._numbers.setdefault(changes, len(self._numbers) + 1)
         closed = self._in_closed_form(value, values)
-        return mapped(closed, lambda formula: substitute(formula, values, f"_at{number}", r"\prime"))
+        marks = (f"_at{number}", r"\prime", ", with some parameters changed")
+        return mapped(closed, lambda formula: substitute(formula, values, *marks))
 
     def _in_closed_form(self, value: Basic, varied: Any) -> Any:
         """The value with its equilibrium or threshold in closed form, if a parameter is to vary beneath it."""

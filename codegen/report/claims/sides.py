@@ -55,7 +55,8 @@ def _whole(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> It
     if all(isinstance(side, Expr) and _is_formula(side) for side in (derived, verdict.printed)):
         derived = like_printed(derived, verdict.printed, known)
     size = _size(derived, known) if isinstance(derived, Basic) else 0
-    needless = repaired is not None and (size > _BESIDE_REPAIR or bare(derived) == bare(repaired))
+    other = _is_formula(derived) and size <= _BESIDE_REPAIR and bare(derived) != bare(repaired)
+    needless = repaired is not None and not other
     every = {"printed": verdict.printed, "repaired": repaired}
     every["derived"] = None if needless or size > _LONGEST else derived
     shown = {word: side for word, side in every.items() if side is not None and not is_arithmetic(side)}

@@ -87,4 +87,4 @@ def trends(derivation: Derivation) -> Iterator[Block]:
         if trend.rising and trend.falling and (room := room - 2 * len(trend.rising.parameters)) >= 0:
             yield say(example(trend.rising, model), " ", example(trend.falling, model))
     if room < 0:
-        yield say("Further points on each side are in the result file.")
+        yield say("The result file has a point on each side for every such parameter.")

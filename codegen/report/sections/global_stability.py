@@ -54,13 +54,13 @@ def _theorem(found: theory.GlobalStability) -> Iterator[Block]:
             Strong("Proof."),
             " With ",
             _G,
-            ", (H1) and (H2) as below, solutions are bounded, and their limit sets ",
+            " and (H2) as below, solutions are bounded, and their limit sets ",
         ),
         ("lie in the region of (H2). There ", math(_G, r" \ge 0")),
         "" if found.h2.proved else " for each group of infected states once those before it have died out",
         (", so that ", math(r"x' \le ", _LINEAR), ". This system is cooperative, and stable for ", BELOW),
         (", so the infected states ", math("x"), " tend to zero."),
-        " The other states then settle, by (H1)." if stability.proved else "",
+        " The other states then settle, by (H1) below." if stability.proved else "",
     )
     if stability.status == "refuted":
         yield say("Global stability in the strict sense does not hold: ", stability.reason, ".")
@@ -120,7 +120,7 @@ def _conditions(found: theory.GlobalStability) -> Iterator[Block]:
         argued(("(H2) ", positive, " ", _region(whole)), found.h2_feasible, model),
     ]
     if rest:
-        why = "Comparison with the equations without infection shows that solutions keep to it in the end."
+        why = "Comparison with the equations without infection shows that limit sets lie in it."
         items.append(
             spaced(argued(("(H2) in the smaller region ", _region(rest), " as well"), found.h2, model), why)
         )

@@ -11,7 +11,7 @@ from codegen.report.claims.evidence import about, given, links
 from codegen.report.document import Block, Heading, Items, Link, Section, Strong, Text
 from codegen.report.prose import sentence
 from codegen.report.summary.items import described, named, other_reading, places, reach
-from codegen.report.writing import say, spaced
+from codegen.report.writing import listed, say, spaced
 from symbolic.claims import Identity, Verdict
 from symbolic.claims.errata import Errata, Erratum, Weight
 from symbolic.claims.true import Reference
@@ -25,6 +25,7 @@ _HEADINGS: dict[Weight, str] = {
     "slip": "Other slips",
 }
 _OPEN = {"undecided": "Undecided", "unreadable": "Unreadable in the source", "uncheckable": "Inputs missing"}
+_DESCRIBED = 3  # claims of one item that are each described
 _SMALL = 0.01  # a relative error that comes last among the conclusions
 
 
@@ -87,8 +88,16 @@ def _unchecked(errata: Errata, models: Mapping[str, Model]) -> Iterator[Block]:
         yield Heading("What could not be checked")
     for (outcome, name, reason), group in stopped.items():
         model = models[name]
-        what = (about(group[0], model), " ") if len(group) == 1 else ""
-        item = (what, "(", links(group), f"). {_OPEN[outcome]}. ", sentence(reason, model))
+        whats = [what for verdict in group if (what := about(verdict, model))]
+        lead = (listed(whats, "; ", "; "), " ") if 0 < len(whats) <= _DESCRIBED else ""
+        item = (
+            lead,
+            "(",
+            links(group),
+            f"). {_OPEN[outcome]}",
+            ". " if len(group) == 1 else ", each for this reason. ",
+            sentence(reason, model),
+        )
         yield Section("", (say(places(group), item),), model=model)
 
 

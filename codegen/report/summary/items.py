@@ -50,7 +50,13 @@ def described(erratum: Erratum, errata: Errata, model: Model) -> tuple[Text, lis
     if len(lines) < len(errors):
         lines.append(text("The others are ", links(errors[len(lines) :]), "."))
     if repaired:
-        opening = text(f"One repair mends {len(errors)} formulas (proved): ", mend(_anywhere(errors[0])), ".")
+        where = (
+            ", in their wrong entries"
+            if any(e.entry for v in errors if v.repair for e in v.repair.edits)
+            else ""
+        )
+        lead = f"One repair mends {len(errors)} formulas{where} (proved): "
+        opening = text(lead, mend(_anywhere(errors[0])), ".")
     else:
         opening = text(f"There are {len(errors)} errors here.")
     return spaced(opening, shared and notes[0]), lines
@@ -133,9 +139,10 @@ def reach(erratum: Erratum, errata: Errata) -> Text:
     own = {error.id for error in erratum.errors}
     causes = {c.id: c for error in erratum.errors for c in errata.causes(error) if c.id not in own}
     wrong = [heir for heir in erratum.heirs if heir.is_error]
+    inherits = "It inherits" if len(erratum.errors) == 1 else "One or more of them inherit"
     spared = len(erratum.heirs) - len(wrong)
     return spaced(
-        causes and ("It inherits the error of ", links([*causes.values()]), "."),
+        causes and (inherits, " the error of ", links([*causes.values()]), "."),
         wrong and ("The error passes to ", links(wrong), ", which as printed ", _fail(len(wrong)), "."),
         spared and f"It reaches {counted(spared, 'claim')} in which no further error was found.",
     )

@@ -28,6 +28,8 @@ def _equilibrium(claim: Equilibrium, derivation: Derivation, studies: Studies) -
     )
     found = judged(at_rest, derivation, studies)
     printed = resolver_of(derivation).table(true.as_sympy([*point.values()])).matrix
+    if claim.given:  # so that the point is shown in the same terms as its rates
+        printed = judged(Identity(claim.id, printed, printed, given=claim.given), derivation, studies).printed
     example, states = found.counterexample, list(point)
     verdict = Verdict(claim, found.outcome, found.basis, found.reason, printed, None, example)
     if example is None or not found.differences:

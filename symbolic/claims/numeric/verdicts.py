@@ -47,7 +47,7 @@ def row_verdict(claim: Numeric, row: list[Comparison], columns: int = 1) -> Verd
     )
     reason = f"The computed values{place} differ in {len(misses)} of {len(row)} places: {listed}."
     if excused := [c.value.label for c in misses.values() if c.excusable]:
-        reason += f" Rounding in the printed inputs could explain the miss for {', '.join(excused)}."
+        reason += f" Rounding in the printed inputs could explain the miss for {' and '.join(excused)}."
     elif all(c.reach for c in misses.values()):
         reason += " Rounding in the printed inputs explains none of these."
     differences = tuple(Difference(k // columns + 1, k % columns + 1, printed[k], derived[k]) for k in misses)

@@ -53,7 +53,7 @@ NONLINEAR = (
     Regions(
         "table-1",
         "The kind of critical point at E_2, from the trace and determinant of the Jacobian there. The "
-        "letters are those of Table 1, and its case D is the edge of A.",
+        "letters are those of Table 1, and its case D lies on the edge of A.",
         where="Table 1",
         note=f"{NO_IMPORTS} The table parts B from C by the sign of m + p_i + p_v, which is always positive. "
         "The map uses m + p_i - p_v, whose sign decides whether eta_1 and eta_2 are real.",

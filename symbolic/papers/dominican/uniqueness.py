@@ -34,7 +34,8 @@ def _theorem_3(id: str, holding: tuple[Symbol, ...], note: str) -> All:
 
 CLAIMS = (
     _theorem_3("thm-3", (c_S, q_V), "The forces of infection are held fixed, as in the proof."),
-    _theorem_3("thm-3-second-reading", (), "Here c_S and q_V vary with the state, as in (3.1) and (3.2)."),
+    _theorem_3("thm-3-second-reading", (), "Here c_S and q_V vary with the state, as in (3.1) and (3.2). "
+               "slope_E is the slope of dE/dt in E, and so on."),
     *both_readings(
         Identity("thm-3-constants", [-true.derivative(true.rhs(x), x, holding=[c_S, q_V]) for x in RATES],
                  list(RATES.values()), where="Proof of Theorem 3", uses=("bound-T",),

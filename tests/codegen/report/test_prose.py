@@ -3,10 +3,13 @@ import random
 import pytest
 from sympy import symbols
 
+from codegen.latex import render
 from codegen.latex.inline import prose
 from codegen.latex.printer import Printer
-from codegen.report.document import Link, Math
+from codegen.report.document import Document, Link, Section
 from codegen.report.prose import marked
+from codegen.report.writing import say
+from epiderive.pdf import find_engine, typeset
 from symbolic.claims import Identity
 from symbolic.model import Model
 
@@ -19,8 +22,8 @@ MODEL = Model(
 )
 
 
-def typeset(words):
-    return prose(marked(words, MODEL), Printer(MODEL), room=99).replace(" ", "")
+def in_latex(words):
+    return prose(marked(words, MODEL), Printer(MODEL), room=99).replace(" ", "").replace("{{}", "{")
 
 
 @pytest.mark.parametrize(
@@ -41,7 +44,7 @@ def typeset(words):
     ],
 )
 def test_formulas_keep_their_order_and_their_digits(words, tex):
-    assert typeset(words) == tex.replace(" ", "")
+    assert in_latex(words) == tex.replace(" ", "")
 
 
 @pytest.mark.parametrize(
@@ -61,14 +64,25 @@ def test_the_id_of_a_claim_is_a_link_and_no_symbol():
     assert marked("see N-constant.", MODEL) == ("see ", Link("N-constant", "claim m N-constant"), ".")
 
 
-def test_no_text_reaches_the_mathematics_as_a_command():
-    rng, pieces = (
-        random.Random(1),
-        [*"()^*-=/ _{}$%\\'", "tau", "N", "x_y", "2", "exp", " = ", r"\input", "é"],
-    )
-    for _ in range(500):
-        for part in marked("".join(rng.choices(pieces, k=12)), MODEL):
-            own = "".join(p for p in part.parts if isinstance(p, str)) if isinstance(part, Math) else ""
-            assert not set(own) & set("$%_")
-            assert "input" not in own
-            assert own.count("{") == own.count("}")
+@pytest.mark.skipif(not find_engine(), reason="needs a TeX engine")
+def test_any_text_compiles_and_none_of_it_runs():
+    model = Model("m", {"x_hat": -tau * symbols("x_hat"), "y_star": tau, "z_bar_star": tau})
+    pieces = [
+        *"()^^**-=/ _{}$%\\'",
+        "tau",
+        "x_hat",
+        "y_star",
+        "z_bar_star",
+        "2",
+        "3e5",
+        "exp",
+        " = ",
+        r"\stop",
+        "é",
+    ]
+    rng = random.Random(1)
+    texts = ["x_hat*^2", "y_star' = 1", *("".join(rng.choices(pieces, k=6)) for _ in range(1500))]
+    section = Section("Texts", (*(say(marked(words, model)) for words in texts),), model=model)
+    tex = render(Document("t", "t", "", (), (section,)))["t.tex"].replace(r"\tableofcontents", "")
+    _, log = typeset({"t.tex": tex.replace(r"\end{document}", r"\typeout{the end}\end{document}")}, "t.tex")
+    assert "the end" in log
