@@ -19,7 +19,7 @@ from epiderive.figures.lettering import Lettering, font, width
 from symbolic.studies.results import Panel
 
 _LINE = 0.18  # the height of a line of words
-_WIDEST = 4.2  # of a panel
+WIDEST = 4.2  # of a panel
 _KEY = 0.48  # the width of a legend's entry without its words
 _LEGEND: dict[str, Any] = {
     "columnspacing": 1,
@@ -57,7 +57,7 @@ def arrange(figure: Figure, panels: Sequence[Panel], lettering: Lettering) -> No
     lefts = [max(map(_left_margin, all_axes[column::columns])) for column in range(columns)]
     lefts[0] += _LINE * bool(tall_label)
     right = 0.04 + max(width(axes.get_xticklabels()[-1].get_text(), page.SMALL) for axes in all_axes) / 2
-    across = min(_WIDEST, (page.WIDTH - sum(lefts)) / columns - right)
+    across = min(WIDEST, (page.WIDTH - sum(lefts)) / columns - right)
     start = (page.WIDTH - sum(lefts) - columns * (across + right)) / 2
 
     top, own = _legends(figure, across)

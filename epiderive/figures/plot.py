@@ -11,7 +11,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
 from epiderive.figures import page
-from epiderive.figures.arrangement import arrange, columns_for
+from epiderive.figures.arrangement import WIDEST, arrange, columns_for
 from epiderive.figures.lettering import Lettering, font, tick_labels, width
 from epiderive.studies.plots import style
 from symbolic.model import Model
@@ -52,7 +52,7 @@ def draw(panels: Sequence[Panel], model: Model) -> dict[str, bytes]:
         for panel in panels:
             axes = figure.add_axes((0, 0, 1, 1))
             _marks(panel, axes, lettering)
-            _scale(axes.xaxis, max(4, 7 - columns), min(4.2, page.WIDTH / columns - 0.6))
+            _scale(axes.xaxis, max(4, 7 - columns), min(WIDEST, page.WIDTH / columns - 0.6))
             if not panel.bars:
                 _scale(axes.yaxis, 6 if len(panels) <= 6 else 4)
         arrange(figure, panels, lettering)
