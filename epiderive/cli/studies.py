@@ -46,15 +46,16 @@ def simulate(
     solution, drawn = (
         epiderive.simulate(module, t, parameters, initial, PRECISE, changes=changes) for t in (times, smooth)
     )
+    infected = infection(module)
     if not solution.y[0].any():
         warn("Warning: every state starts at 0. Give initial values under [initial], or with --set.")
-    elif (total := infection(module)) and not solution[total].any():
+    elif infected and not solution[infected].any():
         warn("Warning: nobody is infected, from start to end. Give an infected state an initial value.")
     columns = solution.columns() | {name: solution[name] for name in show or ()}
     rows = [(name, *solution.peak(name)[::-1], solution.final(name)) for name in list(columns)[1:]]
     _print(("", "peak", "at time", f"at t = {until:g}"), rows)
     if sensitivity is not None:
-        show = show or ([total] if (total := infection(module)) else None)
+        show = show or ([infected] if infected else None)
         slopes, drawn = (
             epiderive.forward_sensitivity(
                 module, t, sensitivity, parameters, initial, of=show, changes=changes
