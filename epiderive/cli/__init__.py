@@ -44,9 +44,8 @@ def _options(
 app.command()(models.new)
 app.command("list")(models.built_in)
 app.command()(analysis.show)
-app.command(context_settings={"ignore_unknown_options": True})(
-    analysis.check
-)  # a formula may start with a minus
+# The formula to check may start with a minus.
+app.command(context_settings={"ignore_unknown_options": True})(analysis.check)
 app.command()(analysis.derive)
 app.command()(export.export)
 app.command()(studies.simulate)
