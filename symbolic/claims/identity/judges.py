@@ -12,6 +12,7 @@ from symbolic.claims.caveats import WHERE_FEASIBLE, assumed_population, frozen_r
 from symbolic.claims.diagnosis.error_size import at_defaults
 from symbolic.claims.diagnosis.repair import repair
 from symbolic.claims.diagnosis.special_cases import special_cases
+from symbolic.claims.diagnosis.suggestion import suggested_repair
 from symbolic.claims.identity import assumption
 from symbolic.claims.identity.closed_form import with_sides
 from symbolic.claims.identity.counterexample import never_real
@@ -23,7 +24,7 @@ from symbolic.claims.judge import Studies, judged
 from symbolic.claims.kinds import Identity
 from symbolic.claims.references import AT_EQUILIBRIUM, operations
 from symbolic.claims.resolver import resolver_of
-from symbolic.claims.verdict import Repair, Verdict
+from symbolic.claims.verdict import Verdict
 from symbolic.claims.vocabulary import fitted, reference
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
@@ -39,11 +40,12 @@ def _identity(claim: Identity, derivation: Derivation, studies: Studies) -> Verd
     if isinstance(claim.printed, Tuple | ImmutableMatrix):
         claim = replace(claim, quantity=fitted(claim.quantity, len(claim.printed), derivation))
     verdict = _judged(claim, derivation, diagnose=True)
-    if verdict.outcome == "fails" and claim.mended is not None:
-        mended = _judged(replace(claim, printed=claim.mended), derivation)
-        verdict = replace(verdict, repair=Repair((), mended.printed)) if mended.is_proved else verdict
+    if verdict.outcome != "fails":
+        return verdict
+    if suggested := suggested_repair(claim, lambda mended: _judged(mended, derivation)):
+        verdict = replace(verdict, repair=suggested)
     narrower = replace(claim, given=(*claim.given, *claim.holds_if))
-    if verdict.outcome == "fails" and claim.holds_if and _is_proved(derivation, narrower):
+    if claim.holds_if and _is_proved(derivation, narrower):
         return replace(verdict, conditions=tuple(dict.fromkeys([And(*claim.holds_if), *verdict.conditions])))
     return verdict
 

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from sympy import Expr, ImmutableMatrix, Le, Rel
 
+from symbolic.claims.diagnosis.suggestion import suggested_repair
 from symbolic.claims.judge import Studies, judged
 from symbolic.claims.odes.comparison import attraction, stays_nonnegative, vanishes
 from symbolic.claims.odes.flow import Flow, is_smooth
 from symbolic.claims.odes.kinds import LongRunBound, Solution
 from symbolic.claims.odes.linear import exact_formula, without_inflow
 from symbolic.claims.odes.taylor import ORDERS, Departure, departure
-from symbolic.claims.verdict import Repair, Verdict
+from symbolic.claims.verdict import Verdict
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
 from symbolic.formula import inputs, substitute
@@ -42,7 +42,7 @@ def _solution(claim: Solution, derivation: Derivation, studies: Studies) -> Verd
     for x, formula in pairs:
         if found := departure(flow, str(x), x, formula, side):
             reason = _refutation(found, x, side)
-            repair = _suggested(claim, derivation)
+            repair = suggested_repair(claim, lambda mended: judged(mended, derivation, studies))
             derived = None if repair else _derived(flow, quantities, side)
             return Verdict(
                 claim, "fails", None, reason, printed, derived, witness=found.witness, repair=repair
@@ -52,13 +52,6 @@ def _solution(claim: Solution, derivation: Derivation, studies: Studies) -> Verd
         f"{ORDERS} derivatives at t = 0 gave no counterexample"
     )
     return Verdict.undecided(claim, tried, printed)
-
-
-def _suggested(claim: Solution, derivation: Derivation) -> Repair | None:
-    if claim.mended is None:
-        return None
-    verdict = judged(replace(claim, printed=claim.mended, mended=None), derivation, {})
-    return Repair((), verdict.printed) if verdict.is_proved else None
 
 
 @judged.register
