@@ -33,7 +33,8 @@ def with_sides(verdict: Verdict, statement: Statement, branch: Branch = GENERAL)
 
 
 def _with_roots(verdict: Verdict, whole: Expr, x: Symbol) -> Verdict:
-    roots, left = root_formulas(whole, x), [polynomial(part, x) for part in _parts(whole, x) if len(part) > 3]
+    parts = _parts(whole, x)
+    roots, left = _roots(parts), [polynomial(part, x) for part in parts if len(part) > 3]
     is_single = len(roots) == 1 and not left and not isinstance(verdict.printed, ImmutableMatrix)
     derived = roots[0] if is_single else ImmutableMatrix(roots) if roots else None
     return replace(verdict, derived=derived, unsolved=Mul(*left) if left else None)
@@ -41,7 +42,11 @@ def _with_roots(verdict: Verdict, whole: Expr, x: Symbol) -> Verdict:
 
 def root_formulas(whole: Expr, x: Symbol) -> list[Expr]:
     """The roots of the factors of degree 1 and 2."""
-    return [root for part in _parts(whole, x) if 1 < len(part) <= 3 for root in radicals(part)]
+    return _roots(_parts(whole, x))
+
+
+def _roots(parts: list[list[Expr]]) -> list[Expr]:
+    return [root for part in parts if 1 < len(part) <= 3 for root in radicals(part)]
 
 
 def _parts(whole: Expr, x: Symbol) -> list[list[Expr]]:
