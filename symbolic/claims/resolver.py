@@ -7,7 +7,7 @@ from functools import lru_cache, reduce
 from operator import add
 from typing import Any
 
-from sympy import Basic, Expr, ImmutableMatrix, Mul, S, Symbol, Tuple
+from sympy import Basic, Expr, ImmutableMatrix, Mul, Symbol, Tuple
 
 from symbolic.claims.matrices import Table
 from symbolic.claims.operations import Operations, mapped
@@ -16,13 +16,13 @@ from symbolic.claims.true import Reference
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.errors import NotDerived
-from symbolic.formula import Term, inputs, terms
+from symbolic.formula import Term, divides_by_zero, inputs, terms
 from symbolic.model import TIME, exact
 
 
 def finite(formula: Any) -> Any:
     """The formula, unless values that were put into it made a denominator 0."""
-    if any(body.has(S.NaN, S.ComplexInfinity) for body in (formula, *(t.definition for t in terms(formula)))):
+    if any(map(divides_by_zero, (formula, *(term.definition for term in terms(formula))))):
         raise NotDerived("a formula divides by zero")
     return formula
 
