@@ -106,6 +106,13 @@ def terms(*formulas: Basic) -> list[Term]:
     return list(ordered)
 
 
+def parts_beneath(formulas: Iterable[Basic], *kinds: Any) -> set[Expr]:
+    """The parts of these kinds, in the formulas and in the definitions of their terms."""
+    formulas = list(formulas)
+    bodies = [*formulas, *(term.definition for term in terms(*formulas))]
+    return {part for body in bodies for part in body.atoms(*kinds)}
+
+
 def deep_terms(formula: Basic, done: Container[Basic]) -> list[Term]:
     """The terms to work out first, bottom up, if the formula has a chain of them too long for recursion."""
     deep = any(isinstance(s, Term) and s.depth > 20 and s not in done for s in formula.free_symbols)

@@ -19,7 +19,7 @@ from symbolic.domain import Domain, Sample
 from symbolic.errors import NotDerived, OverBudget
 from symbolic.exact.point import Number, sign, to_sympy
 from symbolic.exact.rational import Field, every_term
-from symbolic.formula import divides_by_zero, inline, inputs, substitute, terms
+from symbolic.formula import divides_by_zero, inline, inputs, parts_beneath, substitute
 from symbolic.proof.products import MONOMIALS, factor_signs, factored
 from symbolic.proof.search import find_witness
 from symbolic.proof.sign import possible_signs, prove_nonnegative
@@ -61,8 +61,7 @@ def meets(point: Sample, cell: Cell) -> bool:
 
 def doubtful_radicands(formulas: Iterable[Expr], domain: Domain) -> list[Expr]:
     """What stands under a square root and is not known to be at least 0."""
-    bodies = [*(formulas := list(formulas)), *(term.definition for term in terms(*formulas))]
-    found = {root.base for body in bodies for root in body.atoms(Pow) if _is_square_root(root)}
+    found = {root.base for root in parts_beneath(formulas, Pow) if _is_square_root(root)}
     return [base for base in sorted(found, key=str) if not prove_nonnegative(base, _box(domain))]
 
 

@@ -20,7 +20,7 @@ from symbolic.errors import NotDerived
 from symbolic.exact.generic import Generic
 from symbolic.exact.point import Number
 from symbolic.exact.rational import BUDGET, Opens, every_term
-from symbolic.formula import Term, bare, inputs, substitute, terms
+from symbolic.formula import Term, bare, inputs, parts_beneath, substitute, terms
 from symbolic.proof.canonical import Canonical, Fork
 from symbolic.proof.perron import characteristic_at
 from symbolic.proof.sign import prove_nonnegative, prove_sign
@@ -124,8 +124,7 @@ def _vanishes(formula: Expr, field: Canonical, equations: Mapping[Symbol, Expr])
 
 def _have_equal_powers(left: Expr, right: Expr, domain: Domain, budget: int) -> bool:
     """Quantities of one sign are equal if a power that clears their roots is."""
-    bodies = (left, right, *(term.definition for term in terms(left, right)))
-    index = lcm(*(power.exp.q for body in bodies for power in body.atoms(Pow) if power.exp.is_Rational))
+    index = lcm(*(power.exp.q for power in parts_beneath((left, right), Pow) if power.exp.is_Rational))
     if not 1 < index <= 6 or prove_sign(left * right, domain) != 1:
         return False
     return bool(_by_cases(left**index - right**index, domain, {}, every_term, min(budget, _COARSE)))

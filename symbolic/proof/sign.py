@@ -20,7 +20,7 @@ from symbolic.domain import Domain, Interval, Sample
 from symbolic.errors import OverBudget
 from symbolic.exact import point
 from symbolic.exact.rational import Opens, every_term
-from symbolic.formula import Term, deep_terms, inline, inputs, substitute, terms
+from symbolic.formula import Term, deep_terms, inline, inputs, parts_beneath, substitute, terms
 from symbolic.proof.extension import Extension
 from symbolic.proof.orthant import Region
 from symbolic.proof.radicals import polynomial_margin, ratio_signs
@@ -183,8 +183,7 @@ class _Prover:
 
     def _by_cases(self, expr: Expr) -> Signs:
         """Split on a maximum, minimum or absolute value."""
-        bodies = [expr, *(term.definition for term in terms(expr))]
-        kinks = sorted({kink for body in bodies for kink in body.atoms(Max, Min, Abs)}, key=str)
+        kinks = sorted(parts_beneath([expr], Max, Min, Abs), key=str)
         if not kinks or not self.cases:
             return ANY
         kink, signs = kinks[0], frozenset[int]()

@@ -12,12 +12,12 @@ from symbolic.calculus import jacobian
 from symbolic.domain import Domain, Interval
 from symbolic.exact.point import to_sympy
 from symbolic.exact.rational import vanishes
-from symbolic.formula import inline, inputs, substitute
+from symbolic.formula import inline, inputs, parts_beneath, substitute
 from symbolic.model import TIME, Model
 from symbolic.proof.conclusion import Conclusion
 from symbolic.proof.sign import prove_sign, prove_strict_sign
 from symbolic.theory.inequality import holds, orthant, together
-from symbolic.theory.smoothness import CORNERS, parts_beneath
+from symbolic.theory.smoothness import CORNERS
 
 _SMOOTH = (sympy.exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.tanh, sympy.atan)
 

@@ -15,13 +15,13 @@ from symbolic.calculus import jacobian
 from symbolic.derivation import Derivation
 from symbolic.domain import Domain
 from symbolic.exact.rational import Field, vanishes
-from symbolic.formula import divides_by_zero, inputs, substitute
+from symbolic.formula import divides_by_zero, inputs, parts_beneath, substitute
 from symbolic.proof.sign import prove_nonnegative, prove_sign
 from symbolic.theory.criterion import BUDGET
 from symbolic.theory.hypotheses import (
     regular_splitting,
 )
-from symbolic.theory.smoothness import STEPS, parts_beneath
+from symbolic.theory.smoothness import STEPS
 
 _MAX_UNKNOWNS = 6
 

@@ -17,7 +17,7 @@ from symbolic.domain import Domain, Sample
 from symbolic.errors import NotDerived
 from symbolic.exact.rational import Field, all_but_sums, every_term
 from symbolic.exact.shorten import size
-from symbolic.formula import inline, inputs, terms
+from symbolic.formula import inline, inputs, parts_beneath, terms
 from symbolic.proof.conclusion import Witness, shown
 from symbolic.proof.sign import possible_signs, prove_sign
 from symbolic.proof.signs import ANY, MINUS, NOT_MINUS, NOT_PLUS, PLUS, ZERO, Signs, plus, times
@@ -27,7 +27,7 @@ from symbolic.theory.hypotheses import (
     regular_splitting,
 )
 from symbolic.theory.inequality import searched, sign_at, witness
-from symbolic.theory.smoothness import STEPS, parts_beneath
+from symbolic.theory.smoothness import STEPS
 
 Direction = Literal["rises", "falls", "never falls", "never rises", "constant", "depends", "undecided"]
 _DIRECTIONS: dict[Signs, Direction] = {

@@ -2,27 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, Literal
+from typing import Literal
 
-from sympy import Abs, Expr, Heaviside, Max, Min, Mod, Mul, Piecewise, ceiling, floor, sign
+from sympy import Abs, Heaviside, Max, Min, Mod, Mul, Piecewise, ceiling, floor, sign
 from sympy.core.relational import Relational
 
 from symbolic.derivation import Derivation
-from symbolic.formula import inputs, terms
+from symbolic.formula import inputs, parts_beneath
 from symbolic.proof.sign import prove_sign
 from symbolic.regimes import bends, jumps
 from symbolic.theory.feasible import feasible
 
 CORNERS = (Abs, Max, Min)
 STEPS = (Heaviside, Mod, Piecewise, ceiling, floor, sign)
-
-
-def parts_beneath(formulas: Iterable[Expr], *kinds: Any) -> set[Expr]:
-    """The parts of these kinds, in the formulas and in the definitions of their terms."""
-    formulas = list(formulas)
-    bodies = [*formulas, *(term.definition for term in terms(*formulas))]
-    return {part for body in bodies for part in body.atoms(*kinds)}
 
 
 def can_jump(derivation: Derivation) -> bool:
