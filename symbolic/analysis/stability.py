@@ -44,6 +44,11 @@ class Dynamics:
     states: tuple[Symbol, ...]
     slopes: Sparse
 
+    def without(self, others: Collection[Symbol]) -> Dynamics:
+        """The block of the Jacobian on the remaining states."""
+        states = tuple(x for x in self.states if x not in others)
+        return Dynamics(states, {x: {y: a for y, a in self.slopes[x].items() if y in states} for x in states})
+
     def spectrum(self, at: Point) -> Spectrum:
         """`at` has values for parameters and states."""
         values = {

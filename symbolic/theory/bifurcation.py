@@ -9,7 +9,6 @@ from typing import Literal
 from sympy import Expr, Rational, Symbol
 
 from symbolic.analysis.radius import Block
-from symbolic.analysis.stability import Dynamics
 from symbolic.calculus import derivative
 from symbolic.derivation import Derivation
 from symbolic.errors import NotDerived
@@ -97,13 +96,12 @@ def _side_at(derivation: Derivation, local: Centre, at: Point) -> int | None:
 
     It needs stable uninfected states, and a null vector along which the infected states grow.
     """
-    system, infected = derivation.dynamics, derivation.model.infected
-    states = tuple(x for x in system.states if x not in infected)
-    slopes = {x: {y: slope for y, slope in system.slopes[x].items() if y in states} for x in states}
+    infected = derivation.model.infected
+    uninfected = derivation.dynamics.without(infected)
     with suppress(Undefined):
         free = Point(at.values | {x: at(value) for x, value in derivation.disease_free.state.items()})
         shrinks = any(at(w) < 0 for x, w in local.right.items() if x in infected)
-        if not shrinks and Dynamics(states, slopes).spectrum(free).stable and not is_tiny(a := at(local.a)):
+        if not shrinks and uninfected.spectrum(free).stable and not is_tiny(a := at(local.a)):
             return sign(a)
     return None
 

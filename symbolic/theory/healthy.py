@@ -19,16 +19,11 @@ from symbolic.theory.smoothness import can_jump
 
 def attracts_without_infection(derivation: Derivation, comparison: Comparison) -> Conclusion:
     """Proved for linear equations that are cooperative and stable, beside states that grow logistically."""
-    system, model, domain = derivation.dynamics, derivation.model, comparison.domain
-    states, healthy = (
-        [x for x in system.states if x in model.uninfected],
-        dict.fromkeys(model.infected, S.Zero),
-    )
-    losses = {
-        x: {y: -substitute(a, healthy) for y, a in system.slopes[x].items() if y in states} for x in states
-    }
+    model, domain = derivation.model, comparison.domain
+    system, healthy = derivation.dynamics.without(model.infected), dict.fromkeys(model.infected, S.Zero)
+    losses = {x: {y: -substitute(a, healthy) for y, a in row.items()} for x, row in system.slopes.items()}
     losses = {x: {y: a for y, a in row.items() if a != 0} for x, row in losses.items()}
-    curved = [x for x in states if not inputs(*losses[x].values()).isdisjoint(model.states)]
+    curved = [x for x in system.states if not inputs(*losses[x].values()).isdisjoint(model.states)]
     if not can_jump(derivation) and all(
         set(losses[x]) == {x} and _is_logistic(x, comparison) for x in curved
     ):

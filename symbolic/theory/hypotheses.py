@@ -102,15 +102,15 @@ def regular_splitting(derivation: Derivation) -> Conclusion:
 @stage
 def stable_uninfected(derivation: Derivation) -> Conclusion:
     """Whether the Jacobian's block on the uninfected states is stable."""
-    system, domain, point = derivation.dynamics, feasible(derivation), derivation.network.expansion.point
-    states = [x for x in system.states if x not in derivation.model.infected]
-    places = [(x, y) for x in states for y in system.slopes[x] if y in states]
+    system = derivation.dynamics.without(derivation.model.infected)
+    domain, point = feasible(derivation), derivation.network.expansion.point
+    places = [(x, y) for x in system.states for y in system.slopes[x]]
     values = derivation.disease_free.at(Tuple(*(system.slopes[x][y] for x, y in places)))
     if divides_by_zero(values):
         return Conclusion(
             "undecided", "the uninfected equations have no derivative at the disease-free state"
         )
-    losses: dict[Symbol, dict[Symbol, Expr]] = {x: {} for x in states}
+    losses: dict[Symbol, dict[Symbol, Expr]] = {x: {} for x in system.states}
     for (x, y), value in zip(places, values, strict=True):
         if value.has(exp):  # exp(-a N) cancels against the logarithm in N, once that is written out
             value = inline(value)
