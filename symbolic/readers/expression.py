@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from sympy import Abs, Add, Expr, ImmutableMatrix, Max, Min, Mul, Rel, S, Symbol, cos, exp, log, sin, sqrt
 
+from symbolic.domain import INEQUALITIES
 from symbolic.model import TIME, Model
 from symbolic.readers import arithmetic, limits
 from symbolic.readers.faults import Fault, FormulaError
@@ -24,7 +25,6 @@ from symbolic.readers.source import closest
 Names = Mapping[str, Expr] | Iterable[Symbol | str]
 
 FUNCTIONS = {"sqrt": sqrt, "exp": exp, "log": log, "sin": sin, "cos": cos, "abs": Abs, "min": Min, "max": Max}
-COMPARISONS = ("<", "<=", ">", ">=")
 OTHER_R0 = re.compile(r"R_?(c|e|eff|v|vac)(_cal)?")
 """Names that papers give to the reproduction number of a model with controls."""
 R0_MEND = "if this is the reproduction number of the equations as given, write R0"
@@ -94,7 +94,7 @@ def parse_inequalities(text: str, names: Names) -> list[Rel]:
     """Read `a < b`, or a chain such as `a < b <= 1`."""
     parser = _Parser(text, names)
     left, found = parser.sum(), []
-    while comparison := parser.take(*COMPARISONS):
+    while comparison := parser.take(*INEQUALITIES):
         right = parser.sum()
         found.append(parser.build(Rel, left, right, comparison.text, start=0))
         left = right

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from symbolic.readers.expression import COMPARISONS
+from symbolic.domain import INEQUALITIES
 from symbolic.readers.faults import FormulaError
 from symbolic.readers.latex.names import GREEK, read_name
 from symbolic.readers.latex.tokens import Cursor, Token, joined
@@ -13,7 +13,7 @@ from symbolic.readers.latex.tokens import Cursor, Token, joined
 BRACKETS = {"(": ")", "[": "]", r"\{": r"\}", "{": "}", r"\lvert": r"\rvert", "|": "|"}
 SIGNS = ("+", "-")
 _CLOSERS = (")", "]", r"\}", "}", r"\rvert")
-AFTER_PRODUCT = {*SIGNS, *_CLOSERS, *COMPARISONS, "", ",", ".", ";", "=", "&", r"\over"}
+AFTER_PRODUCT = {*SIGNS, *_CLOSERS, *INEQUALITIES, "", ",", ".", ";", "=", "&", r"\over"}
 NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 EQUATION_NUMBER = re.compile(r"\((?:[A-Z]\.?)?[0-9]+(\.[0-9]+)*[a-z]?\)")
 _NUMERIC_FRACTION = re.compile(r"\\frac(\{[0-9]+\}|[0-9]){2}")

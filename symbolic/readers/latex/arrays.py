@@ -8,10 +8,10 @@ from typing import Any
 
 from sympy import And, Expr, Or, Piecewise, Rel, S
 
-from symbolic.readers.expression import COMPARISONS
+from symbolic.domain import INEQUALITIES
 from symbolic.readers.latex.tokens import CLOSING, OPENING, Cursor, Token, joined
 
-_RELATIONS = {**{sign: sign for sign in COMPARISONS}, "=": "==", r"\ne": "!=", r"\neq": "!="}
+_RELATIONS = {**{sign: sign for sign in INEQUALITIES}, "=": "==", r"\ne": "!=", r"\neq": "!="}
 _WORD = re.compile(r"\\(?:text|textrm|mathrm|mbox)\{(if|for|when|otherwise|else|and|or)\}")
 
 

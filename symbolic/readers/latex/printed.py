@@ -9,8 +9,8 @@ from typing import Any
 from sympy import ImmutableMatrix
 
 from symbolic.claims import Claim, reference
+from symbolic.domain import INEQUALITIES
 from symbolic.model import Model
-from symbolic.readers.expression import COMPARISONS
 from symbolic.readers.faults import FormulaError
 from symbolic.readers.latex.ambiguity import EQUATION_NUMBER, check_last_factor
 from symbolic.readers.latex.arrays import cells, split, unpunctuated
@@ -41,14 +41,14 @@ def read_printed(text: str, model: Model, quantity: str = "") -> Printed:
     blanked = _NUMBERED.sub(lambda number: " " * len(number[0]), text)
     tokens, scope = unpunctuated(bare(text, tokenize(blanked))), ModelScope(model, quantity)
     check_last_factor(text, tokens)
-    label, *others = split(tokens, "=", *_APPROXIMATELY, *COMPARISONS)
+    label, *others = split(tokens, "=", *_APPROXIMATELY, *INEQUALITIES)
     if not others:
         return Printed(text, *_value(text, tokens, scope))
     sign, right = tokens[len(label)], tokens[len(label) + 1 :]
     if label and not is_label(Cursor(text, label), scope, quantity):
         fault = f"has a left side that does not name {quantity or 'a quantity'}"
         raise FormulaError(fault, "give the right side only", text, label[0].start, label[-1].end)
-    if sign.text in COMPARISONS:
+    if sign.text in INEQUALITIES:
         or_equal = joined(right[:1]) == "="
         return Printed(text, *_value(text, right[or_equal:], scope), sign.text + "=" * or_equal)
     value, digits = _value(text, right, scope)
