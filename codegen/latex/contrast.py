@@ -117,8 +117,9 @@ def _with_operands(row: Row) -> Row:
     joined: list[Box] = []
     for before, box in zip((None, *row), row, strict=False):
         if before is not None and (before.tex.startswith(r"\partial") or box.tex == "'"):
-            box = Box(joined[-1].tex + box.tex, joined.pop().width + box.width)
-        joined.append(box)
+            joined[-1] = Box(joined[-1].tex + box.tex, joined[-1].width + box.width)
+        else:
+            joined.append(box)
     return tuple(joined)
 
 

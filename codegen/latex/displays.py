@@ -47,8 +47,9 @@ def _equation(row: Equation, printer: Printer, room: float) -> list[str]:
     left, right = mathematics(row.left, printer), lines(mathematics(row.right, printer), room)
     found = [f"{left} &{row.relation} {right[0]}"]
     if width(left) > _WIDEST_LEFT:
-        found = [rf"&\mathopen{{}}{line}" for line in lines(left, room)]
-        if width(lines(left, room)[-1]) + INDENT + _RELATION + width(right[0]) < room and not right[1:]:
+        broken = lines(left, room)
+        found = [rf"&\mathopen{{}}{line}" for line in broken]
+        if width(broken[-1]) + INDENT + _RELATION + width(right[0]) < room and not right[1:]:
             right = [f"{found.pop()[1:]} {row.relation} {right[0]}"]
             found.append(f"&{right[0]}")
         else:

@@ -82,8 +82,9 @@ def outer_terms(*formulas: Basic) -> list[Term]:
                     visit(inner)
             found[term] = None
 
+    named = {name for formula in formulas for name in formula.free_symbols}
     for term in terms(*formulas):
-        if any(term in formula.free_symbols for formula in formulas):
+        if term in named:
             visit(term)
     return list(found)
 

@@ -98,9 +98,11 @@ class _Reader:
 
     def claim(self, at: int) -> Link | None:
         """The id of a claim, such as N-constant. One without a hyphen may be only a word."""
-        word = _ID.match(self.words, at)
-        owners = (m for m in self.models if word and any(claim.id == word[0] for claim in m.claims))
-        return next((claim_link(model.name, word[0]) for model in owners if word), None)
+        if word := _ID.match(self.words, at):
+            for model in self.models:
+                if any(claim.id == word[0] for claim in model.claims):
+                    return claim_link(model.name, word[0])
+        return None
 
     def formula(self, at: int, depth: int = 0) -> _Read | None:
         whole = last = self.signed(at, depth)

@@ -80,6 +80,11 @@ def entry(verdict: Verdict, wrong: Difference) -> Math:
     return math(f"[{wrong.row}]" if column else f"[{wrong.row},{wrong.column}]")
 
 
+def is_numeric(verdict: Verdict) -> bool:
+    """True of a claim about one number or a row of them."""
+    return verdict.numbers is not None or isinstance(verdict.claim, Numbers)
+
+
 def compared(verdict: Verdict) -> Text:
     """The two sides of a claim about a number, and the size of a miss."""
     if verdict.numbers is None:
@@ -107,8 +112,7 @@ def refutation(verdict: Verdict, model: Model) -> Text:
     found, witness = verdict.counterexample, verdict.witness
     if witness is not None and (witness.parameters or witness.state):
         return text("Counterexample. ", example(witness, model, own_terms(verdict)))
-    numeric = verdict.numbers is not None or isinstance(verdict.claim, Numbers)
-    if found is None or (numeric and (found.at_defaults or not found.point)):
+    if found is None or (is_numeric(verdict) and (found.at_defaults or not found.point)):
         return ()
     at_defaults = found.at_defaults and found.point.items() <= model.defaults.items()
     return text(

@@ -12,6 +12,7 @@ from codegen.report.claims.evidence import (
     compared,
     diagnosed,
     given,
+    is_numeric,
     link,
     links,
     own_terms,
@@ -23,7 +24,7 @@ from codegen.report.displays import length
 from codegen.report.document import Badge, Block, Finding, Paragraph, Section, Strong, Text
 from codegen.report.prose import sentence
 from codegen.report.writing import say, spaced, text
-from symbolic.claims import Equilibrium, Identity, Numbers, Verdict
+from symbolic.claims import Equilibrium, Identity, Verdict
 from symbolic.claims.errata import Errata
 from symbolic.claims.verdict import FORMULAS_DIFFER
 from symbolic.exact.point import Point
@@ -75,8 +76,7 @@ def _finding(verdict: Verdict, model: Model, point: Point, known: Set[Term], rem
     else:
         blocks = [*_doubted(verdict, model, point, known), *([say(remarks)] if remarks else [])]
     paragraphs = [block.text for block in blocks if isinstance(block, Paragraph)]
-    numeric = verdict.numbers is not None or isinstance(verdict.claim, Numbers)
-    brief = verdict.outcome == "holds" or (numeric and len(paragraphs) == len(blocks))
+    brief = verdict.outcome == "holds" or (is_numeric(verdict) and len(paragraphs) == len(blocks))
     return Finding(
         verdict.id,
         verdict.outcome,

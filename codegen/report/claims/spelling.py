@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Set
+from collections.abc import Set
 
 from sympy import Basic, Expr, Integral, Max, Min, Piecewise, Symbol, preorder_traversal
 
@@ -42,20 +42,15 @@ def like_printed(derived: Expr, printed: Expr, known: Set[Term]) -> Expr:
 
 def closest(first: Basic, second: Basic, repair: Repair | None) -> tuple[Basic, Basic]:
     """Names that could hide a difference, or suggest a false one, are written out."""
-    return min(_spellings(first, second, repair), key=lambda pair: distance(*pair))
-
-
-def _spellings(first: Basic, second: Basic, repair: Repair | None) -> Iterator[tuple[Basic, Basic]]:
     unshared = set(terms(first)) ^ set(terms(second))
     if repair is not None:
-        whole = {term for term in unshared if term.definition == first}
-        yield first, inline(second, whole.__contains__)
-        return
-    yield first, second
+        return first, inline(second, lambda term: term in unshared and term.definition == first)
+    spellings = [(first, second)]
     for hiding in ({term for term in unshared if not term.children}, unshared):
         pair = inline(first, hiding.__contains__), inline(second, hiding.__contains__)
         if max(length(side, known=terms(side)) for side in pair) <= _WRITTEN_OUT:
-            yield pair
+            spellings.append(pair)
+    return min(spellings, key=lambda pair: distance(*pair))
 
 
 def redefined(printed: Basic, repaired: Basic) -> list[tuple[Term, Term]]:
