@@ -8,8 +8,9 @@ from typing import NamedTuple
 from sympy import Add, Expr, Symbol
 
 from codegen.program import lift_signs
+from symbolic.analysis.names import Names
 from symbolic.calculus import jacobian
-from symbolic.formula import Term, inputs
+from symbolic.formula import inputs
 from symbolic.model import TIME, Model
 
 
@@ -43,6 +44,5 @@ def _with_exit_rate(model: Model, state: Symbol) -> Expr:
     only_losses = leaving.is_Add and all(part.as_coeff_Mul()[0] > 0 for part in leaving.args)
     if not only_losses or inputs(leaving) & {state, TIME}:
         return rate
-    name = model.fresh(f"k_{state.name.replace('_', '')}")
     others = (part for part in parts if part is not own[0])
-    return Add(*others, -Term(name, leaving, f"rate of leaving {state}") * state)
+    return Add(*others, -Names(model).exit_rate(state, leaving) * state)
