@@ -88,9 +88,11 @@ class Input:
             raise InputError(f"{self.name}: {error}") from None
 
 
-def name_list(given: str | Iterable[Any]) -> tuple[str, ...]:
-    """Names from text like "E, I", or from several names or symbols."""
-    return tuple(given.replace(",", " ").split() if isinstance(given, str) else map(str, given))
+def name_list(given: Any) -> tuple[str, ...]:
+    """Names from text like "E, I", from one symbol, or from several names or symbols."""
+    if isinstance(given, str):
+        return tuple(given.replace(",", " ").split())
+    return tuple(map(str, given)) if isinstance(given, Iterable) else (str(given),)
 
 
 def _names(models: Sequence[Model]) -> str:

@@ -75,6 +75,8 @@ def fit(
     preset = request.preset(Form(decimal=request.decimal, encoding=encoding))  # --sheet is for the data
     assigned = options.numbers(request.assignments or (), "--set")  # may name what only --observe uses
     weights = _pairs(weight, "--weight", "deaths=100")
+    limits = _pairs(bound, "--bound", "beta=0.1:2")
+    bounds = dict(options.limits(f"{name}={ends}", "--bound") for name, ends in limits.items())
     with warnings.catch_warnings(action="ignore", category=epiderive.FitWarning):
         found = epiderive.fit(
             request.module,
@@ -82,7 +84,7 @@ def fit(
             _pairs(observe, "--observe", "cases=new(sigma*E)"),
             ",".join(free),
             parameters=preset | assigned,
-            bounds=dict(options.limits(text, "--bound") for text in bound or ()),
+            bounds=bounds,
             method=method.value,
             weights={column: options.number(text, "--weight") for column, text in weights.items()},
             time=time,

@@ -98,6 +98,7 @@ def test_values_from_a_table_still_vary_in_a_ranking(run):
         ("sensitivity sis.toml --method other", "other"),
         ("sensitivity sis.toml --workers 0", "--workers"),
         ("fit sis.toml b.csv --observe c=I --free b --bound b=1", "--bound b=1: give a name and its limits"),
+        ("fit sis.toml b.csv --observe c=I --free b --bound b=1:2 --bound b=1:3", 'names "b" twice'),
         ("sensitivity sis.toml --output peak(I)", "--until"),
         ("sensitivity sis.toml --method prcc --range b=1", "--range"),
     ],

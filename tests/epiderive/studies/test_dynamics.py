@@ -139,3 +139,7 @@ def test_a_state_that_has_died_out_is_zero_and_not_the_solvers_error(sir):
 def test_a_state_that_was_always_small_keeps_its_value():
     trace = Model("trace", {S: -S, I: b * S}, parameters={b: 1e-15}, initial={S: 1})
     assert epiderive.simulate(trace, [0, 1]).final("I") == pytest.approx(1e-15 * (1 - np.exp(-1)), 1e-5, 0)
+
+
+def test_one_symbol_may_stand_for_a_list_of_names(sir):
+    assert epiderive.forward_sensitivity(sir, TIMES, symbols("b")).names == ("b",)
