@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
 from symbolic.claims.verdict import Repair, Verdict
+from symbolic.errors import NotDerived
 
 if TYPE_CHECKING:
     from symbolic.claims.kinds import Identity
@@ -19,5 +20,8 @@ def suggested_repair(claim: _Kind, verdict_on: Callable[[_Kind], Verdict]) -> Re
     """The claim's `mended` formula, if that is proved in place of the printed one."""
     if claim.mended is None:
         return None
-    verdict = verdict_on(replace(claim, printed=claim.mended, mended=None))
+    try:
+        verdict = verdict_on(replace(claim, printed=claim.mended, mended=None))
+    except NotDerived:
+        return None
     return Repair((), verdict.printed) if verdict.is_proved else None

@@ -9,7 +9,6 @@ from dataclasses import replace
 from sympy import Basic, Expr, ImmutableMatrix, Tuple
 
 from symbolic.claims import true
-from symbolic.claims.caveats import assumed_population
 from symbolic.claims.identity.counterexample import listed, shown
 from symbolic.claims.identity.observation import Comparison, observations
 from symbolic.claims.identity.statement import Statement, restate
@@ -50,7 +49,7 @@ def among_conditions(claim: Identity, resolve: Resolver, is_proved: Callable[[Id
     ]
     if not others:
         return Verdict(claim, "holds", "proved", "Each printed condition is one of the derived ones.", *sides)
-    for i in others if len(named) == 1 and not assumed_population(resolve.derivation) else ():
+    for i in others if len(named) == 1 and _is_determined(resolve) else ():
         if example := _negative_though_stable(first, Table.of(first.printed).matrix[i], resolve):
             words = (
                 "A printed condition is negative at a point where every derived one is positive, so that the "
@@ -59,6 +58,13 @@ def among_conditions(claim: Identity, resolve: Resolver, is_proved: Callable[[Id
             return Verdict(claim, "fails", None, words, *sides, example)
     obstacle = "a printed condition is none of the derived ones, though it may be equivalent"
     return Verdict.undecided(claim, obstacle, *sides)
+
+
+def _is_determined(resolve: Resolver) -> bool:
+    """The equilibrium is known to rest on no assumed population."""
+    with suppress(NotDerived):
+        return not resolve.derivation.disease_free.assumed
+    return False
 
 
 def _negative_though_stable(statement: Statement, printed: Expr, resolve: Resolver) -> Counterexample | None:

@@ -84,3 +84,8 @@ def test_a_witness_breaks_the_bound_when_the_model_is_integrated():
     start, time = np.array([float(found.state[x]) for x in model.states]), 1e-3
     end = solve_ivp(lambda _, x: rates(x), (0, time), start, rtol=1e-12, atol=1e-12).y[:, -1]
     assert end[0] < start[0] * np.exp(-lambdify([model.states], k_1)(end) * time) - 1e-7
+
+
+def test_a_suggested_repair_that_cannot_be_judged_leaves_the_verdict():
+    verdict = judge(Solution("N", N, "=", TOTAL + t, mended=TOTAL + abs(t - 1)), SIR)
+    assert (verdict.outcome, verdict.repair) == ("fails", None)
