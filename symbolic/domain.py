@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from flint import fmpq
-from sympy import And, Basic, Expr, S, Symbol
+from sympy import And, Basic, Expr, S, Symbol, ordered
 
 from symbolic.errors import InputError
 from symbolic.exact.point import Point, Undefined, to_sympy
@@ -95,7 +95,9 @@ class Domain:
     def given(self, *relations: Basic) -> Domain:
         """The part of the domain in which these inequalities hold."""
         intervals, conditions = dict(self.intervals), list(self.conditions)
-        for relation in (part for whole in relations for part in And.make_args(whole) if part is not S.true):
+        for relation in (
+            part for whole in relations for part in ordered(And.make_args(whole)) if part is not S.true
+        ):
             if relation is S.false:
                 conditions.append(_Condition(S.NegativeOne, False))
                 continue

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
-from sympy import And, Basic, Symbol
+from sympy import And, Basic, Symbol, ordered
 
 from symbolic.claims.true import as_sympy
 
@@ -100,5 +100,5 @@ class Uncheckable(Claim):
 
 
 def conjuncts(conditions: Iterable[Basic]) -> list[Basic]:
-    """The conditions, with each `And` taken apart."""
-    return [part for condition in conditions for part in And.make_args(condition)]
+    """The conditions, with each `And` taken apart in an order that is the same in every run."""
+    return [part for condition in conditions for part in ordered(And.make_args(condition))]

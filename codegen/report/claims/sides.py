@@ -6,7 +6,7 @@ from collections.abc import Iterator, Set
 from dataclasses import replace
 from typing import Any
 
-from sympy import And, Basic, Expr, Float, ImmutableMatrix, MatrixBase, S
+from sympy import Basic, Expr, Float, ImmutableMatrix, MatrixBase, S
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
@@ -18,6 +18,7 @@ from codegen.report.glossary import is_slope, outer_terms
 from codegen.report.prose import marked
 from codegen.report.writing import listed, math, say
 from symbolic.claims import Equilibrium, Identity, Numbers, Verdict
+from symbolic.claims.kinds import conjuncts
 from symbolic.exact.point import Point
 from symbolic.formula import Term, bare, terms
 from symbolic.model import Model
@@ -70,7 +71,7 @@ def _whole(verdict: Verdict, model: Model, point: Point, known: Set[Term]) -> It
         if isinstance(side, MatrixBase):
             yield _matrix("true values" if word == "derived" and "printed" in rows else word, side)
         elif word not in rows:
-            told = listed(And.make_args(side)) if isinstance(side, Basic) else marked(str(side), model)
+            told = listed(conjuncts([side])) if isinstance(side, Basic) else marked(str(side), model)
             yield say(f"{word.capitalize()}: ", told, ".")
     if equations and "printed" not in rows:
         yield Equations(tuple(equations))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sympy import And, Basic, Eq, S, Symbol
+from sympy import Basic, Eq, S, Symbol
 
 from symbolic.analysis.structure import accumulators
 from symbolic.claims.caveats import feasible_if
@@ -111,7 +111,7 @@ class Problem:
         return next(cell for cell in self.missed if meets(point, cell))
 
     def witness(self, point: Sample) -> Witness:
-        parts = And.make_args(self.consequence)
+        parts = conjuncts([self.consequence])
         wrong = next(p for p in parts if any(meets(point, cell) for cell in self.expand.cells(p, False)))
         context = self.expand.shows(self.premise) if self.premise is not S.true else {}
         shows = {k: v for k, v in context.items() if not k.endswith(" side")} | self.expand.shows(wrong)

@@ -4,9 +4,10 @@ from random import Random
 
 import numpy as np
 import pytest
-from sympy import Eq, Matrix, Ne, Not, Or, Rational, sqrt, symbols
+from sympy import And, Eq, Matrix, Ne, Not, Or, Rational, sqrt, symbols
 
 from symbolic.claims import All, Equivalence, Implication, Inequality, Unreadable, judge, roots, true
+from symbolic.claims.kinds import conjuncts
 from symbolic.derivation import Derivation
 from symbolic.model import Model, Parameter
 from symbolic.papers import load_paper
@@ -159,3 +160,8 @@ def test_a_state_that_only_accumulates_has_no_endemic_value(derivation_of):
     claim = Inequality("immune", true.endemic(symbols("H")) < 1)
     verdict = judge(claim, derivation_of("cuba_nonlinear"))
     assert (verdict.outcome, "only accumulates" in verdict.reason) == ("undecided", True)
+
+
+def test_conjuncts_come_in_one_order_whatever_their_hashes():
+    relations = [name > 0 for name in symbols("a:l")]
+    assert conjuncts([And(*relations[::-1])]) == relations
